@@ -1,0 +1,1 @@
+"""The Lark grammar, installed as `qcqpload.grammars`."""

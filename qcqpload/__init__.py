@@ -1,0 +1,50 @@
+"""Read LP files with quadratic terms into the exact arrays of `XPRSloadqcqp`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from qcqpload.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from qcqpload.arguments import Arguments, MipArguments
+    from qcqpload.diagnostics.record import Diagnostic, ModelError
+    from qcqpload.loader import loadmiqcqp, loadqcqp
+    from qcqpload.model import Model
+    from qcqpload.reading import load, loads
+
+__all__ = [
+    "Arguments",
+    "Diagnostic",
+    "MipArguments",
+    "Model",
+    "ModelError",
+    "__version__",
+    "load",
+    "loadmiqcqp",
+    "loadqcqp",
+    "loads",
+]
+
+# Imported on first use, so that `qcqpload --help` does not wait for numpy.
+_HOMES = {
+    "Arguments": "arguments",
+    "Diagnostic": "diagnostics.record",
+    "MipArguments": "arguments",
+    "Model": "model",
+    "ModelError": "diagnostics.record",
+    "load": "reading",
+    "loadmiqcqp": "loader",
+    "loadqcqp": "loader",
+    "loads": "reading",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'qcqpload' has no attribute {name!r}")
+        return getattr(import_module(f"qcqpload.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

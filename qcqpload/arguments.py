@@ -1,0 +1,98 @@
+"""The arguments of `XPRSloadqcqp` and `XPRSloadmiqcqp`, under the manual's names and in its order."""
+
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Letters, Mask, owners
+
+INFINITY = 1e20  # XPRS_PLUSINFINITY
+LARGEST_INT = 2**31 - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Arguments:
+    """The 23 arguments after the problem handle. See `docs/arrays.md`."""
+
+    function: ClassVar[str] = "XPRSloadqcqp"
+
+    probname: str
+    ncol: int
+    nrow: int
+    qrtypes: Letters
+    rhs: Floats
+    range: Floats
+    obj: Floats
+    mstart: Ints
+    mnel: None
+    mrwind: Ints
+    dmatval: Floats
+    dlb: Floats
+    dub: Floats
+    nqtr: int
+    mqcol1: Ints
+    mqcol2: Ints
+    dqe: Floats
+    qmn: int
+    qcrows: Ints
+    qcnquads: Ints
+    qcmqcol1: Ints
+    qcmqcol2: Ints
+    qcdqval: Floats
+
+    def as_dict(self) -> dict[str, Any]:
+        """The arguments by name, in the order of the call; the arrays are not copied."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+@dataclass(frozen=True, eq=False)
+class MipArguments(Arguments):
+    """The 32 arguments for a model with integer columns or sets."""
+
+    function: ClassVar[str] = "XPRSloadmiqcqp"
+
+    ngents: int
+    nsets: int
+    qgtype: Letters
+    mgcols: Ints
+    dlim: Floats
+    qstype: Letters
+    msstart: Ints
+    mscols: Ints
+    dref: Floats
+
+
+def to_finite(values: Floats) -> Floats:
+    """Spell infinity as Xpress does. Adding zero turns -0.0 into 0.0."""
+    return np.clip(values, -INFINITY, INFINITY) + 0.0
+
+
+def row_sides(a: Arguments) -> tuple[Floats, Floats]:
+    """Each row as `lower <= ... <= upper`."""
+    lower = np.where(a.range >= INFINITY, -INFINITY, a.rhs - a.range)
+    lower[np.isin(a.qrtypes, (b"L", b"N"))] = -INFINITY
+    return to_finite(lower), np.where(np.isin(a.qrtypes, (b"G", b"N")), INFINITY, a.rhs)
+
+
+def linear_columns(a: Arguments) -> Ints:
+    """The column of each entry of `dmatval`."""
+    return owners(np.diff(a.mstart))
+
+
+def quadratic_rows(a: Arguments) -> Ints:
+    """The row of each entry of `qcdqval`."""
+    return np.repeat(a.qcrows, a.qcnquads)
+
+
+def column_types(a: Arguments) -> tuple[Letters, Floats]:
+    """`qgtype` and `dlim` for every column; a continuous one has the type C."""
+    types, limits = np.full(a.ncol, b"C"), np.zeros(a.ncol)
+    if isinstance(a, MipArguments):
+        types[a.mgcols], limits[a.mgcols] = a.qgtype, a.dlim
+    return types, limits
+
+
+def are_binary(types: Letters, lower: Floats, upper: Floats) -> Mask:
+    """The columns that can switch an indicator."""
+    return np.isin(types, (b"B", b"I")) & (lower >= 0) & (upper <= 1)

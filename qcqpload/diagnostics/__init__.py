@@ -1,0 +1,1 @@
+"""Diagnostics: the record, the catalogue of codes, their collection, and their rendering."""

@@ -1,0 +1,80 @@
+"""One diagnostic, and the exception that carries several."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+Severity = Literal["error", "warning", "note"]
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The part of a source line around a fault, cut at the marked text."""
+
+    before: str
+    marked: str
+    after: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnostic:
+    """A finding about a model. Lines and columns count from 1, and are None without a text."""
+
+    code: str
+    severity: Severity
+    message: str
+    hint: str | None = None
+    path: str | None = None
+    line: int | None = None
+    column: int | None = None
+    count: int = 1  # above 1 where later findings of the same code are folded into this one
+    excerpt: Excerpt | None = field(default=None, repr=False)
+
+    def __str__(self) -> str:
+        heading = f"{self.severity}[{self.code}]: {self.message}"
+        return printable(f"{place(self)}: {heading}" if place(self) else heading)
+
+
+class ModelError(ValueError):
+    """The model has errors. `diagnostics` holds them, and the warnings, in file order."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics = list(diagnostics)
+        super().__init__(self.diagnostics)
+
+    def __str__(self) -> str:
+        return "\n".join(str(found) for found in self.diagnostics if found.severity == "error")
+
+
+def refusal(code: str, message: str, hint: str | None = None) -> ModelError:
+    """The exception for one error that has no line."""
+    return ModelError([Diagnostic(code=code, severity="error", message=message, hint=hint)])
+
+
+def place(diagnostic: Diagnostic) -> str:
+    """`path:line:column`, as far as they are known."""
+    parts = (diagnostic.path, diagnostic.line, diagnostic.column)
+    return ":".join(str(part) for part in parts if part is not None)
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal or a log would obey instead of showing."""
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def quoted(text: str | bytes) -> str:
+    """A user's text as a message cites it: in backticks, on one line, shortened."""
+    if isinstance(text, bytes):
+        text = b" ".join(text[:400].split()).decode(errors="ignore")
+    return f"`{text}`" if len(text) <= 70 else f"`{text[:45]}...{text[-20:]}`"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def spelled(value: float) -> str:
+    """The shortest text that reads back as the same double."""
+    return repr(float(value)).removesuffix(".0")

@@ -1,0 +1,6 @@
+"""What one read may cost. Each limit lies well above real use."""
+
+MAX_SIZE = 2 * 1024**3  # bytes of a file, after decompression
+MAX_TOKEN = 65_536  # bytes of one name or number
+MAX_FAULTS = 10_000  # faulty statements, after which reading stops
+KEPT = {"error": 100, "warning": 10, "note": 100}  # diagnostics of one code; the rest are counted

@@ -1,0 +1,105 @@
+"""Check what travels beside the load call: sense, constant, names and marked rows."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from qcqpload.arguments import Arguments, MipArguments, are_binary, column_types
+from qcqpload.arrays import Ints
+from qcqpload.loader import fields
+from qcqpload.loader.continuous import Given
+from qcqpload.loader.fields import refuse, require, shown
+from qcqpload.model import Indicator
+from qcqpload.naming import fill_in
+
+
+class Beside(TypedDict, total=False):
+    """The keyword arguments of the loaders; they are the remaining keys of the JSON dump."""
+
+    objsense: Literal["minimize", "maximize"]
+    objconst: float
+    objname: str | None
+    colnames: Sequence[str]
+    rownames: Sequence[str]
+    setnames: Sequence[str]
+    negated_rows: Sequence[int]
+    indicators: Sequence[tuple[int, int, int] | Mapping[str, int]]
+    delayed_rows: Sequence[int]
+    model_cuts: Sequence[int]
+
+
+def check_beside(given: Mapping[str, Any], a: Arguments) -> Given:
+    if unknown := given.keys() - Beside.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    sense, constant = given.get("objsense", "minimize"), given.get("objconst", 0.0)
+    if not isinstance(sense, str) or sense not in ("minimize", "maximize"):
+        raise refuse(f"objsense is {shown(sense)}, not 'minimize' or 'maximize'")
+    if not fields.is_double(constant) or not math.isfinite(constant):
+        raise refuse(f"objconst is {shown(constant)}, not a finite number")
+    objname, nsets = given.get("objname"), a.nsets if isinstance(a, MipArguments) else 0
+    negated, delayed, cuts = (
+        _rows(name, given.get(name), a) for name in ("negated_rows", "delayed_rows", "model_cuts")
+    )
+    require("negated_rows", negated, a.qrtypes[negated] == b"L", "but that row is not of type L")
+    require("model_cuts", cuts, ~np.isin(cuts, delayed), "which is a delayed row too")
+    return {
+        "objsense": sense,
+        "objconst": float(constant),
+        "objname": None if objname is None else fields.text("objname", objname),
+        "colnames": _names("colnames", given.get("colnames"), a.ncol, "column"),
+        "rownames": _names("rownames", given.get("rownames"), a.nrow, "row"),
+        "setnames": _names("setnames", given.get("setnames"), nsets, "set"),
+        "negated_rows": sorted(negated.tolist()),
+        "indicators": _indicators(given.get("indicators"), a),
+        "delayed_rows": sorted(delayed.tolist()),
+        "model_cuts": sorted(cuts.tolist()),
+    }
+
+
+def _listed(name: str, values: object) -> list[Any]:
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        raise refuse(f"{name} is {shown(values)}, not a sequence")
+    return list(np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else values)
+
+
+def _names(name: str, values: object, length: int, what: str) -> list[str]:
+    if values is None:
+        return fill_in([""] * length, what, set())
+    names = _listed(name, values)
+    if len(names) != length:
+        raise refuse(f"{name} has {len(names)} entries, but there are {length} {what}s")
+    if (
+        set(map(type, names)) - {str}
+        or not all(names)
+        or fields.UNFIT_CHARACTER.search("".join(names))
+    ):
+        names = [fields.text(f"{name}[{k}]", value) for k, value in enumerate(names)]
+    if len(set(names)) < length:
+        first = {value: k for k, value in reversed(list(enumerate(names)))}
+        is_first = np.array([first[value] == k for k, value in enumerate(names)])
+        require(name, names, is_first, "which repeats an earlier name")
+    return names
+
+
+def _rows(name: str, values: object, a: Arguments) -> Ints:
+    rows = fields.indices(name, values, None, "", a.nrow, "the rows")
+    fields.require_distinct(name, rows)
+    return rows
+
+
+def _indicators(values: object, a: Arguments) -> list[Indicator]:
+    triples = []
+    for k, item in enumerate(() if values is None else _listed("indicators", values)):
+        triple = [item.get(key) for key in Indicator._fields] if isinstance(item, Mapping) else item
+        if not isinstance(triple, tuple | list) or len(triple) != 3:
+            raise refuse(f"indicators[{k}] is {shown(item)}, not a (row, col, value)")
+        triples.append(triple)
+    given_rows, given_cols, given_values = zip(*triples, strict=True) if triples else ((), (), ())
+    rows = _rows("indicators.row", given_rows, a)
+    cols = fields.indices("indicators.col", given_cols, None, "", a.ncol, "the columns")
+    tested = fields.indices("indicators.value", given_values, None, "", 2, "a binary's values")
+    is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
+    require("indicators.col", cols, is_binary[cols], "but that column is not binary")
+    return sorted(map(Indicator, rows.tolist(), cols.tolist(), tested.tolist()))

@@ -1,0 +1,140 @@
+"""Turn one argument into an array of its C type, or refuse it with name, position and value."""
+
+import operator
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcqpload.arguments import LARGEST_INT
+from qcqpload.arrays import Floats, Ints, Letters, Mask, is_ascending, repeats
+from qcqpload.diagnostics.record import ModelError, refusal
+
+UNFIT_CHARACTER = re.compile("[\0\ud800-\udfff]")
+
+
+def refuse(message: str, hint: str | None = None) -> ModelError:
+    return refusal("bad-argument", message, hint)
+
+
+def shown(value: object) -> str:
+    value = value.item() if isinstance(value, np.generic) else value
+    return repr(value.decode("latin-1") if isinstance(value, bytes) else value)[:80]
+
+
+def require(
+    name: str, values: Any, holds: Mask, problem: str, positions: Ints | None = None
+) -> None:
+    """Refuse the first entry for which `holds` is false. `positions` are the caller's indices."""
+    if not holds.all():
+        k = int(np.argmin(holds))
+        position = k if positions is None else positions[k]
+        raise refuse(f"{name}[{position}] is {shown(values[k])}, {problem}")
+
+
+def count(name: str, value: object, largest: int = LARGEST_INT) -> int:
+    try:
+        number = operator.index(value)  # type: ignore[arg-type]
+    except TypeError:
+        number = -1
+    if isinstance(value, bool) or not 0 <= number <= largest:
+        raise refuse(f"{name} is {shown(value)}, not a whole number from 0 to {largest}")
+    return number
+
+
+def vector(name: str, values: object, length: int | None, source: str) -> NDArray[Any]:
+    """A one-dimensional array; `source` says where the expected length comes from."""
+    try:
+        array = np.asarray([] if values is None else values)
+    except (ValueError, OverflowError):
+        raise refuse(f"{name} is not a flat sequence") from None
+    if array.ndim != 1:
+        raise refuse(f"{name} is not a flat sequence: its shape is {array.shape}")
+    if length is not None and len(array) != length:
+        has = "is None" if values is None else f"has {len(array)} entries"
+        raise refuse(f"{name} {has}, but {source} asks for {length}")
+    return array
+
+
+def numbers(name: str, values: object, length: int | None, source: str = "") -> NDArray[Any]:
+    array = vector(name, values, length, source)
+    if array.dtype.kind in "iuf" or not len(array):
+        return array if len(array) else np.zeros(0, np.int32)
+    given = np.array(values, object)
+    require(name, given, np.array([is_double(value) for value in given]), "not a double")
+    return given.astype(np.float64)
+
+
+def is_double(value: object) -> bool:
+    if isinstance(value, int):
+        return not isinstance(value, bool) and value.bit_length() < 1024
+    return isinstance(value, float | np.integer | np.floating)
+
+
+def as_indices(
+    name: str, array: NDArray[Any], limit: int, what: str, at: Ints | None = None
+) -> Ints:
+    """Whole numbers below `limit`, as C ints where those can hold the limit."""
+    if array.dtype.kind == "f":
+        require(name, array, array == np.floor(array), "not a whole number", at)
+    if len(array) and (array.min() < 0 or array.max().item() >= limit):
+        span = f"0 to {limit - 1}" if limit else "none"
+        require(name, array, (array >= 0) & (array < limit), f"outside {what} ({span})", at)
+    return array.astype(np.int32 if limit <= LARGEST_INT + 1 else np.int64)
+
+
+def indices(
+    name: str, values: object, length: int | None, source: str, limit: int, what: str
+) -> Ints:
+    return as_indices(name, numbers(name, values, length, source), limit, what)
+
+
+def as_doubles(
+    name: str, array: NDArray[Any], finite: bool = True, at: Ints | None = None
+) -> Floats:
+    result = array.astype(np.float64)
+    if not np.isfinite(result).all():
+        require(name, result, ~np.isnan(result), "not a number", at)
+        require(name, result, np.isfinite(result) | (not finite), "but must be finite", at)
+    return result
+
+
+def doubles(name: str, values: object, length: int, source: str, finite: bool = True) -> Floats:
+    return as_doubles(name, numbers(name, values, length, source), finite)
+
+
+def letters(name: str, values: object, length: int, source: str, allowed: str) -> Letters:
+    """From a string, bytes, or a sequence of letters or character codes."""
+    if isinstance(values, str | bytes | bytearray):
+        values = list(values)
+    array = vector(name, values, length, source)
+    codes = array.view(np.uint8) if array.dtype == "S1" and array.flags.c_contiguous else None
+    if codes is None:
+        known = {spelling: ord(c) for c in allowed for spelling in (c, c.encode(), ord(c))}
+        codes = np.array([known.get(v, 0) if v.__hash__ else 0 for v in array.tolist()], np.uint8)
+    require(name, array, np.isin(codes, list(allowed.encode())), f"not one of {' '.join(allowed)}")
+    return codes.view("S1").copy()
+
+
+def fences(name: str, values: object, groups: int, source: str, size: int, target: str) -> Ints:
+    """The starts of consecutive groups in the array `target`, and the end of the last."""
+    starts = indices(name, values, groups + 1, source, size + 1, f"the offsets into {target}")
+    require(name, starts, np.diff(starts, prepend=0) >= 0, "less than the entry before it")
+    if starts[-1] != size:
+        raise refuse(f"{name}[{groups}] is {starts[-1]}, but {target} has {size} entries")
+    return starts
+
+
+def require_distinct(name: str, values: Ints, *groups: Ints) -> None:
+    if not is_ascending(*groups, values) and len(again := repeats(*groups, values)):
+        raise refuse(f"{name}[{again[0]}] is {values[again[0]]}, which repeats an earlier entry")
+
+
+def text(name: str, value: object, may_be_empty: bool = False) -> str:
+    """A name that C can take: NUL would end it early, and a lone surrogate has no UTF-8."""
+    if isinstance(value, bytes):
+        value = value.decode(errors="surrogateescape")
+    if not isinstance(value, str) or not (value or may_be_empty) or UNFIT_CHARACTER.search(value):
+        raise refuse(f"{name} is {shown(value)}, not a name")
+    return str(value)

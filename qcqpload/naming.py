@@ -1,0 +1,23 @@
+"""The names given to rows, columns and sets that have none."""
+
+import re
+
+_PREFIXES = {"row": "_R", "column": "_C", "set": "_S"}
+is_made_up = re.compile(r"_[RS][0-9]+_*").fullmatch
+
+
+def unused_name(wanted: str, taken: set[str]) -> str:
+    """`wanted`, lengthened until it is not among `taken`, to which it is then added."""
+    while wanted in taken:
+        wanted += "_"
+    taken.add(wanted)
+    return wanted
+
+
+def fill_in(names: list[str], what: str, taken: set[str]) -> list[str]:
+    """Name each empty entry after its position, counted from 1."""
+    prefix = _PREFIXES[what]
+    filled = [name or f"{prefix}{position}" for position, name in enumerate(names, 1)]
+    if not any(name.startswith(prefix) for name in taken):
+        return filled
+    return [name or unused_name(made, taken) for name, made in zip(names, filled, strict=True)]

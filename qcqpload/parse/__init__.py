@@ -1,0 +1,4 @@
+"""Stage one: text in, `Statements` out.
+
+unpack -> decode -> clean -> lexer (and bulk) -> grammar -> transformer -> statements
+"""

@@ -1,0 +1,83 @@
+"""A chunk's linear terms and products, wherever they stand.
+
+text        + 2 x    - y    + [    3 x * y    - y ^ 2    ]
+linear      x 2      y -1
+products                           x y 3      y y -1
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Mask
+from qcqpload.parse.bulk import kinds as k
+from qcqpload.parse.bulk.runs import ProductRun, Stretches, TermRun
+from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
+
+
+class Expressions:
+    """The masks have an entry per token; `linear_at` and `product_at` give each term's first name."""
+
+    def __init__(self, tokens: Tokens, excluded: Mask) -> None:
+        self._tokens, kinds = tokens, tokens.kinds
+        self.is_sign = tokens.among(k.PLUS, k.MINUS)
+        self.is_number = kinds == k.NUMBER
+        is_name, is_times = tokens.among(k.NAME, k.FREE) > excluded, kinds == k.TIMES
+        self.is_second = is_name & follows(is_times)
+        is_name ^= self.is_second
+        self.is_first = is_name & precedes(is_times | (kinds == k.CARET))
+        self.is_linear = is_name ^ self.is_first
+
+        self.linear_at = np.flatnonzero(self.is_linear)
+        self.terms = TermRun(tokens.symbols.take(self.linear_at), self._values(self.linear_at))
+        self.product_at = at = np.flatnonzero(self.is_first)
+        is_square = kinds.take(at + 1) == k.CARET
+        last = at + 2
+        self.is_whole = np.where(
+            is_square,
+            self.is_number.take(last) & self._is_two(last, is_square),
+            self.is_second.take(last),
+        )
+        second = tokens.symbols.take(last - 2 * is_square)
+        self.products = ProductRun(tokens.symbols.take(at), second, self._values(at))
+
+    def _is_two(self, at: Ints, wanted: Mask) -> Mask:
+        """Whether the wanted tokens are spelled just `2`."""
+        tokens, chosen = self._tokens, np.flatnonzero(wanted)
+        starts, found = tokens.starts.take(at.take(chosen)), np.zeros(len(at), bool)
+        is_short = tokens.ends.take(at.take(chosen)) == starts + 1
+        found[chosen] = is_short & (tokens.window.octets.take(starts) == ord("2"))
+        return found
+
+    def _sign_positions(self, names: Ints) -> Ints:
+        before = names - 1
+        before -= self.is_number.take(before)
+        return before
+
+    def _values(self, names: Ints) -> Floats:
+        """A token that is no number has the value 1, which serves a missing coefficient."""
+        return self._tokens.values.take(names - 1) * self._tokens.factors(
+            self._sign_positions(names)
+        )
+
+    def _signed(self, names: Ints, last: Ints, plain: Mask) -> Stretches:
+        first = self._sign_positions(names)
+        plain &= self.is_sign.take(first)
+        return Stretches(self._tokens.starts, self._tokens.ends, first, last, plain)
+
+    @cached_property
+    def term_stretches(self) -> Stretches:
+        ends_term = self._tokens.among(k.PLUS, k.EQUALS).take(self.linear_at + 1)
+        return self._signed(self.linear_at, self.linear_at, ends_term)
+
+    @cached_property
+    def product_stretches(self) -> Stretches:
+        last = self.product_at + 2
+        ends_term = (self.is_sign | (self._tokens.kinds == k.CLOSE)).take(last + 1, mode="clip")
+        return self._signed(self.product_at, last, self.is_whole & ends_term)
+
+    def term_run(self, items: slice) -> TermRun:
+        return TermRun(*(values[items] for values in self.terms))  # type: ignore[arg-type]
+
+    def product_run(self, items: slice) -> ProductRun:
+        return ProductRun(*(values[items] for values in self.products))  # type: ignore[arg-type]

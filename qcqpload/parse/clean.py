@@ -1,0 +1,102 @@
+"""Blank the comments and respell pasted symbols, byte for byte, so that offsets stay true.
+
+Both lexers read the result, and so need to know only ASCII operators and spaces:
+
+    x − y² ≤ 4 \\ note      becomes      x -   y^2 <=  4
+"""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload.arrays import Bytes, Ints, blocks, changes, spans
+from qcqpload.parse.dialects import Dialect
+
+Text = bytes | bytearray
+
+_BLOCK = 1 << 19
+FORBIDDEN_BYTE = b"\x01"
+PASTED = {"−": "-", "–": "-", "‐": "-", "‑": "-", "≤": "<=", "⩽": "<=", "≦": "<=", "²": "^2"}
+PASTED |= {"≥": ">=", "⩾": ">=", "≧": ">="}
+_SPACES = "\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200C)))
+# As part of a name, these would turn what looks like arithmetic into another column.
+_FORBIDDEN = (
+    "×÷·±¹³⁰⁴⁵⁶⁷⁸⁹⁺⁻½¼¾‒—―∓∕∗∙⋅√∞∑≈≠＋－＊／＜＝＞［］＾：０１２３４５６７８９"
+    "\xad\u200e\u200f\u2028\u2029\u2060\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+) + "".join(map(chr, range(0x80, 0xA0)))
+_RESPELLED = {
+    char: (ascii_form.encode() or FORBIDDEN_BYTE).ljust(len(char.encode()))
+    for char, ascii_form in (
+        dict.fromkeys(_FORBIDDEN, "") | dict.fromkeys(_SPACES, " ") | PASTED
+    ).items()
+}
+_IS_SPECIAL = np.zeros(1 << 16, bool)
+_IS_SPECIAL[[ord(char) for char in _RESPELLED]] = True
+_IN_EXPONENT = re.compile(rb"(?<=[0-9.][eE])...([0-9]{1,9})")
+
+
+class Cleaned(NamedTuple):
+    text: Text
+    pasted: list[tuple[int, str]]  # offset and character of each symbol read as an operator
+
+
+def clean(source: bytes, dialect: Dialect) -> Cleaned:
+    has_comments, is_ascii = b"\\" in source, source.isascii()
+    if is_ascii and not has_comments:
+        return Cleaned(source, [])
+    text = bytearray(source)
+    if has_comments:
+        _blank_comments(text)
+    return Cleaned(text, [] if is_ascii else _respell(text, dialect))
+
+
+def _blank_comments(text: bytearray) -> None:
+    octets = np.frombuffer(text, np.uint8)
+    stop = 0
+    while (start := text.find(b"\\", stop)) >= 0:
+        # A block's last comment may run far beyond it, so that one is blanked on its own.
+        last = text.rfind(b"\\", start, start + _BLOCK)
+        stop = text.find(b"\n", last) % (len(text) + 1)
+        octets[last + 1 : stop] = ord(" ")
+        lines = octets[start : last + 1]
+        marks = np.flatnonzero((lines == ord("\\")) | (lines == ord("\n")))
+        marks = np.append(marks[changes(lines[marks])], len(lines))
+        opens, closes = marks[0::2], marks[1::2]
+        lines[spans(opens, closes - opens)] = ord(" ")
+
+
+def _special_characters(octets: Bytes) -> tuple[Ints, Ints]:
+    """Offsets and code points of the characters to respell; all have two or three bytes."""
+    leads = np.flatnonzero((octets - np.uint8(0xC2)) < 0xF0 - 0xC2)
+    first, second, third = (octets.take(leads + k, mode="clip").astype(np.int32) for k in range(3))
+    short = (first & 0x1F) << 6 | second & 0x3F
+    points = np.where(first < 0xE0, short, (short << 6 | third & 0x3F) & 0xFFFF)
+    special = _IS_SPECIAL[points]
+    return leads[special], points[special]
+
+
+def _respell(text: bytearray, dialect: Dialect) -> list[tuple[int, str]]:
+    octets, pasted = np.frombuffer(text, np.uint8), []
+    for block in blocks(len(text), _BLOCK):
+        # The overlap completes a character that straddles the block's end.
+        starts, points = _special_characters(octets[block.start : block.stop + 2])
+        for offset, char in zip((starts + block.start).tolist(), map(chr, points), strict=True):
+            spelling = _RESPELLED[char]
+            end = offset + len(spelling)
+            if offset >= block.stop or _is_in_name(text, offset, char, dialect):
+                continue
+            if char in PASTED:
+                pasted.append((offset, char))
+            if spelling[:1] == b"-" and (exponent := _IN_EXPONENT.match(text, offset)):
+                end = exponent.end()
+                spelling = (b"-" + exponent[1]).ljust(end - offset)
+            text[offset:end] = spelling
+    return pasted
+
+
+def _is_in_name(text: bytearray, offset: int, char: str, dialect: Dialect) -> bool:
+    """Where only spaces part tokens, a symbol inside a word belongs to that name."""
+    if not dialect.only_spaces_part_tokens or char.isspace() or char in _SPACES:
+        return False
+    return offset > 0 and text[offset - 1] > ord(" ")

@@ -1,0 +1,116 @@
+"""From bytes in any supported encoding to UTF-8 with LF or CRLF line ends."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload.arrays import blocks
+from qcqpload.diagnostics.record import quoted, refusal
+from qcqpload.parse import foreign
+
+_BLOCK = 1 << 18
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WITHOUT_MARK = {
+    rb"(?:[\t-~]\0\0\0){2}": "utf-32-le",
+    rb"(?:\0\0\0[\t-~]){2}": "utf-32-be",
+    rb"(?:[\t-~]\0){2}": "utf-16-le",
+    rb"(?:\0[\t-~]){2}": "utf-16-be",
+}
+_DECLARED = re.compile(rb"^\\ ?ENCODING *= *([\w.:-]+)", re.I | re.M)
+# Editors save such files as UTF-8 and leave the declaration, so the bytes have the last word.
+_UNRELIABLE = {"iso8859-1", "cp1252", "utf-8", "ascii", "utf-16", "utf-32"}
+_WINDOWS_1252 = "".join(
+    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
+)
+
+
+class Decoded(NamedTuple):
+    text: bytes
+    mixed_at: int | None = None  # the first Windows-1252 byte in a file that also holds UTF-8
+    is_unusual: bool = False  # a byte-order mark, wide characters or lone CRs
+
+
+def decode(data: bytes | str) -> Decoded:
+    if isinstance(data, str):
+        data = data.encode(errors="replace")
+    unusual = data.startswith(codecs.BOM_UTF8)
+    if wide := _wide_encoding(data):
+        data, unusual = _transcode(data, wide), True
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if kind := foreign.binary_kind(data):
+        raise refusal("not-lp", *kind)
+    mixed_at = None
+    if not data.isascii() and not unusual and (declared := _declared_encoding(data)):
+        data = _transcode(data, declared)
+    elif not data.isascii() and (stray := _first_stray_byte(data)) is not None:
+        mixed_at = None if data.decode(errors="ignore").isascii() else stray
+        data = _from_windows_1252(data, keep_utf8=mixed_at is not None)
+    if _has_lone_cr(data):
+        data, unusual = re.sub(rb"\r(?!\r?\n)", b"\n", data), True
+    return Decoded(data, mixed_at, unusual)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
+    if b"\0" not in data[:8]:
+        return next(marked, None)
+    unmarked = (name for pattern, name in _WITHOUT_MARK.items() if re.match(pattern, data))
+    return next(marked, None) or next(unmarked, None)
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    if not (declared := _DECLARED.search(data, 0, 1024)):
+        return None
+    try:
+        name = codecs.lookup(declared[1].decode()).name
+    except LookupError:
+        message = f"the file declares the unknown encoding {quoted(declared[1])}"
+        raise refusal("bad-encoding", message, "save it as UTF-8, without that line") from None
+    return None if name in _UNRELIABLE else name
+
+
+def _transcode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except (ValueError, LookupError) as error:
+        where = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
+        message = f"the file starts as {encoding.upper()} text, but is not valid as that{where}"
+        raise refusal("bad-encoding", message, "save it as UTF-8") from None
+
+
+def _first_stray_byte(data: bytes) -> int | None:
+    """Where the data stops being UTF-8. In blocks, since the whole as `str` is up to 4 times it."""
+    view, done = memoryview(data), 0
+    while done < len(data):
+        try:
+            done += codecs.utf_8_decode(
+                view[done : done + _BLOCK], None, done + _BLOCK >= len(data)
+            )[1]
+        except UnicodeDecodeError as error:
+            return done + error.start
+    return None
+
+
+def _from_windows_1252(data: bytes, keep_utf8: bool) -> bytes:
+    if not keep_utf8:
+        return codecs.charmap_decode(data, None, _WINDOWS_1252)[0].encode()  # type: ignore[arg-type]
+    escapes = {0xDC00 + byte: _WINDOWS_1252[byte] for byte in range(0x80, 0x100)}
+    return data.decode(errors="surrogateescape").translate(escapes).encode()
+
+
+def _has_lone_cr(data: bytes) -> bool:
+    if b"\r" not in data:
+        return False
+    octets = np.frombuffer(data, np.uint8)
+    here, following = octets[:-1], octets[1:]
+    return any(
+        ((here[block] == 13) & (following[block] != 10)).any()
+        for block in blocks(len(here), _BLOCK)
+    )

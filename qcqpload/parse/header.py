@@ -1,0 +1,20 @@
+"""What the comments above a model say."""
+
+import re
+
+_HEADER = re.compile(rb"(?:\s*\\[^\n]*){0,1000}")
+_NAME_COMMENTS = (rb"\\[ \t]*(?i:Problem[ \t]+name)[ \t]*:([^\r\n]*)", rb"\\ Model[ \t]([^\r\n]*)")
+
+
+def header(text: bytes) -> bytes:
+    """The comments above the first token, without blank lines."""
+    found = _HEADER.match(text, 0, 1 << 20)
+    return b"\n".join(filter(bytes.strip, found[0].splitlines())) if found else b""
+
+
+def problem_name(comments: bytes) -> str | None:
+    for pattern in _NAME_COMMENTS:
+        found = re.search(rb"(?m)^[ \t]*" + pattern, comments)
+        if found and found[1].strip():
+            return found[1].strip().replace(b"\0", b" ").decode(errors="replace")
+    return None

@@ -1,0 +1,190 @@
+"""The lexer: the next token, given the terminals that the parser can take.
+
+It first asks the bulk scanner for a run. Whatever that is not sure of is read here, one token at
+a time. Context settles what a word is: keyword or name, `free`, `S1`, an indicator's switch.
+"""
+
+import math
+import re
+from collections.abc import Container
+
+from qcqpload import limits
+from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse import keywords
+from qcqpload.parse.bulk.scanner import BulkScanner
+from qcqpload.parse.clean import Text
+from qcqpload.parse.patterns import patterns
+from qcqpload.parse.statements import COLUMN_TYPES, Statements
+from qcqpload.parse.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
+
+_MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
+_NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
+_RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
+_NOTHING_MORE = re.compile(rb"\s*\Z")
+_STATEMENT_RUNS = ("ROW_RUN", "BOUND_RUN", "NAME_RUN", "SET_RUN")
+_WITHOUT_COLUMNS = ("BOUNDS", *COLUMN_TYPES)
+
+
+def between_statements(accepted: Container[str]) -> bool:
+    return any(run in accepted for run in _STATEMENT_RUNS)
+
+
+class Lexer:
+    def __init__(self, text: Text, statements: Statements, report: Report, bulk: BulkScanner):
+        self.text = text
+        self.patterns = patterns(statements.dialect)
+        self.section: str | None = None
+        self.previous = Token("", 0, 0)  # the last token taken; reading goes on from its end
+        self._statements, self._symbols = statements, statements.symbols
+        self._report, self._bulk = report, bulk
+        self._keyword_words = keywords.first_words()
+
+    def starts_line(self, offset: int) -> bool:
+        """Whether the token after `previous`, which is at `offset`, stands first on its line."""
+        return self.previous.end == 0 or self.text.find(b"\n", self.previous.end, offset) >= 0
+
+    def next(self, accepted: Container[str]) -> Token:
+        scanner = self.patterns.set_token if self.section == "SETS" else self.patterns.token
+        found = scanner.match(self.text, self.previous.end)
+        assert found and found.lastgroup
+        token = Token(found.lastgroup, found.start(found.lastgroup), found.end())
+        statement = self._statements.statement_offset
+        if run := self._bulk.run_at(token.start, self.section, accepted, statement):
+            return run
+        if found.end(token.type) - token.start > limits.MAX_TOKEN and token.type != "SIGN":
+            token.type = INVALID
+            return token
+        self._interpret(token, found[token.type], accepted)
+        if "LEFT_SIDE" in accepted and token.type in ("SIGN", "NUMBER", "INFINITY"):
+            token = self._left_side(token.start) or token
+        if "ROW_RUN" in accepted and self.previous.type in (
+            "NUMBER",
+            "INFINITY",
+            "ROW_RUN",
+            "SET_TYPE",
+        ):
+            self._check_row_start(token)
+        return token
+
+    def _interpret(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
+        match token.type:
+            case "NAME" | "LABEL":
+                if spelling.lower() in self._keyword_words and self._open_section(token, accepted):
+                    return
+                if token.type == "LABEL":
+                    token.value = spelling.decode()
+                else:
+                    self._word(token, spelling, accepted)
+            case "NUMBER":
+                self._number(token, spelling, accepted)
+            case "SIGN":
+                token.value = _sign(spelling)
+            case "RELATION":
+                token.value = "<" if b"<" in spelling else ">" if b">" in spelling else "="
+            case "SET_HEAD":
+                token.value = int(spelling[1:2])
+            case "EOF":
+                token.type = END_OF_FILE
+
+    def _number(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
+        token.value = float(spelling)
+        if _MALFORMED_TAIL.match(self.text, token.end):
+            token.type = INVALID
+        elif token.value == math.inf:
+            token.type = "INFINITY"  # fine as a bound, a fault as a coefficient
+        elif token.value == 0 and _NONZERO_MANTISSA.match(spelling):
+            message = f"{quoted(spelling)} is too small for a double, and is read as 0"
+            self._report.add("underflow", token.start, message, "rescale the model")
+
+    def _word(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
+        if self.patterns.is_infinity(spelling):
+            token.type, token.value = "INFINITY", math.inf
+        elif spelling.lower() == b"nan":
+            token.type = INVALID
+        elif "_FREE" in accepted and self.patterns.is_free(spelling):
+            token.type = "_FREE"
+        elif "SET_TYPE" in accepted and self.patterns.is_set_type(spelling):
+            token.type, token.value = "SET_TYPE", int(spelling[1:])
+        else:
+            if "SWITCH" in accepted and self.patterns.condition.match(self.text, token.end):
+                token.type = "SWITCH"
+            token.value = self._symbols.number(spelling.decode())
+            if self.section not in _WITHOUT_COLUMNS and token.type in accepted:
+                self._symbols.use(token.value, token.start)
+
+    def _keyword(self, start: int, accepted: Container[str]) -> keywords.Keyword | None:
+        around = keywords.Surroundings(
+            section=self.section,
+            starts_line=self.starts_line(start),
+            name_fits="NAME" in accepted,
+            mid_statement=not (between_statements(accepted) or "LABEL" in accepted),
+            after_operator=self.previous.type in ("SIGN", "_TIMES", "OPEN"),
+        )
+        return keywords.keyword_at(self.text, start, self.patterns, around)
+
+    def _open_section(self, token: Token, accepted: Container[str]) -> bool:
+        if not (keyword := self._keyword(token.start, accepted)):
+            return False
+        word = self.text[token.start : keyword.end].decode()
+        listing = self.section in COLUMN_TYPES
+        if listing and self._symbols.is_used(word) and self._is_listed(token, keyword, word):
+            return False
+        token.type, token.end, token.value = keyword.kind, keyword.end, keyword.spelling
+        return True
+
+    def _is_listed(self, token: Token, keyword: keywords.Keyword, word: str) -> bool:
+        """In a list of names, only indentation tells a column from the keyword it is named after."""
+        if keyword.kind == "END" and _NOTHING_MORE.match(self.text, keyword.end):
+            return False
+        listed = keyword.kind == UNSUPPORTED or self.text[token.start - 1] in b" \t"
+        reading = "the column, because it is" if listed else "the keyword, because it is not"
+        if keyword.kind != UNSUPPORTED:
+            message = f"{quoted(word)} is a column and a keyword; here it is {reading} indented"
+            self._report.add("ambiguous-line", token.start, message, "rename the column")
+        return listed
+
+    def _left_side(self, start: int) -> Token | None:
+        """Tell `2 <= 3 x <= 9` from `2 <= 3`, a whole row."""
+        if not (left := self.patterns.value_and_relation.match(self.text, start)):
+            return None
+        if right := self.patterns.value.match(self.text, left.end()):
+            after = self.patterns.token.match(self.text, right.end())
+            assert after and after.lastgroup
+            at = after.start(after.lastgroup)
+            if after.lastgroup in ("LABEL", "EOF"):
+                return None
+            if self.text.find(b"\n", right.end(), at) >= 0 and after.lastgroup != "RELATION":
+                if after.lastgroup != "NAME" or keywords.pattern(self.patterns).match(
+                    self.text, at
+                ):
+                    return None
+                message = "this is read as a range that goes on in the next line, not as two rows"
+                self._report.add(
+                    "ambiguous-line", start, message, "join the lines, or name the rows"
+                )
+        value = _sign(left["sign"] or b"") * float(left["size"])
+        return Token("LEFT_SIDE", start, left.end("size"), value)
+
+    def _check_row_start(self, token: Token) -> None:
+        """What follows a right side on its line is a new row only if it has a name or a relation."""
+        starts_row = token.type in (
+            "NAME",
+            "SWITCH",
+            "SIGN",
+            "NUMBER",
+            "OPEN",
+            "LEFT_SIDE",
+            "RELATION",
+        )
+        if not starts_row or self.starts_line(token.start):
+            return
+        if token.type != "RELATION" and _RELATION_ON_LINE.match(self.text, token.start):
+            message = "a second row starts here, on the line of the first and without a name"
+            self._report.add("ambiguous-line", token.start, message, "give each row its own line")
+        else:
+            token.type = INVALID
+
+
+def _sign(run: bytes) -> float:
+    return -1.0 if run.count(b"-") % 2 else 1.0

@@ -1,0 +1,39 @@
+"""Parse a decoded LP text."""
+
+from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.parse import dialects, header
+from qcqpload.parse.bulk.scanner import BulkScanner, Progress
+from qcqpload.parse.clean import PASTED, clean
+from qcqpload.parse.decode import Decoded
+from qcqpload.parse.lexer import Lexer
+from qcqpload.parse.patterns import patterns
+from qcqpload.parse.reader import Reader
+from qcqpload.parse.recovery import Recovery
+from qcqpload.parse.statements import Statements
+from qcqpload.parse.symbols import Symbols
+
+
+def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progress) -> Statements:
+    """Collect the statements that are whole, and report those that are not."""
+    comments = header.header(decoded.text)
+    dialect = dialects.DIALECTS.get(dialect_name) or dialects.detect(comments)
+    text, pasted = clean(decoded.text, dialect)
+    recovery, symbols = Recovery(text, patterns(dialect)), Symbols()
+    statements = Statements(header.problem_name(comments), dialect, symbols)
+    with BulkScanner(text, dialect, symbols, progress) as bulk:
+        end = Reader(Lexer(text, statements, report, bulk), recovery, statements, report).read()
+    statements.is_damaged = recovery.damage()
+
+    def describe(symbol: tuple[int, str]) -> Finding:
+        offset, char = symbol
+        message = f"{quoted(char)} is read as `{PASTED[char]}`; no solver reads it so"
+        return Finding(offset, message, f"type `{PASTED[char]}`")
+
+    report.add_each("pasted-symbol", [symbol for symbol in pasted if symbol[0] < end], describe)
+    if decoded.mixed_at is not None:
+        message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"
+        report.add("mixed-encoding", decoded.mixed_at, message, "save it as UTF-8")
+    if decoded.is_unusual:
+        statements.spellings["encoding"] = 0
+    return statements

@@ -1,0 +1,127 @@
+"""Drive lexer and parser through a file, and carry on after each fault."""
+
+from collections.abc import Container
+from contextlib import suppress
+from typing import Any, cast
+
+from lark import UnexpectedToken
+
+from qcqpload import limits
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse.faults import explain
+from qcqpload.parse.scene import Fault, Scene
+from qcqpload.parse.grammar import grammar
+from qcqpload.parse.keywords import OBJECTIVES, SECTIONS
+from qcqpload.parse.lexer import Lexer, between_statements
+from qcqpload.parse.recovery import Recovery
+from qcqpload.parse.statements import Heading, Statements
+from qcqpload.parse.token import END_OF_FILE, Token
+from qcqpload.parse.transformer import Section
+
+_OPENS_SECTION = frozenset(SECTIONS)
+_CONTINUES_STATEMENT = ("RELATION", "_COLON")
+
+
+class Reader:
+    def __init__(
+        self, lexer: Lexer, recovery: Recovery, statements: Statements, report: Report
+    ) -> None:
+        self._lexer, self._recovery = lexer, recovery
+        self._statements, self._report = statements, report
+        self._parser = grammar().parse_interactive()
+        self._bracket: Token | None = None  # the `[` that is still open
+        self._faults = 0
+
+    def read(self) -> int:
+        """Read up to `End`, and return the offset at which the model ends."""
+        lexer, is_whole = self._lexer, True
+        while True:
+            accepted = self._parser.choices()
+            token = lexer.next(accepted)
+            if token.type in accepted and self._feed(token):
+                if token.type in ("END", END_OF_FILE):
+                    return self._finish(token, is_whole)
+                if token.type not in _CONTINUES_STATEMENT or "ROW_RUN" in accepted:
+                    self._track(token, accepted)
+                lexer.previous, is_whole = token, True
+            elif self._recover(token, accepted):
+                is_whole = False
+            else:
+                return token.start
+
+    def _feed(self, token: Token) -> bool:
+        opens_section = token.type in _OPENS_SECTION
+        if opens_section:
+            token.value = Section(token.type, self._statements, self._report)
+        try:
+            self._parser.feed_token(cast(Any, token))
+        except UnexpectedToken:
+            return False
+        if opens_section:
+            self._lexer.section = token.type
+            keyword = Token(token.type, token.start, token.end)
+            self._statements.headings.append(Heading(keyword, len(self._statements.rows)))
+        return True
+
+    def _track(self, token: Token, accepted: Container[str]) -> None:
+        if token.type in _OPENS_SECTION:
+            self._statements.statement_offset = token.end
+        elif between_statements(accepted):
+            self._statements.statement_offset = token.start
+        if token.type in ("OPEN", "_CLOSE"):
+            self._bracket = token if token.type == "OPEN" else None
+
+    def _finish(self, last: Token, is_whole: bool) -> int:
+        if last.type == "END":
+            self._parser.feed_token(cast(Any, Token(END_OF_FILE, last.end, last.end)))
+        elif is_whole:
+            message = "the file has no `End`, so it may be cut short"
+            self._report.add("missing-end", self._lexer.previous.end, message, "add a line `End`")
+        return last.start
+
+    def _recover(self, token: Token, accepted: Container[str]) -> bool:
+        """Report the fault, and set lexer and parser to the next statement if there is one."""
+        lexer, is_between = self._lexer, between_statements(accepted)
+        scene = Scene(
+            text=lexer.text,
+            source=self._report.source.text or b"",
+            patterns=lexer.patterns,
+            section=lexer.section,
+            accepted=accepted,
+            previous=lexer.previous,
+            token=token,
+            starts_line=lexer.starts_line(token.start),
+            statement=self._statements.statement_offset,
+            is_between=is_between,
+            bracket=self._bracket,
+        )
+        fault = explain(scene)
+        self._report.add(fault.code, fault.offset, fault.message, fault.hint)
+        if is_between:  # LALR reduces a statement only on seeing what follows it
+            with suppress(UnexpectedToken):
+                self._parser.feed_token(cast(Any, Token(END_OF_FILE, token.start, token.start)))
+        self._faults += 1
+        if self._faults >= limits.MAX_FAULTS:
+            message = f"reading stops here, after {self._faults:,} faulty statements"
+            self._report.add("limit", token.start, message)
+            fault = fault._replace(is_fatal=True)
+        resume = self._recovery.resume(scene, fault)
+        if resume is not None:
+            self._restart(fault, resume)
+        return resume is not None
+
+    def _restart(self, fault: Fault, offset: int) -> None:
+        lexer = self._lexer
+        section = lexer.section = fault.meant_section or lexer.section
+        self._parser, self._bracket = grammar().parse_interactive(), None
+        lexer.previous = Token("", offset, offset)
+        self._statements.statement_offset = offset
+        if section is None:
+            return
+        # The grammar wants an objective or rows first; an empty section of rows changes nothing.
+        replay = ["ROWS", section]
+        if section in OBJECTIVES:
+            replay = [fault.meant_section or "ROWS"]
+        for kind in replay:
+            value = Section(kind, self._statements, self._report)
+            self._parser.feed_token(cast(Any, Token(kind, offset, offset, value)))

@@ -1,0 +1,106 @@
+"""After a fault, find where the next statement begins, so that one fault makes one error."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+
+from qcqpload.parse import keywords
+from qcqpload.parse.clean import Text
+from qcqpload.parse.scene import Fault, Scene
+from qcqpload.parse.patterns import Patterns
+from qcqpload.parse.token import END_OF_FILE
+
+_RELATION = re.compile(rb"[<>=]")
+_RIGHT_SIDE = re.compile(rb"[<>=][-+<>=\s]*")
+_FIRST_SECTION = rb"(?i:m(?:in|ax)(?:imi[sz]e|imum)?|subject\s+to|such\s+that|s\.t\.|st)(?=\s)"
+_LABEL_REACH = 1024
+
+
+class _Search:
+    """A forward search that remembers its answer, so that many faults cost one pass."""
+
+    def __init__(self, text: Text, pattern: re.Pattern[bytes]) -> None:
+        self._text, self._pattern = text, pattern
+        self._from, self._found = len(text) + 1, -1
+
+    def __call__(self, offset: int) -> int:
+        if not self._from <= offset <= self._found:
+            found = self._pattern.search(self._text, offset)
+            self._from, self._found = offset, found.start() if found else len(self._text)
+        return self._found
+
+
+class Recovery:
+    def __init__(self, text: Text, patterns: Patterns) -> None:
+        self._text, self._patterns = text, patterns
+        self._skipped: list[tuple[int, int]] = []
+        self._searches: dict[bytes, _Search] = {}
+
+    def damage(self) -> Callable[[str], bool] | None:
+        """A test for names in skipped text: what seems missing about them may be said there."""
+        return (lambda name: name.encode() in self._skipped_names) if self._skipped else None
+
+    @cached_property
+    def _skipped_names(self) -> set[bytes]:
+        names = self._patterns.name.finditer
+        return {name[0] for span in self._skipped for name in names(self._text, *span)}
+
+    def resume(self, scene: Scene, fault: Fault) -> int | None:
+        """The offset from which to read on, or None to stop."""
+        offset = None if fault.is_fatal else self._next_statement(scene, fault)
+        start = scene.token.start if scene.is_between else scene.statement
+        self._skipped.append((start, len(self._text) if offset is None else offset))
+        return offset
+
+    def _next(self, pattern: bytes, offset: int) -> int:
+        if pattern not in self._searches:
+            self._searches[pattern] = _Search(self._text, re.compile(pattern))
+        return self._searches[pattern](offset)
+
+    def _next_statement(self, scene: Scene, fault: Fault) -> int | None:
+        token, section = scene.token, scene.section
+        if fault.meant_section:
+            return None if fault.meant_section == "END" else fault.resume_from
+        if token.type == END_OF_FILE:
+            return None
+        if section is None:
+            first = self._next(rb"\n[ \t]*" + _FIRST_SECTION, token.start)
+            return first if first < len(self._text) else None
+        if scene.token_is_innocent:
+            return scene.previous.end
+        start = max(fault.resume_from, token.start)
+        keyword = keywords.pattern(self._patterns).pattern
+        limit = self._next(rb"\n[ \t]*%s(?![ \t]*[-+<>=^*])" % keyword, start)
+        if fault.skips_section:
+            return limit
+        if section in keywords.OBJECTIVES:
+            return min(limit, self._next(rb"(?i)[ \t]subject\s+to\s", start))
+        if section in keywords.ROW_SECTIONS:
+            return self._next_row(scene, start, limit)
+        if section == "SETS":
+            head = self._next(rb"::", self._next(rb"\n", start))
+            return limit if limit <= head else self._text.rfind(b"\n", start, head)
+        return self._next(rb"\n", start)
+
+    def _next_row(self, scene: Scene, start: int, limit: int) -> int:
+        """The next label, or else the line after this row's right side if a row stands there."""
+        after = max(start, scene.token.end)
+        while (colon := self._next(rb":", after)) < limit:
+            if (label := self._label_before(colon, after)) is not None:
+                limit = label
+                break
+            after = colon + 1
+        row = start if scene.is_between else scene.statement
+        side = _RIGHT_SIDE.search(self._text, row, limit)
+        if side is None:
+            return limit
+        line_end = self._next(rb"\n", max(side.end(), start))
+        return line_end if _RELATION.search(self._text, line_end, max(limit, line_end)) else limit
+
+    def _label_before(self, colon: int, after: int) -> int | None:
+        """The space before the label that ends at `colon`: its line's start if it has one near."""
+        reach = max(after, colon - _LABEL_REACH)
+        if (line := self._text.rfind(b"\n", reach, colon)) >= 0:
+            return line
+        space = self._text[reach:colon].rstrip().rfind(b" ")
+        return reach + space if space >= 0 else None

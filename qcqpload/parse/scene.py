@@ -1,0 +1,78 @@
+"""The place where the grammar refused a token, and the explanation that is found for it."""
+
+import re
+from collections.abc import Container
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from qcqpload.diagnostics.record import quoted
+from qcqpload.parse import keywords
+from qcqpload.parse.clean import Text
+from qcqpload.parse.patterns import Patterns
+from qcqpload.parse.token import END_OF_FILE, UNSUPPORTED, Token
+
+_LINE_REACH = 400
+
+
+class Fault(NamedTuple):
+    code: str
+    offset: int
+    message: str
+    hint: str | None = None
+    resume_from: int = 0  # the fault reaches at least this far
+    meant_section: str | None = None  # read on from `resume_from` as if this keyword stood there
+    skips_section: bool = False
+    is_fatal: bool = False
+
+
+@dataclass(frozen=True)
+class Scene:
+    text: Text
+    source: bytes  # as written: `text` has comments and non-ASCII symbols replaced
+    patterns: Patterns
+    section: str | None
+    accepted: Container[str]
+    previous: Token
+    token: Token
+    starts_line: bool
+    statement: int  # where the last statement began
+    is_between: bool  # that statement is whole
+    bracket: Token | None  # the `[` that is still open
+
+    @property
+    def in_objective(self) -> bool:
+        return self.section in keywords.OBJECTIVES
+
+    @property
+    def in_rows(self) -> bool:
+        return self.section in keywords.ROW_SECTIONS
+
+    @property
+    def token_is_innocent(self) -> bool:
+        """Whether the token begins something new, and the fault is that the old is unfinished."""
+        kind = self.token.type
+        if self.is_between or self.section is None or kind in keywords.OBJECTIVES:
+            return False
+        if kind in (*keywords.SECTIONS, UNSUPPORTED, END_OF_FILE):
+            return kind != UNSUPPORTED or not self.in_objective or "END" not in self.accepted
+        if self.in_rows or self.in_objective:
+            return kind == "LABEL" and self.starts_line and self.in_rows
+        return self.starts_line and (self.section != "SETS" or kind in ("LABEL", "SET_HEAD"))
+
+    def cite(self, token: Token) -> str:
+        if token.type == END_OF_FILE:
+            return "the end of the file"
+        return quoted(self.source[token.start : min(token.end, token.start + _LINE_REACH)])
+
+    def sees(self, pattern: bytes, offset: int | None = None) -> re.Match[bytes] | None:
+        """Match at the token, or at another offset."""
+        return re.compile(pattern).match(self.text, self.token.start if offset is None else offset)
+
+    def line(self, offset: int) -> tuple[int, bytes]:
+        """Offset and text of the line at `offset`, without its indentation; empty if it is long."""
+        reach = max(offset - _LINE_REACH, 0)
+        start = self.text.rfind(b"\n", reach, offset) + 1
+        if start == 0 and reach > 0:
+            return offset, b""
+        line = bytes(self.text[start : offset + _LINE_REACH]).partition(b"\n")[0]
+        return start + len(line) - len(line.lstrip()), line.strip()

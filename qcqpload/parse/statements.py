@@ -1,0 +1,143 @@
+"""What a file says, in flat arrays: the parser's result and the translator's input.
+
+Names are symbols (see `symbols.py`), not yet columns. Quadratic terms hold the number written in
+a bracket that has `/ 2` in the objective and no divisor in a row.
+"""
+
+from array import array
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcqpload.parse.dialects import Dialect
+from qcqpload.parse.symbols import Symbols
+from qcqpload.parse.token import Token
+
+ABSENT = float("nan")  # a side or threshold that is not given
+
+
+class Table:
+    """Parallel arrays that grow by one entry or by a run. `FIELDS` gives their C types."""
+
+    FIELDS: ClassVar[dict[str, str]]
+
+    def __init__(self) -> None:
+        self._arrays = [array(code) for code in self.FIELDS.values()]
+
+    def __len__(self) -> int:
+        return len(self._arrays[0])
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        """A view of one field. The table cannot grow while the view lives."""
+        values = self._arrays[list(self.FIELDS).index(name)]
+        return np.frombuffer(values, values.typecode)
+
+    def append(self, *entry: float) -> None:
+        for values, value in zip(self._arrays, entry, strict=True):
+            values.append(value)  # type: ignore[arg-type]
+
+    def extend(self, *run: NDArray[Any]) -> None:
+        for values, more in zip(self._arrays, run, strict=True):
+            values.frombytes(np.ascontiguousarray(more, values.typecode).data.cast("B"))
+
+    def absorb(self, other: "Table") -> None:
+        for values, more in zip(self._arrays, other._arrays, strict=True):
+            values.extend(more)
+
+    def scale(self, factor: float) -> None:
+        """Multiply the last field, which holds the values."""
+        if factor != 1 and len(self):
+            with np.errstate(over="ignore"):
+                np.frombuffer(self._arrays[-1])[:] *= factor
+
+    def clear(self) -> None:
+        self._arrays = [array(code) for code in self.FIELDS.values()]
+
+
+class Terms(Table):
+    FIELDS: ClassVar = {"symbol": "i", "value": "d"}
+
+
+class Products(Table):
+    FIELDS: ClassVar = {"first": "i", "second": "i", "value": "d"}
+
+
+class Rows(Table):
+    """`terms` and `products` count each row's entries in those tables."""
+
+    FIELDS: ClassVar = {"offset": "q", "lower": "d", "upper": "d", "terms": "i", "products": "i"}
+
+
+class Indicators(Table):
+    FIELDS: ClassVar = {"offset": "q", "row": "i", "symbol": "i", "value": "b"}
+
+
+class Bounds(Table):
+    FIELDS: ClassVar = {"offset": "q", "symbol": "i", "lower": "d", "upper": "d"}
+
+
+class Declarations(Table):
+    """`section` is a position in `COLUMN_TYPES`."""
+
+    FIELDS: ClassVar = {"offset": "q", "symbol": "i", "section": "b", "threshold": "d"}
+
+
+class Sets(Table):
+    """`members` counts each set's entries in that table, whose values are the weights."""
+
+    FIELDS: ClassVar = {"offset": "q", "type": "b", "members": "i"}
+
+
+COLUMN_TYPES = (
+    "GENERALS",
+    "INTEGERS",
+    "BINARIES",
+    "SEMI_CONTINUOUS",
+    "SEMI_INTEGERS",
+    "PARTIAL_INTEGERS",
+)
+
+
+class Heading(NamedTuple):
+    """A section's keyword, and the number of rows read before it."""
+
+    keyword: Token
+    rows_before: int
+
+
+@dataclass
+class Statements:
+    probname: str | None
+    dialect: Dialect
+    symbols: Symbols
+    # Whether a name stands in text that was skipped after a fault; None where none was.
+    is_damaged: Callable[[str], bool] | None = None
+
+    statement_offset: int = 0  # while parsing: where the statement in hand began
+    headings: list[Heading] = field(default_factory=list)
+    maximize: bool = False
+    objective_name: str | None = None
+    objective_offset: int = 0
+    objective_constant: float = 0.0
+    objective_terms: Terms = field(default_factory=Terms)
+    objective_products: Products = field(default_factory=Products)
+
+    rows: Rows = field(default_factory=Rows)  # a side that is not given is ABSENT
+    row_names: list[str] = field(default_factory=list)  # empty where a row has none
+    terms: Terms = field(default_factory=Terms)
+    products: Products = field(default_factory=Products)
+    ranged_rows: "array[int]" = field(default_factory=lambda: array("i"))
+    indicators: Indicators = field(default_factory=Indicators)
+
+    bounds: Bounds = field(default_factory=Bounds)
+    declarations: Declarations = field(default_factory=Declarations)
+    sets: Sets = field(default_factory=Sets)
+    set_names: list[str] = field(default_factory=list)
+    members: Terms = field(default_factory=Terms)
+
+    constants: list[Token] = field(default_factory=list)  # numbers that stand as terms
+    # Where each spelling that some solver reads differently is first used (checks/portability.py).
+    spellings: dict[str, int] = field(default_factory=dict)

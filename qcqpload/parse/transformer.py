@@ -1,0 +1,350 @@
+"""What each rule of the grammar does: Lark calls these methods as it reduces, and builds no tree.
+
+The transformer is shared by all reads and so has no state. A section's keyword carries a
+`Section`, and the left-recursive rules hand it on from statement to statement.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from lark import Transformer, v_args
+
+from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse.bulk.runs import BoundRun, NameRun, ProductRun, RowRun, SetRun, TermRun
+from qcqpload.parse.statements import ABSENT, COLUMN_TYPES, Products, Statements, Terms
+from qcqpload.parse.token import Token
+
+
+class Section(NamedTuple):
+    kind: str
+    statements: Statements
+    report: Report
+
+
+class Bracket(NamedTuple):
+    opening: Token
+    products: Products
+    divisor: Token | None
+
+
+class Sum:
+    """One expression, held back until its statement is known to be whole."""
+
+    def __init__(self) -> None:
+        self.terms = Terms()
+        self.constants: list[Token] = []
+        self.brackets: list[Bracket] = []
+
+
+Term = tuple[int, float] | Token | Bracket
+Product = tuple[int, int, float]
+_Member = tuple[Token, float | None]
+
+
+def _factor(token: Token | None) -> float:
+    return 1.0 if token is None else float(token.value)
+
+
+def _sides(relation: str, value: float) -> tuple[float, float]:
+    """Lower and upper side of `... relation value`."""
+    return ABSENT if relation == "<" else value, ABSENT if relation == ">" else value
+
+
+def _between(left: float, first: Token, second: Token, right: float, report: Report) -> Any:
+    """Lower and upper side of `left first ... second right`, or None after an error."""
+    if first.value == second.value != "=":
+        return (left, right) if first.value == "<" else (right, left)
+    message = "the two relations of a range must both be `<=` or both be `>=`"
+    report.add("range-direction", second.start, message, "write `low <= ... <= high`")
+    return None
+
+
+def _constant(section: Section, expression: Sum) -> float:
+    total = 0.0
+    for constant in expression.constants:
+        total += constant.value
+        if math.isinf(total):
+            section.report.add("overflow", constant.start, "the constants add up to infinity")
+            return 0.0
+    section.statements.constants += expression.constants
+    return total
+
+
+@v_args(inline=True)
+class ToStatements(Transformer[Any, None]):
+    def start(self, *_: object) -> None:
+        pass
+
+    def section(self, keyword: Token) -> Any:
+        return keyword.value
+
+    def signed(self, sign: Token | None, number: Token) -> float:
+        return _factor(sign) * _factor(number)
+
+    # Expressions
+
+    def linear(self, coefficient: Token | None, name: Token) -> Term:
+        return name.value, _factor(coefficient)
+
+    def constant(self, number: Token) -> Term:
+        return number
+
+    def bracket(self, opening: Token, products: Products | None, divisor: Token | None) -> Term:
+        return Bracket(opening, products or Products(), divisor)
+
+    def first_term(self, sign: Token | None, term: Term) -> Sum:
+        return self.next_term(Sum(), sign, term)
+
+    def next_term(self, expression: Sum, sign: Token | None, term: Term) -> Sum:
+        if isinstance(term, Bracket):
+            term.products.scale(_factor(sign))
+            expression.brackets.append(term)
+        elif isinstance(term, Token):
+            term.value *= _factor(sign)
+            expression.constants.append(term)
+        else:
+            expression.terms.append(term[0], _factor(sign) * term[1])
+        return expression
+
+    def term_run(self, expression: Sum, token: Token) -> Sum:
+        run: TermRun = token.value
+        expression.terms.extend(*run)
+        return expression
+
+    def square(self, coefficient: Token | None, name: Token) -> Product:
+        return self.product(coefficient, name, name)
+
+    def product(self, coefficient: Token | None, first: Token, second: Token) -> Product:
+        return first.value, second.value, _factor(coefficient)
+
+    def first_product(self, sign: Token | None, product: Product) -> Products:
+        return self.next_product(Products(), sign, product)
+
+    def next_product(self, products: Products, sign: Token | None, product: Product) -> Products:
+        products.append(product[0], product[1], _factor(sign) * product[2])
+        return products
+
+    def product_run(self, products: Products, token: Token) -> Products:
+        run: ProductRun = token.value
+        products.extend(*run)
+        return products
+
+    # The objective
+
+    def objective(self, keyword: Token, label: Token | None, expression: Sum | None) -> None:
+        section: Section = keyword.value
+        statements, expression = section.statements, expression or Sum()
+        statements.maximize = keyword.type == "MAXIMIZE"
+        statements.objective_name = label.value if label else None
+        statements.objective_offset = (label or keyword).start
+        statements.objective_terms = expression.terms
+        statements.objective_constant = _constant(section, expression)
+        halves = statements.dialect.halves_bare_objective
+        reading = "halved all the same, as in Xpress" if halves else "not halved, as in Gurobi"
+        for bracket in expression.brackets:
+            if bracket.divisor is None and len(bracket.products):
+                bracket.products.scale(1 if halves else 2)
+                section.report.add(
+                    "objective-divisor",
+                    bracket.opening.start,
+                    f"the objective's bracket has no `/ 2`; it is {reading}",
+                    "write `[ ... ] / 2`, which every solver reads alike",
+                )
+                statements.spellings.setdefault("objective-divisor", bracket.opening.start)
+            if len(statements.objective_products):
+                statements.objective_products.absorb(bracket.products)
+            else:  # spares a copy of what may be most of the file
+                statements.objective_products = bracket.products
+
+    # Rows
+
+    def condition(self, switch: Token, _: Token, value: Token) -> tuple[Token, Token]:
+        return switch, value
+
+    def left_side(self, side: Token, relation: Token) -> tuple[Token, Token]:
+        return side, relation
+
+    def row(
+        self,
+        section: Section,
+        label: Token | None,
+        condition: tuple[Token, Token] | None,
+        left_side: tuple[Token, Token] | None,
+        expression: Sum | None,
+        relation: Token,
+        side: float,
+    ) -> Section:
+        _, statements, report = section
+        row, expression = len(statements.rows), expression or Sum()
+        sides = _sides(relation.value, side)
+        if left_side:
+            statements.ranged_rows.append(row)
+            left, first = left_side
+            sides = _between(left.value, first, relation, side, report) or (ABSENT, ABSENT)
+        if condition:
+            _add_indicator(section, row, *condition)
+        moved = _move_constants(section, expression)
+        statements.terms.absorb(expression.terms)
+        statements.row_names.append(label.value if label else "")
+        statements.rows.append(
+            statements.statement_offset,
+            sides[0] - moved,
+            sides[1] - moved,
+            len(expression.terms),
+            sum(_add_row_bracket(section, bracket) for bracket in expression.brackets),
+        )
+        return section
+
+    def row_run(self, section: Section, token: Token) -> Section:
+        run: RowRun = token.value
+        statements, first_row = section.statements, len(section.statements.rows)
+        statements.rows.extend(*run.rows)
+        statements.row_names += run.names
+        statements.terms.extend(*run.terms)
+        statements.products.extend(*run.products)
+        statements.ranged_rows.extend((run.ranged + first_row).tolist())
+        offsets, rows, symbols, values = run.indicators
+        statements.indicators.extend(offsets, rows + first_row, symbols, values)
+        return section
+
+    # Bounds and column types
+
+    def right_bound(self, section: Section, name: Token, relation: Token, limit: float) -> Section:
+        section.statements.bounds.append(name.start, name.value, *_sides(relation.value, limit))
+        return section
+
+    def left_bound(
+        self,
+        section: Section,
+        left: float,
+        first: Token,
+        name: Token,
+        second: Token | None,
+        right: float,
+    ) -> Section:
+        if second is None:
+            sides = _sides(first.value, left)[::-1]
+        else:
+            sides = _between(left, first, second, right, section.report) or (-math.inf, math.inf)
+        section.statements.bounds.append(name.start, name.value, *sides)
+        return section
+
+    def free_bound(self, section: Section, name: Token) -> Section:
+        section.statements.bounds.append(name.start, name.value, -math.inf, math.inf)
+        return section
+
+    def bound_run(self, section: Section, token: Token) -> Section:
+        run: BoundRun = token.value
+        section.statements.bounds.extend(*run)
+        return section
+
+    def declaration(
+        self, section: Section, name: Token, relation: Token | None, threshold: float | None
+    ) -> Section:
+        if relation and section.kind in ("GENERALS", "INTEGERS", "BINARIES"):
+            message = "this section lists names only"
+            section.report.add("bad-threshold", relation.start, message, "move it to `Bounds`")
+            threshold = None
+        elif relation and (relation.value != ">" or (threshold or 0) < 0):
+            message = "a threshold is written `name >= number`, and cannot be negative"
+            section.report.add("bad-threshold", relation.start, message)
+            threshold = 0.0
+        kind = COLUMN_TYPES.index(section.kind)
+        given = ABSENT if threshold is None else threshold
+        section.statements.declarations.append(name.start, name.value, kind, given)
+        return section
+
+    def name_run(self, section: Section, token: Token) -> Section:
+        run: NameRun = token.value
+        kinds = np.full(len(run.symbols), COLUMN_TYPES.index(section.kind))
+        section.statements.declarations.extend(*run, kinds, np.full(len(kinds), ABSENT))
+        return section
+
+    # Sets
+
+    def members(self, members: list[_Member] | None, name: Token, weight: float | None) -> Any:
+        members = members or []
+        members.append((name, weight))
+        return members
+
+    def set(
+        self, section: Section, label: Token | None, head: Token, members: list[_Member] | None
+    ) -> Section:
+        weighted, members = Terms(), members or []
+        bare = [name for name, weight in members if weight is None]
+        if bare and len(bare) < len(members):
+            message = "this member has no weight, though others of its set have one"
+            section.report.add("bad-set", bare[0].start, message, "write `name:weight`")
+        elif bare:
+            section.statements.spellings.setdefault("set-without-weights", head.start)
+        for position, (name, weight) in enumerate(members, 1):
+            weighted.append(name.value, position if bare or weight is None else weight)
+        return _add_set(section, label, (label or head).start, head.value, weighted)
+
+    def set_row(
+        self, section: Section, label: Token | None, expression: Sum, relation: Token, kind: Token
+    ) -> Section:
+        start = section.statements.statement_offset
+        if relation.value != "=" or expression.constants or expression.brackets:
+            message = "a set is written `weight name + weight name = S1`, with nothing else"
+            section.report.add("bad-set", start, message)
+            return section
+        section.statements.spellings.setdefault("set-as-row", start)
+        return _add_set(section, label, start, kind.value, expression.terms)
+
+    def set_run(self, section: Section, token: Token) -> Section:
+        run: SetRun = token.value
+        section.statements.sets.extend(*run.sets)
+        section.statements.set_names += run.names
+        section.statements.members.extend(*run.members)
+        return section
+
+
+def _add_indicator(section: Section, row: int, switch: Token, value: Token) -> None:
+    if value.value in (0, 1):
+        section.statements.indicators.append(switch.start, row, switch.value, int(value.value))
+    else:
+        message = f"an indicator tests for 0 or 1, not for {spelled(value.value)}"
+        section.report.add("bad-indicator", value.start, message)
+
+
+def _move_constants(section: Section, expression: Sum) -> float:
+    total = _constant(section, expression)
+    if expression.constants:
+        section.statements.spellings.setdefault("constant-on-left", expression.constants[0].start)
+    if total:
+        section.report.add(
+            "constant-on-left",
+            expression.constants[0].start,
+            f"the constant {spelled(total)} on the left side is moved to the right; "
+            "Xpress would drop it, and Gurobi would make it a variable",
+            "move it to the right side in the file",
+        )
+    return total
+
+
+def _add_row_bracket(section: Section, bracket: Bracket) -> int:
+    _, statements, report = section
+    if bracket.divisor and statements.dialect.allows_row_divisor:
+        bracket.products.scale(0.5)
+        statements.spellings.setdefault("row-divisor", bracket.divisor.start)
+    elif bracket.divisor:
+        report.add(
+            "row-divisor",
+            bracket.divisor.start,
+            "`/ 2` follows a bracket only in the objective",
+            "halve the numbers in the bracket instead, or read the file with --dialect gurobi",
+        )
+    statements.products.absorb(bracket.products)
+    return len(bracket.products)
+
+
+def _add_set(
+    section: Section, label: Token | None, offset: int, kind: int, members: Terms
+) -> Section:
+    section.statements.sets.append(offset, kind, len(members))
+    section.statements.set_names.append(label.value if label else "")
+    section.statements.members.absorb(members)
+    return section

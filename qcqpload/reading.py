@@ -1,0 +1,135 @@
+"""The way from a file to a model: parse, translate, load."""
+
+import io
+import os
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import IO, Any, Literal
+
+from qcqpload import limits
+from qcqpload.diagnostics.record import ModelError, refusal
+from qcqpload.diagnostics.report import Report
+from qcqpload.diagnostics.source import Source
+from qcqpload.loader import check_arguments
+from qcqpload.model import Model
+from qcqpload.origin import Origin, without_text
+from qcqpload.parse.bulk.scanner import Progress
+from qcqpload.parse.decode import Decoded, decode
+from qcqpload.parse.dialects import DIALECTS
+from qcqpload.parse.parser import parse
+from qcqpload.parse.unpack import read_bytes
+from qcqpload.translate.translator import translate
+
+DialectName = Literal["auto", "xpress", "cplex", "gurobi"]
+
+
+@dataclass(frozen=True)
+class Options:
+    dialect: str = "auto"
+    keep_senses: bool = False
+    max_size: int = limits.MAX_SIZE
+    max_diagnostics: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.dialect != "auto" and self.dialect not in DIALECTS:
+            raise ValueError(f"dialect is {self.dialect!r}, not one of auto, {', '.join(DIALECTS)}")
+        if self.max_diagnostics is not None and self.max_diagnostics < 0:
+            raise ValueError(f"max_diagnostics is {self.max_diagnostics}, but cannot be negative")
+
+
+def load(
+    file: str | os.PathLike[str] | IO[bytes] | IO[str],
+    *,
+    dialect: DialectName = "auto",
+    keep_senses: bool = False,
+    max_size: int = limits.MAX_SIZE,
+    max_diagnostics: int | None = None,
+) -> Model:
+    """Read an LP file, or a .json or .npz that qcqpload wrote, from a path or an open file.
+
+    Raises `ModelError` if the model has errors, and `OSError` if the file cannot be read.
+    """
+    options = Options(dialect, keep_senses, max_size, max_diagnostics)
+    if isinstance(file, str | os.PathLike):
+        with open(file, "rb") as stream:
+            return read(stream, os.fsdecode(file), options)
+    name = getattr(file, "name", None)
+    return read(
+        file, os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None, options
+    )
+
+
+def loads(
+    text: str | bytes,
+    *,
+    dialect: DialectName = "auto",
+    keep_senses: bool = False,
+    max_size: int = limits.MAX_SIZE,
+    max_diagnostics: int | None = None,
+) -> Model:
+    """As `load`, for the content of a file."""
+    stream = io.StringIO(text) if isinstance(text, str) else io.BytesIO(text)
+    return read(stream, None, Options(dialect, keep_senses, max_size, max_diagnostics))
+
+
+def read(stream: IO[Any], path: str | None, options: Options, progress: Progress = None) -> Model:
+    try:
+        content = _content(stream, options)
+        if isinstance(content, Model):
+            return replace(content, _origin=without_text(content, path))
+        return _from_text(content, path, options, progress)
+    except ModelError as error:
+        found = error.diagnostics
+    except MemoryError:
+        found = refusal("limit", "there is not enough memory to read this file").diagnostics
+    except UnicodeDecodeError as error:
+        message = f"the open file cannot decode its content as {error.encoding}"
+        found = refusal("bad-encoding", message, "open it in binary mode").diagnostics
+    # A fault of the whole file stands at its start.
+    raise ModelError(replace(d, path=path, line=d.line or 1, column=d.column or 1) for d in found)
+
+
+def _content(stream: IO[Any], options: Options) -> Model | Decoded:
+    """A stored model, or else text. They are told apart by content, not by suffix."""
+    data = read_bytes(stream, options.max_size)
+    if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
+        from qcqpload.formats.npz import read_npz
+
+        return read_npz(data, options.max_size)
+    decoded = decode(data)
+    if decoded.text[:4096].lstrip().startswith(b"{") and not decoded.text.startswith(b"{\\rtf"):
+        from qcqpload.formats.json import read_json
+
+        return read_json(decoded.text)
+    return decoded
+
+
+def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
+    report = Report(Source(path, decoded.text), options.max_diagnostics)
+    statements = parse(decoded, options.dialect, report, progress)
+    translation = translate(statements, _stem(path), options.keep_senses, report)
+    report.stop_on_errors()
+    origin = Origin(
+        source=report.source,
+        rows=statements.rows["offset"],
+        columns=translation.column_offsets,
+        objective=statements.objective_offset,
+        dialect=statements.dialect,
+        keywords=[heading.keyword for heading in statements.headings],
+        spellings=statements.spellings,
+    )
+    return Model(
+        arguments=check_arguments(translation.arguments),
+        **translation.beside,
+        diagnostics=report.diagnostics(),
+        _origin=origin,
+    )
+
+
+def _stem(path: str | None) -> str:
+    if path is None or path == "<stdin>":
+        return "model"
+    name = PurePath(path)
+    if name.suffix.lower() in (".gz", ".bz2", ".xz"):
+        name = PurePath(name.stem)
+    return name.stem.encode(errors="replace").decode()

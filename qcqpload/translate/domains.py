@@ -1,0 +1,224 @@
+"""Bounds and column types: `dlb`, `dub`, `qgtype`, `mgcols` and `dlim`."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qcqpload.arguments import INFINITY, to_finite
+from qcqpload.arrays import Floats, Ints, Mask, repeats
+from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.parse.statements import COLUMN_TYPES, Statements
+from qcqpload.translate.columns import Columns
+
+_NOWHERE = -1
+
+
+class Domains:
+    """Arrays with an entry per column. A continuous column has the type C."""
+
+    def __init__(self, statements: Statements, columns: Columns, report: Report) -> None:
+        self._statements, self._columns, self._report = statements, columns, report
+        self._bounded_at = np.full(len(columns), _NOWHERE)
+        self._repeated: Ints = np.zeros(0, np.int64)
+        self.lower = self._side("lower", 0.0)
+        self.upper = self._side("upper", INFINITY)
+        self.types = np.full(len(columns), b"C")
+        self.limits = np.zeros(len(columns))
+        is_sound = self._check_bounds()
+        if len(statements.declarations):
+            self._apply_types(is_sound)
+
+    def _flag(
+        self,
+        code: str,
+        which: Mask,
+        offsets: Ints,
+        describe: Callable[[int], str],
+        hint: str | None,
+    ) -> None:
+        """Report the marked columns, in file order; `describe` continues after the column's name."""
+        found = np.flatnonzero(which)
+        if is_damaged := self._statements.is_damaged:
+            found = found[np.array([not is_damaged(self._columns.names[j]) for j in found], bool)]
+        found = found[np.argsort(offsets[found], kind="stable")]
+        cite = self._columns.cite
+        self._report.add_each(
+            code, found, lambda j: Finding(offsets[j], f"{cite(j)} {describe(j)}", hint)
+        )
+
+    def _side(self, side: str, default: float) -> Floats:
+        bounds = self._statements.bounds
+        cols = self._columns.of_symbol.take(bounds["symbol"])
+        given = np.flatnonzero(~np.isnan(bounds[side]) & (cols >= 0))
+        cols, offsets, limits = cols[given], bounds["offset"][given], bounds[side][given]
+        last = np.full(len(self._columns), _NOWHERE)
+        np.maximum.at(last, cols, np.arange(len(cols)))
+        np.maximum.at(self._bounded_at, cols, offsets)
+        if np.count_nonzero(last >= 0) < len(cols):
+            self._report_repeats(side, cols, offsets, limits)
+        return to_finite(np.append(limits, default).take(last))
+
+    def _report_repeats(self, side: str, cols: Ints, offsets: Ints, limits: Floats) -> None:
+        def describe(k: int) -> Finding:
+            message = (
+                f"{self._columns.cite(cols[k])} gets a second {side} bound; the last one counts"
+            )
+            return Finding(offsets[k], message, "remove the bound that is not meant")
+
+        again = repeats(cols)
+        if side == "upper":  # one warning for a statement that repeats both sides
+            again = again[~np.isin(offsets[again], self._repeated)]
+            lifted = again[limits[again] == np.inf]
+            if len(lifted):
+                self._statements.spellings["bound-lifted"] = int(offsets[lifted[0]])
+        self._repeated = offsets[again]
+        self._report.add_each("repeated-bound", again, describe)
+
+    def _check_bounds(self) -> Mask:
+        lower, upper = self.lower, self.upper
+
+        def describe(j: int) -> str:
+            low, high = (
+                spelled(side).replace("1e+20", "infinity") for side in (lower[j], upper[j])
+            )
+            default = " (the default)" * bool(lower[j] == 0 and upper[j] < 0)
+            return f"has no possible value: its lower bound is {low}{default} and its upper bound {high}"
+
+        crossed = (lower > upper) | (lower >= INFINITY) | (upper <= -INFINITY)
+        hint = "to let it go below zero, write `-inf <= name <= limit`"
+        self._flag("crossed-bounds", crossed & (lower == 0), self._bounded_at, describe, hint)
+        self._flag("crossed-bounds", crossed & (lower != 0), self._bounded_at, describe, None)
+        return ~crossed
+
+    def _declared(self) -> tuple[dict[str, Ints], Floats]:
+        """Where each column is last listed in each type section, and its last threshold."""
+        table, size = self._statements.declarations, len(self._columns)
+        cols = self._columns.of_symbol.take(table["symbol"])
+        places = {}
+        for code, section in enumerate(COLUMN_TYPES):
+            listed = (table["section"] == code) & (cols >= 0)
+            places[section] = np.full(size, _NOWHERE)
+            np.maximum.at(places[section], cols[listed], table["offset"][listed])
+        given = ~np.isnan(table["threshold"]) & (cols >= 0)
+        thresholds = np.full(size, np.nan)
+        thresholds[cols[given]] = to_finite(table["threshold"][given])
+        if given.any():
+            self._statements.spellings["threshold"] = int(table["offset"][given][0])
+        return places, thresholds
+
+    def _apply_types(self, is_sound: Mask) -> None:
+        places, thresholds = self._declared()
+        general, integer, binary, semi, semi_integer, partial = (
+            places[s] >= 0 for s in COLUMN_TYPES
+        )
+        at = np.maximum.reduce(list(places.values()))
+        whole, any_semi = general | integer, semi | semi_integer
+
+        clash = partial & (whole | binary | any_semi)
+        self._flag(
+            "bad-threshold",
+            clash,
+            at,
+            lambda _: "is partial-integer and has another type too",
+            None,
+        )
+        missing = partial & ~clash & np.isnan(thresholds)
+        self._flag(
+            "bad-threshold", missing, at, lambda _: "needs a threshold", "write `name >= number`"
+        )
+        both = binary & (whole | any_semi)
+        self._flag(
+            "two-types",
+            both,
+            at,
+            lambda _: "is binary and has another type too; it stays binary",
+            None,
+        )
+        both = semi & whole & ~binary
+        reading = (
+            "is semi-continuous and general, so it is semi-integer; Xpress would keep only the last"
+        )
+        self._flag(
+            "two-types", both, at, lambda _: reading, "for Xpress, list it under `Semi Integers`"
+        )
+        self._note("semi-and-general", both, at)
+
+        self.types[whole], self.types[partial], self.types[semi] = b"I", b"P", b"S"
+        self.types[semi_integer | (semi & whole)], self.types[binary] = b"R", b"B"
+        self.limits[partial] = np.nan_to_num(thresholds[partial])
+        self._default_integers(integer & ~binary & ~any_semi, places["INTEGERS"])
+        self._cut_binaries(binary & is_sound)
+        self._apply_thresholds(any_semi & ~binary & is_sound, thresholds, at)
+
+    def _note(self, spelling: str, which: Mask, offsets: Ints) -> None:
+        if which.any():
+            self._statements.spellings[spelling] = int(offsets[which].min())
+
+    def _default_integers(self, listed: Mask, at: Ints) -> None:
+        unbounded = listed & (self._bounded_at == _NOWHERE)
+        to_binary = self._statements.dialect.integers_default_to_binary
+        reading = "[0, 1], as in Xpress and CPLEX" if to_binary else "[0, +inf), as in Gurobi"
+        message = f"is listed under `Integers` without a bound, so it lies in {reading}"
+        hint = "list it under `Generals` or `Binaries`, which every solver reads alike"
+        self._flag("integers-default", unbounded, at, lambda _: message, hint)
+        self._note("integers-default", unbounded, at)
+        late = (
+            "gets its bound only after `Integers`; the bound counts, but Xpress would keep [0, 1]"
+        )
+        self._flag("integers-default", listed & (self._bounded_at > at), at, lambda _: late, hint)
+        if to_binary:
+            self.upper[unbounded] = 1
+
+    def _cut_binaries(self, binary: Mask) -> None:
+        outside = binary & ((self.lower > 1) | (self.upper < 0))
+        message = "is binary, but its bounds lie outside [0, 1]"
+        self._flag("crossed-bounds", outside, self._bounded_at, lambda _: message, None)
+        for side in (self.lower, self.upper):
+            side[binary] = side[binary].clip(0, 1)
+
+    def _apply_thresholds(self, semi: Mask, thresholds: Floats, at: Ints) -> None:
+        """The load call takes a semi-continuous column only as {0} or [dlim, dub], with dlb 0."""
+        lower, upper, dialect = self.lower, self.upper, self._statements.dialect
+        given = ~np.isnan(thresholds)
+        negative, never_zero = semi & (lower < 0), semi & given & (lower > 0)
+        defaulted = semi & ~given & (lower == 0)
+        self._note("semi-default", defaulted, at)
+        self._note("semi-negative", negative, at)
+        self.limits[semi] = np.where(given, thresholds, lower.clip(min=0))[semi]
+        self.limits[defaulted] = dialect.default_threshold
+
+        def warn(which: Mask, message: str, hint: str | None = None) -> None:
+            self._flag("semi-continuous", which, at, lambda _: message, hint)
+
+        if dialect.default_threshold:
+            reading = "has no threshold; it is 1, as in Xpress, while CPLEX and Gurobi take 0"
+            warn(defaulted, reading, "give the threshold as its lower bound")
+        warn(
+            never_zero,
+            "has a threshold and a positive lower bound, so it cannot be 0, as in Xpress",
+        )
+        message = "is semi-continuous below zero, which no Xpress load call can carry"
+        self._flag("unsupported", semi & (upper < 0), at, lambda _: message, None)
+        negative &= upper >= 0
+        spans_zero = negative & ~given & dialect.semis_keep_negative_part
+        warn(spans_zero, "has 0 within its bounds, so it is an ordinary column")
+        warn(
+            negative & ~spans_zero,
+            "is semi-continuous, so its negative lower bound is 0, as in Xpress",
+        )
+        too_high = semi & (self.limits > upper) & (upper >= 0)
+        warn(
+            too_high & ~never_zero & ~defaulted,
+            "has a threshold above its upper bound, so it can only be 0",
+        )
+        message = (
+            "has no possible value: it cannot be 0, and its threshold is above its upper bound"
+        )
+        self._flag("crossed-bounds", too_high & never_zero, at, lambda _: message, None)
+
+        ordinary = never_zero | spans_zero
+        lower[never_zero] = np.maximum(lower, self.limits)[never_zero]
+        lower[semi & ~ordinary] = 0
+        self.types[ordinary] = np.where(self.types[ordinary] == b"R", b"I", b"C")
+        self.limits[ordinary] = 0

@@ -1,0 +1,90 @@
+"""Sum repeated terms, and lay them out as compressed columns and upper triangles."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload import halving
+from qcqpload.arrays import Floats, Ints, owners, sum_by_keys
+from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.parse.statements import Products, Statements
+from qcqpload.translate.columns import Columns
+
+
+class Linear(NamedTuple):
+    starts: Ints
+    rows: Ints
+    values: Floats
+
+
+class Triangles(NamedTuple):
+    """Entries sorted by row, then first column, then second. The objective has no `rows`."""
+
+    first: Ints
+    second: Ints
+    values: Floats
+    rows: Ints
+
+
+class Matrices:
+    """Each method empties the table that it reads, which keeps the peak of memory low."""
+
+    def __init__(self, statements: Statements, columns: Columns, report: Report) -> None:
+        self._statements, self._columns, self._report = statements, columns, report
+
+    def objective(self) -> tuple[Floats, float]:
+        """The linear coefficients and the constant."""
+        statements, columns = self._statements, self._columns
+        terms = statements.objective_terms
+        # The last entry gathers what has no column: Gurobi's `Constant`.
+        cols = columns.of_symbol.take(terms["symbol"]) % (len(columns) + 1)
+        sums = np.bincount(cols, terms["value"], len(columns) + 1).astype(np.float64)
+        constant = float(sums[-1]) + statements.objective_constant
+        names = [*columns.names, "Constant"] if not np.isfinite(sums).all() else []
+        self._check_sums(sums, lambda j: (statements.objective_offset, [names[j]]))
+        return sums[:-1], constant
+
+    def linear(self) -> Linear:
+        statements, names = self._statements, self._columns.names
+        cols = self._columns.of_symbol.take(statements.terms["symbol"])
+        values, (cols, rows) = sum_by_keys(
+            statements.terms["value"], cols, owners(statements.rows["terms"])
+        )
+        statements.terms.clear()
+        self._check_sums(values, lambda k: (statements.rows["offset"][rows[k]], [names[cols[k]]]))
+        return Linear(cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values)
+
+    def objective_triangle(self) -> Triangles:
+        return self._triangles(self._statements.objective_products)
+
+    def row_triangles(self) -> Triangles:
+        return self._triangles(self._statements.products, owners(self._statements.rows["products"]))
+
+    def _triangles(self, products: Products, *rows: Ints) -> Triangles:
+        statements, names = self._statements, self._columns.names
+        one, other = (self._columns.of_symbol.take(products[side]) for side in ("first", "second"))
+        keys = [*rows, np.minimum(one, other), np.maximum(one, other, out=other)]
+        del one, other
+        values, keys = sum_by_keys(products["value"], *keys)
+        products.clear()
+        values = halving.stored(keys[-2], keys[-1], values)
+        if not values.all():  # half the smallest double
+            values, keys = sum_by_keys(values, *keys)
+
+        def place(k: int) -> tuple[int, list[str]]:
+            start = statements.rows["offset"][keys[0][k]] if rows else statements.objective_offset
+            return start, [names[keys[-2][k]], names[keys[-1][k]]]
+
+        self._check_sums(values, place)
+        return Triangles(keys[-2], keys[-1], values, keys[0] if rows else keys[0][:0])
+
+    def _check_sums(self, sums: Floats, place: Callable[[int], tuple[int, list[str]]]) -> None:
+        def describe(k: int) -> Finding:
+            start, names = place(k)
+            message = f"the coefficients of {quoted(' * '.join(names))} add up to infinity"
+            return Finding(start, message, "rescale the model")
+
+        if not (finite := np.isfinite(sums)).all():
+            self._report.add_each("overflow", np.flatnonzero(~finite), describe)

@@ -1,0 +1,65 @@
+"""Row types and sides: `qrtypes`, `rhs` and `range`, and the rows that sections mark."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload.arguments import INFINITY, to_finite
+from qcqpload.arrays import Floats, Letters
+from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.parse.statements import Statements
+
+
+class Sides(NamedTuple):
+    types: Letters
+    rhs: Floats
+    widths: Floats
+
+
+def translate_sides(statements: Statements, report: Report) -> Sides:
+    rows, offsets = statements.rows, statements.rows["offset"]
+    lower = to_finite(np.fmax(rows["lower"], -INFINITY))
+    upper = to_finite(np.fmin(rows["upper"], INFINITY))
+    has_lower, has_upper = lower > -INFINITY, upper < INFINITY
+
+    def describe_crossed(k: int) -> Finding:
+        cause = f"its lower side {spelled(lower[k])} is above its upper side {spelled(upper[k])}"
+        if lower[k] >= INFINITY or upper[k] <= -INFINITY:
+            cause = "its side is infinite (1e20 or more in size) in the direction that it limits"
+        return Finding(offsets[k], f"this row can never hold: {cause}")
+
+    crossed = (lower > upper) | (lower >= INFINITY) | (upper <= -INFINITY)
+    report.add_each("crossed-sides", np.flatnonzero(crossed), describe_crossed)
+
+    types = np.array([b"N", b"G", b"L", b"E"]).take(has_lower + 2 * has_upper)
+    rhs = np.where(has_upper, upper, np.where(has_lower, lower, 0.0))
+    ranged = np.frombuffer(statements.ranged_rows, np.intc)
+    if len(ranged):
+        statements.spellings["ranged-row"] = int(offsets[ranged[0]])
+    ranged = ranged[(has_lower & has_upper & ~crossed)[ranged]]
+    widths = np.zeros(len(types))
+    types[ranged], widths[ranged] = b"R", to_finite(upper[ranged] - lower[ranged])
+
+    def describe_blurred(k: int) -> Finding:
+        message = f"`rhs - range` cannot give the lower side {spelled(lower[k])} exactly"
+        return Finding(
+            offsets[k], f"{message}: it becomes {spelled(upper[k] - widths[k])}", "write two rows"
+        )
+
+    error = np.abs(upper[ranged] - widths[ranged] - lower[ranged])
+    blurred = ranged[error > 1e-9 * np.abs(lower[ranged])]
+    report.add_each("range-precision", blurred, describe_blurred)
+    return Sides(types, rhs, widths)
+
+
+def rows_under(statements: Statements, section: str) -> list[int]:
+    """The rows of all the sections of one kind."""
+    headings = statements.headings
+    stops = [heading.rows_before for heading in headings[1:]] + [len(statements.rows)]
+    return [
+        row
+        for heading, stop in zip(headings, stops, strict=False)
+        if heading.keyword.type == section
+        for row in range(heading.rows_before, stop)
+    ]

@@ -1,0 +1,75 @@
+"""Special ordered sets and indicators."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload.arguments import are_binary
+from qcqpload.arrays import Floats, Ints, Letters, offsets, owners, repeats
+from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model import Indicator
+from qcqpload.parse.statements import Statements
+from qcqpload.translate.columns import Columns
+from qcqpload.translate.domains import Domains
+from qcqpload.translate.names import unique_names
+
+
+class Sets(NamedTuple):
+    names: list[str]
+    types: Letters
+    starts: Ints
+    columns: Ints
+    weights: Floats
+
+
+def translate_sets(statements: Statements, columns: Columns, report: Report) -> Sets:
+    counts, places = statements.sets["members"], statements.sets["offset"]
+    members, weights = (
+        columns.of_symbol.take(statements.members["symbol"]),
+        statements.members["value"],
+    )
+    sets = owners(counts)
+
+    def describe_member(k: int) -> Finding:
+        return Finding(places[sets[k]], f"{columns.cite(members[k])} is in this set twice")
+
+    def describe_weight(k: int) -> Finding:
+        message = (
+            f"two members of this set have the weight {spelled(weights[k])}, so it has no order"
+        )
+        return Finding(places[sets[k]], message, "give each member its own weight")
+
+    twice = repeats(sets, members)
+    tied = repeats(sets, np.unique(weights, return_inverse=True)[1])
+    tied = tied[~np.isin(sets[tied], sets[twice])]
+    for found, describe in ((twice, describe_member), (tied, describe_weight)):
+        report.add_each("bad-set", found[np.unique(sets[found], return_index=True)[1]], describe)
+    empty = "this set has no members, and is left out"
+    report.add_each("empty-set", places[counts == 0], lambda offset: Finding(offset, empty))
+
+    kept = np.flatnonzero(counts)
+    names = unique_names([statements.set_names[k] for k in kept], places[kept], "set", report)
+    types = np.where(statements.sets["type"][kept] == 1, b"1", b"2")
+    return Sets(names, types, offsets(counts[kept]), members, weights + 0.0)
+
+
+def translate_indicators(
+    statements: Statements, columns: Columns, domains: Domains, report: Report
+) -> list[Indicator]:
+    table = statements.indicators
+    if not len(table):
+        return []
+    switches = columns.of_symbol.take(table["symbol"])
+    wrong = np.flatnonzero(
+        ~are_binary(domains.types, domains.lower, domains.upper)[switches]
+    ).tolist()
+    if is_damaged := statements.is_damaged:
+        wrong = [k for k in wrong if not is_damaged(columns.names[switches[k]])]
+
+    def describe(k: int) -> Finding:
+        message = f"{columns.cite(switches[k])} switches this row, but is not binary"
+        return Finding(table["offset"][k], message, "list it under `Binaries`")
+
+    report.add_each("bad-indicator", wrong, describe)
+    return list(map(Indicator, table["row"].tolist(), switches.tolist(), table["value"].tolist()))

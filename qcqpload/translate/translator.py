@@ -1,0 +1,109 @@
+"""Assemble the arguments of the load call."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qcqpload.arrays import Ints, changes
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse.statements import Statements
+from qcqpload.translate.columns import number_columns
+from qcqpload.translate.domains import Domains
+from qcqpload.translate.matrices import Linear, Matrices, Triangles
+from qcqpload.translate.names import check_names, unique_names
+from qcqpload.translate.rows import Sides, rows_under, translate_sides
+from qcqpload.translate.sets import translate_indicators, translate_sets
+
+
+class Translation(NamedTuple):
+    arguments: dict[str, Any]
+    beside: dict[str, Any]  # the loader's keyword arguments
+    column_offsets: Ints
+
+
+def translate(
+    statements: Statements, probname: str, keep_senses: bool, report: Report
+) -> Translation:
+    """The result is meaningful only if the report has no errors afterwards."""
+    columns = number_columns(statements, report)
+    check_names(statements, columns, report)
+    rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
+    domains = Domains(statements, columns, report)
+    sides = translate_sides(statements, report)
+    sets = translate_sets(statements, columns, report)
+
+    matrices = Matrices(statements, columns, report)
+    obj, constant = matrices.objective()
+    objective_q, linear, row_q = (
+        matrices.objective_triangle(),
+        matrices.linear(),
+        matrices.row_triangles(),
+    )
+    group_starts = np.flatnonzero(changes(row_q.rows))
+    qcrows = row_q.rows[group_starts]
+    negated = qcrows[:0] if keep_senses else qcrows[sides.types[qcrows] == b"G"]
+    if len(negated):
+        linear, row_q = _negate(negated, sides, linear, row_q)
+
+    arguments: dict[str, Any] = {
+        "probname": statements.probname or probname,
+        "ncol": len(columns),
+        "nrow": len(rownames),
+        "qrtypes": sides.types,
+        "rhs": sides.rhs,
+        "range": sides.widths,
+        "obj": obj,
+        "mstart": linear.starts,
+        "mnel": None,
+        "mrwind": linear.rows,
+        "dmatval": linear.values,
+        "dlb": domains.lower,
+        "dub": domains.upper,
+        "nqtr": len(objective_q.values),
+        "mqcol1": objective_q.first,
+        "mqcol2": objective_q.second,
+        "dqe": objective_q.values,
+        "qmn": len(qcrows),
+        "qcrows": qcrows,
+        "qcnquads": np.diff(group_starts, append=len(row_q.rows)),
+        "qcmqcol1": row_q.first,
+        "qcmqcol2": row_q.second,
+        "qcdqval": row_q.values,
+    }
+    entities = np.flatnonzero(domains.types != b"C")
+    if len(entities) or sets.names:
+        arguments |= {
+            "ngents": len(entities),
+            "nsets": len(sets.names),
+            "qgtype": domains.types[entities],
+            "mgcols": entities,
+            "dlim": domains.limits[entities],
+            "qstype": sets.types,
+            "msstart": sets.starts,
+            "mscols": sets.columns,
+            "dref": sets.weights,
+        }
+    beside = {
+        "objsense": "maximize" if statements.maximize else "minimize",
+        "objconst": constant,
+        "objname": statements.objective_name,
+        "colnames": columns.names,
+        "rownames": rownames,
+        "setnames": sets.names,
+        "negated_rows": negated.tolist(),
+        "indicators": translate_indicators(statements, columns, domains, report),
+        "delayed_rows": rows_under(statements, "DELAYED_ROWS"),
+        "model_cuts": rows_under(statements, "MODEL_CUTS"),
+    }
+    return Translation(arguments, beside, columns.offsets)
+
+
+def _negate(rows: Ints, sides: Sides, linear: Linear, row_q: Triangles) -> tuple[Linear, Triangles]:
+    """Turn quadratic `>=` rows into type L, which the function's manual requires."""
+    factors = np.ones(len(sides.types))
+    factors[rows] = -1
+    sides.types[rows], sides.rhs[rows] = b"L", 0.0 - sides.rhs[rows]
+    return (
+        linear._replace(values=linear.values * factors.take(linear.rows)),
+        row_q._replace(values=row_q.values * factors.take(row_q.rows)),
+    )
