@@ -1,6 +1,7 @@
 """Array types, and the few whole-array operations that several stages share."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -45,23 +46,41 @@ def changes(*keys: NDArray[Any]) -> Mask:
 def stable_order(*keys: Ints) -> Ints:
     """The permutation that sorts by non-negative keys, the first being the most significant.
 
-    Keys are packed above their position into 64 bits: sorting values is several times faster
-    than `argsort`. Keys that do not fit together take one pass each, least significant first.
+    A comparison sort of a million shuffled keys costs as much as scanning 8 MB of text, so this
+    makes use of what order there is, and of numpy's radix sort for the rest.
     """
-    count = len(keys[0])
-    place_bits = count.bit_length()
-    pending = [(key, int(key.max(initial=0)).bit_length()) for key in keys]
-    order: Ints | None = None
-    while pending:
-        packed, used = np.arange(count, dtype=np.int64), place_bits
-        while pending and (used == place_bits or used + pending[-1][1] < 64):
-            key, bits = pending.pop()
-            packed |= np.left_shift(key if order is None else key.take(order), used, dtype=np.int64)
-            used += bits
-        packed.sort()
-        packed &= (1 << place_bits) - 1
-        order = packed if order is None else order.take(packed)
-    assert order is not None
+    while len(keys) > 1 and _never_falls(keys[-1]):
+        keys = keys[:-1]
+    widths = [int(key.max(initial=0)).bit_length() for key in keys]
+    has_small_groups = 64 * np.count_nonzero(changes(keys[0])) > len(keys[0])
+    if _never_falls(keys[0]) and has_small_groups and sum(widths) < 64:
+        packed = keys[0].astype(np.int64)
+        for key, width in zip(keys[1:], widths[1:], strict=True):
+            packed <<= width
+            packed |= key
+        return packed.argsort(kind="stable")  # a merge sort, quick on what is nearly in order
+    order = _radix_order(keys[-1], widths[-1])
+    for key, width in zip(keys[-2::-1], widths[-2::-1], strict=True):
+        order = order.take(_radix_order(key.take(order), width))
+    return order
+
+
+def _never_falls(key: Ints) -> bool:
+    return bool((key[1:] >= key[:-1]).all())
+
+
+def _radix_order(key: Ints, width: int) -> Ints:
+    """numpy radix-sorts only 8 and 16 bits: sort by the top 8, then each bucket within the cache."""
+    if width <= 8 or (width <= 16 and len(key) < 1 << 16):
+        return key.astype(np.uint8 if width <= 8 else np.uint16).argsort(kind="stable")
+    if len(key) < 1 << 12:
+        return key.argsort(kind="stable")
+    width -= 8
+    top = (key >> width).astype(np.uint8)
+    order = top.argsort(kind="stable")
+    rest = (key & (1 << width) - 1).astype(np.min_scalar_type(1 << width)).take(order)
+    for start, stop in pairwise(offsets(np.bincount(top)).tolist()):
+        order[start:stop] = order[start:stop].take(_radix_order(rest[start:stop], width))
     return order
 
 

@@ -104,9 +104,9 @@ class Model:
 
     def convexity(self) -> "Convexity":
         """Test the objective and each quadratic row. Loading does not do this."""
-        from qcqpload.checks.convexity import assess
+        from qcqpload.checks.convexity import Convexity
 
-        return assess(self)
+        return Convexity(self)
 
     def to_xpress(self) -> Any:
         """A ready `xpress.problem`. Needs the `xpress` extra."""

@@ -1,7 +1,9 @@
 """The way from a file to a model: parse, translate, load."""
 
+import errno
 import io
 import os
+import sys
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import IO, Any, Literal
@@ -18,8 +20,10 @@ from qcqpload.parse.decode import Decoded, decode
 from qcqpload.parse.dialects import DIALECTS
 from qcqpload.parse.parser import parse
 from qcqpload.parse.unpack import read_bytes
+from qcqpload.plain import with_written_senses
 from qcqpload.translate.translator import translate
 
+STANDARD_INPUT = "<stdin>"
 DialectName = Literal["auto", "xpress", "cplex", "gurobi"]
 
 
@@ -72,11 +76,22 @@ def loads(
     return read(stream, None, Options(dialect, keep_senses, max_size, max_diagnostics))
 
 
+def read_path(path: str, options: Options, progress: Progress = None) -> Model:
+    """For the command, where `-` is standard input."""
+    if path != "-":
+        with open(path, "rb") as stream:
+            return read(stream, path, options, progress)
+    if sys.stdin is None:
+        raise OSError(errno.EBADF, "Standard input is closed", STANDARD_INPUT)
+    return read(sys.stdin.buffer, STANDARD_INPUT, options, progress)
+
+
 def read(stream: IO[Any], path: str | None, options: Options, progress: Progress = None) -> Model:
     try:
         content = _content(stream, options)
         if isinstance(content, Model):
-            return replace(content, _origin=without_text(content, path))
+            model = with_written_senses(content) if options.keep_senses else content
+            return replace(model, _origin=without_text(model, path))
         return _from_text(content, path, options, progress)
     except ModelError as error:
         found = error.diagnostics
@@ -127,7 +142,7 @@ def _from_text(decoded: Decoded, path: str | None, options: Options, progress: P
 
 
 def _stem(path: str | None) -> str:
-    if path is None or path == "<stdin>":
+    if path is None or path == STANDARD_INPUT:
         return "model"
     name = PurePath(path)
     if name.suffix.lower() in (".gz", ".bz2", ".xz"):

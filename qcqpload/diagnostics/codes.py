@@ -49,6 +49,9 @@ _FILE_ERRORS = {
         "the number of faulty statements, or it does not fit in memory. `--max-size` raises the "
         "first."),
     "unreadable": Code("error", "`check` cannot open this file or folder; it goes on with the rest."),
+    "internal": Code(
+        "error", "qcqpload itself failed on this file. That is a bug: please report it, with the "
+        "file if you can."),
     "bad-argument": Code(
         "error", "An argument of `loadqcqp` or `loadmiqcqp`, or an array in a stored model, is "
         "wrong. The message gives its name, the position and the value."),

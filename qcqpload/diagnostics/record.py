@@ -51,6 +51,10 @@ def refusal(code: str, message: str, hint: str | None = None) -> ModelError:
     return ModelError([Diagnostic(code=code, severity="error", message=message, hint=hint)])
 
 
+def in_file_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    return sorted(diagnostics, key=lambda found: (found.line or 0, found.column or 0))
+
+
 def place(diagnostic: Diagnostic) -> str:
     """`path:line:column`, as far as they are known."""
     parts = (diagnostic.path, diagnostic.line, diagnostic.column)

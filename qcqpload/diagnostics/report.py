@@ -38,6 +38,9 @@ class Report:
             self.add(code, *describe(case))
         self._count(code, len(cases) - len(shown))
 
+    def first_offset(self, code: str) -> int | None:
+        return next((finding.offset for its, finding in self._findings if its == code), None)
+
     def stop_on_errors(self) -> None:
         if self.errors:
             raise ModelError(self.diagnostics())

@@ -31,6 +31,7 @@ _RESPELLED = {
         dict.fromkeys(_FORBIDDEN, "") | dict.fromkeys(_SPACES, " ") | PASTED
     ).items()
 }
+SPECIAL_CHARACTERS = "".join(_RESPELLED)
 _IS_SPECIAL = np.zeros(1 << 16, bool)
 _IS_SPECIAL[[ord(char) for char in _RESPELLED]] = True
 _IN_EXPONENT = re.compile(rb"(?<=[0-9.][eE])...([0-9]{1,9})")

@@ -1,7 +1,7 @@
 """Where Xpress, CPLEX and Gurobi read the same text differently: one table."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -70,12 +70,18 @@ GUROBI = Dialect(
 )
 DIALECTS = {dialect.solver.lower(): dialect for dialect in (XPRESS, CPLEX, GUROBI)}
 
+# Heads our own LP output, where it has to spell the constant as Gurobi does.
+CONSTANT_COMMENT = "\\ The column Constant, fixed at 1, carries the objective's constant."
 _GUROBI_HEADER = re.compile(rb"^\s*\\\s*LP\s+format\s+-\s+for\s+model\s+browsing", re.I | re.M)
 _CPLEX_HEADER = re.compile(rb"\s*\\ENCODING\s*=", re.I)
 
 
-def detect(header: bytes) -> Dialect:
-    """The dialect that the comments above the model announce."""
-    if _GUROBI_HEADER.search(header):
-        return GUROBI
-    return CPLEX if _CPLEX_HEADER.match(header) else XPRESS
+def choose(name: str, header: bytes) -> Dialect:
+    """The named dialect, or for `auto` the one that the comments above the model announce."""
+    dialect = DIALECTS.get(name)
+    if dialect is None and _GUROBI_HEADER.search(header):
+        dialect = GUROBI
+    dialect = dialect or (CPLEX if _CPLEX_HEADER.match(header) else XPRESS)
+    if CONSTANT_COMMENT.encode() in header:
+        return replace(dialect, constant_column=GUROBI.constant_column)
+    return dialect

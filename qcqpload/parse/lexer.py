@@ -180,6 +180,7 @@ class Lexer:
         if not starts_row or self.starts_line(token.start):
             return
         if token.type != "RELATION" and _RELATION_ON_LINE.match(self.text, token.start):
+            self._statements.spellings.setdefault("rows-share-line", token.start)
             message = "a second row starts here, on the line of the first and without a name"
             self._report.add("ambiguous-line", token.start, message, "give each row its own line")
         else:

@@ -17,7 +17,7 @@ from qcqpload.parse.symbols import Symbols
 def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progress) -> Statements:
     """Collect the statements that are whole, and report those that are not."""
     comments = header.header(decoded.text)
-    dialect = dialects.DIALECTS.get(dialect_name) or dialects.detect(comments)
+    dialect = dialects.choose(dialect_name, comments)
     text, pasted = clean(decoded.text, dialect)
     recovery, symbols = Recovery(text, patterns(dialect)), Symbols()
     statements = Statements(header.problem_name(comments), dialect, symbols)

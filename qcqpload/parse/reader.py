@@ -9,11 +9,11 @@ from lark import UnexpectedToken
 from qcqpload import limits
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse.faults import explain
-from qcqpload.parse.scene import Fault, Scene
 from qcqpload.parse.grammar import grammar
 from qcqpload.parse.keywords import OBJECTIVES, SECTIONS
 from qcqpload.parse.lexer import Lexer, between_statements
 from qcqpload.parse.recovery import Recovery
+from qcqpload.parse.scene import Fault, Scene
 from qcqpload.parse.statements import Heading, Statements
 from qcqpload.parse.token import END_OF_FILE, Token
 from qcqpload.parse.transformer import Section

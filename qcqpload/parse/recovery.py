@@ -6,8 +6,8 @@ from functools import cached_property
 
 from qcqpload.parse import keywords
 from qcqpload.parse.clean import Text
-from qcqpload.parse.scene import Fault, Scene
 from qcqpload.parse.patterns import Patterns
+from qcqpload.parse.scene import Fault, Scene
 from qcqpload.parse.token import END_OF_FILE
 
 _RELATION = re.compile(rb"[<>=]")

@@ -141,6 +141,8 @@ class ToStatements(Transformer[Any, None]):
         statements.objective_offset = (label or keyword).start
         statements.objective_terms = expression.terms
         statements.objective_constant = _constant(section, expression)
+        if expression.constants:
+            statements.spellings["objective-constant"] = expression.constants[0].start
         halves = statements.dialect.halves_bare_objective
         reading = "halved all the same, as in Xpress" if halves else "not halved, as in Gurobi"
         for bracket in expression.brackets:
@@ -313,7 +315,8 @@ def _add_indicator(section: Section, row: int, switch: Token, value: Token) -> N
 def _move_constants(section: Section, expression: Sum) -> float:
     total = _constant(section, expression)
     if expression.constants:
-        section.statements.spellings.setdefault("constant-on-left", expression.constants[0].start)
+        spelling = "constant-on-left" if total else "zero-on-left"
+        section.statements.spellings.setdefault(spelling, expression.constants[0].start)
     if total:
         section.report.add(
             "constant-on-left",

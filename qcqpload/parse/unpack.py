@@ -30,12 +30,12 @@ def _read(stream: IO[Any], max_size: int) -> bytes | str:
         expected = stream.seek(0, io.SEEK_END) - here
         stream.seek(here)
     if expected > max_size:
-        raise _too_large(max_size)
+        raise too_large(max_size)
     pieces, size = [stream.read(expected)], expected
     while piece := stream.read(_BLOCK):
         size += len(piece)
         if size > max_size:
-            raise _too_large(max_size)
+            raise too_large(max_size)
         pieces.append(piece)
     joined: bytes | str = pieces[0][:0].join(pieces)
     return joined
@@ -47,7 +47,7 @@ def _decompress(data: bytes, opener: Callable[..., IO[bytes]], max_size: int) ->
     for piece in _pieces(data, opener):
         size += len(piece)
         if size > max_size:
-            raise _too_large(max_size)
+            raise too_large(max_size)
         if size <= _HELD_UNSEEN:
             held.write(piece)
     if size > _HELD_UNSEEN:
@@ -67,6 +67,6 @@ def _pieces(data: bytes, opener: Callable[..., IO[bytes]]) -> Iterator[bytes]:
         raise refusal("damaged-file", f"the compressed data is damaged: {error}") from None
 
 
-def _too_large(max_size: int) -> ModelError:
+def too_large(max_size: int) -> ModelError:
     message = f"the content is larger than the limit of {max_size:,} bytes"
     return refusal("limit", message, "raise the limit with --max-size (`max_size=` in the library)")

@@ -42,6 +42,7 @@ def number_columns(statements: Statements, report: Report) -> Columns:
     constant = _constant_symbol(statements)
     if constant is not None:
         is_column[constant] = False
+        statements.spellings["constant-column"] = int(first_use[constant])
 
     symbols = np.flatnonzero(is_column)
     symbols = symbols[np.argsort(first_use[symbols], kind="stable")]

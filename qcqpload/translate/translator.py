@@ -7,11 +7,12 @@ import numpy as np
 from qcqpload.arrays import Ints, changes
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse.statements import Statements
+from qcqpload.senses import negate_rows
 from qcqpload.translate.columns import number_columns
 from qcqpload.translate.domains import Domains
-from qcqpload.translate.matrices import Linear, Matrices, Triangles
+from qcqpload.translate.matrices import Matrices
 from qcqpload.translate.names import check_names, unique_names
-from qcqpload.translate.rows import Sides, rows_under, translate_sides
+from qcqpload.translate.rows import rows_under, translate_sides
 from qcqpload.translate.sets import translate_indicators, translate_sets
 
 
@@ -28,6 +29,8 @@ def translate(
     columns = number_columns(statements, report)
     check_names(statements, columns, report)
     rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
+    if (repeated := report.first_offset("repeated-name")) is not None:
+        statements.spellings["repeated-name"] = repeated
     domains = Domains(statements, columns, report)
     sides = translate_sides(statements, report)
     sets = translate_sets(statements, columns, report)
@@ -42,8 +45,6 @@ def translate(
     group_starts = np.flatnonzero(changes(row_q.rows))
     qcrows = row_q.rows[group_starts]
     negated = qcrows[:0] if keep_senses else qcrows[sides.types[qcrows] == b"G"]
-    if len(negated):
-        linear, row_q = _negate(negated, sides, linear, row_q)
 
     arguments: dict[str, Any] = {
         "probname": statements.probname or probname,
@@ -95,15 +96,4 @@ def translate(
         "delayed_rows": rows_under(statements, "DELAYED_ROWS"),
         "model_cuts": rows_under(statements, "MODEL_CUTS"),
     }
-    return Translation(arguments, beside, columns.offsets)
-
-
-def _negate(rows: Ints, sides: Sides, linear: Linear, row_q: Triangles) -> tuple[Linear, Triangles]:
-    """Turn quadratic `>=` rows into type L, which the function's manual requires."""
-    factors = np.ones(len(sides.types))
-    factors[rows] = -1
-    sides.types[rows], sides.rhs[rows] = b"L", 0.0 - sides.rhs[rows]
-    return (
-        linear._replace(values=linear.values * factors.take(linear.rows)),
-        row_q._replace(values=row_q.values * factors.take(row_q.rows)),
-    )
+    return Translation(negate_rows(arguments, beside["negated_rows"]), beside, columns.offsets)

@@ -22,7 +22,13 @@
 ) = range(18)
 
 SPELLINGS = {
-    **{b"+": PLUS, b"-": MINUS, b"*": TIMES, b"^": CARET, b"[": OPEN, b"]": CLOSE, b":": COLON},
+    b"+": PLUS,
+    b"-": MINUS,
+    b"*": TIMES,
+    b"^": CARET,
+    b"[": OPEN,
+    b"]": CLOSE,
+    b":": COLON,
     **dict.fromkeys([b"<", b"<=", b"=<"], AT_MOST),
     **dict.fromkeys([b">", b">=", b"=>"], AT_LEAST),
     **dict.fromkeys([b"=", b"=="], EQUALS),

@@ -1,0 +1,1 @@
+"""Checks on a loaded model: convexity, portability and numerics."""

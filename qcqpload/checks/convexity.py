@@ -1,0 +1,148 @@
+"""A convexity verdict for the objective and each quadratic row, about the continuous relaxation."""
+
+from typing import Literal
+
+import numpy as np
+
+from qcqpload.arguments import INFINITY, row_sides
+from qcqpload.arrays import Mask, owners
+from qcqpload.checks import definiteness
+from qcqpload.checks.definiteness import Definiteness, Forms
+from qcqpload.checks.evidence import Evidence, evidence
+from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model import Model
+from qcqpload.origin import origin_of
+
+Verdict = Literal["convex", "cone", "undecided", "nonconvex"]
+_VERDICTS: tuple[Verdict, ...] = ("convex", "cone", "undecided", "nonconvex")  # by status
+_SHOWN = 8  # variables of a direction
+
+
+class Convexity:
+    """The result of `Model.convexity()`.
+
+    verdict      "convex", "nonconvex" or "undecided", for the whole model
+    objective    the same for the objective
+    rows         by name, for each quadratic row; "cone" is convex too
+    diagnostics  a warning with evidence for each non-convex part
+    """
+
+    def __init__(self, model: Model, kept: int | None = None) -> None:
+        # Form 0 is the objective, and form k + 1 is row qcrows[k].
+        self._model, a = model, model.arguments
+        lower, upper = (side[a.qcrows] for side in row_sides(a))
+        has_lower, has_upper = lower > -INFINITY, upper < INFINITY
+        self._is_two_sided = np.append(False, has_lower & has_upper)
+        is_flipped = np.append(model.objsense == "maximize", has_lower & ~has_upper)
+        self._is_negated = is_flipped ^ np.append(False, np.isin(a.qcrows, model.negated_rows))
+        form = owners(np.append(a.nqtr, a.qcnquads))
+        values = np.append(a.dqe, a.qcdqval) * np.where(is_flipped, -1, 1)[form]
+        first, second = np.append(a.mqcol1, a.qcmqcol1), np.append(a.mqcol2, a.qcmqcol2)
+        self._forms = Forms(a.qmn + 1, form, first, second, values)
+        self._tested = Definiteness(self._forms)
+
+        is_linear_free = np.bincount(a.mrwind, minlength=a.nrow)[a.qcrows] == 0
+        may_be_cone = np.append(False, is_linear_free & (np.where(has_upper, upper, -lower) <= 0))
+        status = self._tested.status.copy()
+        has_apex = status == definiteness.ONE_APEX
+        self._lacks_sign = has_apex & may_be_cone & ~self._is_two_sided
+        status[has_apex & ~(self._lacks_sign & self._apex_signs_fit())] = definiteness.INDEFINITE
+        status[self._is_two_sided] = definiteness.INDEFINITE
+        status[1:][~has_lower & ~has_upper] = definiteness.SEMIDEFINITE  # a free row limits nothing
+
+        verdicts = [_VERDICTS[code] for code in status.tolist()]
+        worst = _VERDICTS[status.max()]
+        self.verdict: Verdict = "convex" if worst == "cone" else worst
+        self.objective: Verdict = verdicts[0]
+        names = (model.rownames[row] for row in a.qcrows.tolist())
+        self.rows: dict[str, Verdict] = dict(zip(names, verdicts[1:], strict=True))
+        self._origin = origin_of(model)
+        report = Report(self._origin.source, kept)
+        report.add_each(
+            "nonconvex", np.flatnonzero(status == definiteness.INDEFINITE), self._explain
+        )
+        report.add_each("undecided", np.flatnonzero(status == definiteness.UNDECIDED), self._excuse)
+        self.diagnostics: list[Diagnostic] = report.diagnostics()
+
+    def __repr__(self) -> str:
+        return f"<Convexity: {self.verdict}>"
+
+    def direction(self, row: str | None = None) -> dict[str, float] | None:
+        """A verified d with d'Qd < 0 for a quadratic row or the objective, by column name.
+
+        Q is negated for `maximize` and for a `>=` row. None if there is no such direction.
+        """
+        if row is not None and row not in self.rows:
+            raise KeyError(f"no quadratic row is named {row!r}")
+        if not (found := self._evidence(0 if row is None else list(self.rows).index(row) + 1)):
+            return None
+        names = (self._model.colnames[column] for column in found.columns)
+        return dict(zip(names, found.direction.tolist(), strict=True))
+
+    def _evidence(self, form: int) -> Evidence | None:
+        if self._tested.status[form] in (definiteness.SEMIDEFINITE, definiteness.UNDECIDED):
+            return None
+        return evidence(self._forms, self._tested, form)
+
+    def _apex_signs_fit(self) -> Mask:
+        """Whether bounds keep the apex on one sheet: `-t^2` with t of one sign, `-u v` with u v >= 0."""
+        a, forms = self._model.arguments, self._forms
+        fits, has = np.zeros(forms.size, bool), self._tested.culprit >= 0
+        apex = self._tested.culprit[has]
+        u, v = forms.first[apex], forms.second[apex]
+        up, down = a.dlb >= 0, a.dub <= 0
+        alike, opposed = (
+            (up[u] & up[v]) | (down[u] & down[v]),
+            (up[u] & down[v]) | (down[u] & up[v]),
+        )
+        fits[has] = np.where(forms.values[apex] < 0, alike, opposed)
+        return fits
+
+    def _subject(self, form: int) -> tuple[int, str]:
+        if form == 0:
+            return self._origin.objective, "the objective"
+        row = self._model.arguments.qcrows[form - 1]
+        return self._origin.rows[row], f"row {quoted(self._model.rownames[row])}"
+
+    def _excuse(self, form: int) -> Finding:
+        offset, subject = self._subject(form)
+        return Finding(
+            offset, f"the convexity of {subject} is undecided: its Q is past the work limit"
+        )
+
+    def _explain(self, form: int) -> Finding:
+        offset, subject = self._subject(form)
+        if self._is_two_sided[form]:
+            cause = "a quadratic equality or range limits a curved function from both sides"
+            hint = "if one side is enough, make it an inequality"
+            return Finding(
+                offset, f"{subject} is non-convex: {cause}, and one is always concave", hint
+            )
+        message = f"{subject} is non-convex"
+        if found := self._evidence(form):
+            message += f": d'Qd = {found.curvature:.3g} < 0 for d = ({self._spell(found)})"
+        if self._is_negated[form]:
+            message += ", with Q negated for " + ("`>=`" if form else "`maximize`")
+        if self._lacks_sign[form] and (unsigned := self._unsigned(form)):
+            message += f"; it would be a cone, but no bound fixes the sign of {unsigned}"
+            return Finding(offset, message, "add a sign bound, such as `>= 0`, if that is meant")
+        return Finding(offset, message)
+
+    def _unsigned(self, form: int) -> str:
+        """The apex's columns whose missing sign bound is all that keeps it from being a cone."""
+        a, apex = self._model.arguments, self._tested.culprit[form]
+        columns = sorted({self._forms.first[apex], self._forms.second[apex]})
+        return " and ".join(
+            quoted(self._model.colnames[j]) for j in columns if a.dlb[j] < 0 < a.dub[j]
+        )
+
+    def _spell(self, found: Evidence) -> str:
+        largest = np.sort(np.argsort(-np.abs(found.direction), kind="stable")[:_SHOWN])
+        names = self._model.colnames
+        parts = [
+            f"{quoted(names[found.columns[k]])[1:-1]}: {spelled(found.direction[k])}"
+            for k in largest
+        ]
+        hidden = len(found.columns) - len(largest)
+        return ", ".join(parts) + f", and {hidden:,} smaller entries" * bool(hidden)

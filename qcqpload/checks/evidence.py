@@ -1,0 +1,94 @@
+"""Turn a form's negative curvature into a direction that a person can check by hand."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints
+from qcqpload.checks.definiteness import TOLERANCE, Definiteness, Forms
+
+_FEW = (3, 4, 5, 6, 8, 12, 16, 32, 64, 128)  # numbers of variables to try, before all
+_EXACT_UP_TO = 200  # entries that are summed as fractions
+
+
+class Evidence(NamedTuple):
+    columns: Ints
+    direction: Floats
+    curvature: float  # d'Qd
+
+
+def evidence(forms: Forms, tested: Definiteness, form: int) -> Evidence | None:
+    """The first of the candidates, with as few digits as will do, for which d'Qd < 0 is verified."""
+    own = forms.entries(form)
+    triangle = forms.first[own], forms.second[own], forms.values[own]
+    with np.errstate(all="ignore"):
+        for columns, direction in _candidates(forms, tested, form, triangle):
+            among = _restricted(columns, *triangle)
+            direction = direction / direction[np.argmax(np.abs(direction))]
+            for digits in (1, 2, 3, 6, 10, 17) if len(columns) <= _FEW[-1] else ():
+                rounded = np.array([float(f"{value:.{digits}g}") for value in direction])
+                if (curvature := _verified(*among, rounded)) is not None:
+                    return Evidence(columns[rounded != 0], rounded[rounded != 0], curvature)
+            if (curvature := _verified(*among, direction)) is not None:
+                return Evidence(columns, direction, curvature)
+    return None
+
+
+def _restricted(
+    columns: Ints, first: Ints, second: Ints, values: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """The entries among the ascending columns, by position in them."""
+    inside = np.isin(first, columns) & np.isin(second, columns)
+    return columns.searchsorted(first[inside]), columns.searchsorted(second[inside]), values[inside]
+
+
+def _candidates(
+    forms: Forms, tested: Definiteness, form: int, triangle: tuple[Ints, Ints, Floats]
+) -> Iterator[tuple[Ints, Floats]]:
+    if (culprit := tested.culprit[form]) >= 0:
+        columns = np.unique([forms.first[culprit], forms.second[culprit]])
+        yield from _within_pair(columns, _matrix(columns, triangle))
+        return
+    columns, scaled, diagonal = tested.direction(form)
+    roots, by_weight = np.sqrt(diagonal), np.argsort(-np.abs(scaled), kind="stable")
+    for count in _FEW:
+        chosen = np.sort(by_weight[:count])
+        matrix = _matrix(columns[chosen], triangle) / roots[chosen] / roots[chosen, None]
+        eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+        if eigenvalues[0] < -TOLERANCE / 2:
+            yield columns[chosen], eigenvectors[:, 0] / roots[chosen]
+    yield columns, scaled / roots
+
+
+def _matrix(columns: Ints, triangle: tuple[Ints, Ints, Floats]) -> Floats:
+    first, second, values = _restricted(columns, *triangle)
+    matrix = np.zeros((len(columns), len(columns)))
+    matrix[first, second] = matrix[second, first] = values
+    return matrix
+
+
+def _within_pair(columns: Ints, matrix: Floats) -> Iterator[tuple[Ints, Floats]]:
+    for k in np.flatnonzero(matrix.diagonal() < 0):
+        yield columns[k : k + 1], np.ones(1)
+    if len(columns) == 2:
+        (a, b), (_, c) = matrix
+        # Equal steps; then one variable fixed, and the other at its minimum.
+        for direction in ((1, -np.sign(b)), (-b, a), (c, -b)):
+            yield columns, np.array(direction, np.float64)
+
+
+def _verified(first: Ints, second: Ints, values: Floats, direction: Floats) -> float | None:
+    """d'Qd, if it is negative beyond any rounding error."""
+    if not np.isfinite(direction).all():
+        return None
+    weights = np.where(first == second, 1, 2)
+    if len(values) <= _EXACT_UP_TO:
+        factors = zip(weights.tolist(), values, direction[first], direction[second], strict=True)
+        exact = sum(math.prod(map(Fraction, term)) for term in factors)
+        return float(max(exact, Fraction(-1e308))) if exact < 0 else None
+    terms = values * direction[first] * direction[second] * weights
+    error = 4 * np.finfo(float).eps * np.abs(terms).sum()
+    return total if np.isfinite(error) and (total := math.fsum(terms)) < -error else None

@@ -1,0 +1,68 @@
+"""The command. Modules here import numpy only once a command runs, so that `--help` is instant."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from qcqpload.cli.check import check
+from qcqpload.cli.diff import diff
+from qcqpload.cli.explain import explain
+from qcqpload.cli.load import load
+from qcqpload.cli.terminal import complain, show_diagnostics
+from qcqpload.diagnostics.record import ModelError
+
+_COMMANDS = {"check": check, "diff": diff, "explain": explain}
+_KILLED_BY = 128  # plus the signal's number, as a shell reports it
+
+
+def run(words: Sequence[str]) -> int:
+    """Run the command, and return its exit status."""
+    command, name = load, "qcqpload"
+    if words and words[0] in _COMMANDS:
+        command, name, words = _COMMANDS[words[0]], f"qcqpload {words[0]}", words[1:]
+    try:
+        with command.make_context(name, list(words), help_option_names=["-h", "--help"]) as context:
+            return command.invoke(context) or 0
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except ModelError as error:
+        show_diagnostics(error.diagnostics)
+        return 1
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Unwind, so that a file that is half written is removed.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
+    try:
+        status = run(sys.argv[1:])
+        if sys.stdout:
+            sys.stdout.flush()
+        sys.exit(status)
+    except KeyboardInterrupt:
+        status = _KILLED_BY + signal.SIGINT
+    except BrokenPipeError:
+        status = 2
+    except OSError as error:
+        status = complain(f"{error.filename or 'standard output'}: {error.strerror or error}")
+    except ImportError as error:
+        status = complain(str(error))
+    except MemoryError:
+        status = complain("there is not enough memory")
+    except Exception as error:
+        status = complain(f"internal error, please report it: {error!r}")
+    # Python would flush a broken standard output again on exit, and print that error.
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(status)

@@ -1,0 +1,122 @@
+"""`qcqpload check PATH...`"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from qcqpload.cli.options import known_code, reading_options
+from qcqpload.cli.terminal import complain, echo, progress_bar
+from qcqpload.diagnostics.codes import CODES
+from qcqpload.diagnostics.render import REPORTS, FileResult
+
+
+def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[str]:
+    codes = [known_code(code.strip()) for listed in given for code in listed.split(",")]
+    for code in codes if option.name == "ignored" else ():
+        if CODES[code].severity == "error":
+            raise click.BadParameter(f"`{code}` is an error; a model that has it cannot be loaded")
+    return codes
+
+
+@click.command(no_args_is_help=True)
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option(
+    "--format",
+    "report",
+    type=click.Choice(list(REPORTS)),
+    default="text",
+    show_default=True,
+    help="How to report.",
+)
+@click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@click.option(
+    "--ignore",
+    "ignored",
+    metavar="CODE",
+    multiple=True,
+    callback=_codes,
+    help="Leave out this warning or note; may be repeated.",
+)
+@click.option(
+    "--error",
+    "promoted",
+    metavar="CODE",
+    multiple=True,
+    callback=_codes,
+    help="Make this warning or note an error; may be repeated.",
+)
+@click.option(
+    "--portable",
+    is_flag=True,
+    help="Note where Xpress, CPLEX or Gurobi would refuse the file or read another model.",
+)
+@click.option(
+    "--numerics",
+    is_flag=True,
+    help="Note wide coefficient ranges, empty rows and columns in no row.",
+)
+@click.option(
+    "--jobs",
+    metavar="N",
+    type=click.IntRange(1),
+    help="Processes to use. By default, as many as pay.",
+)
+@reading_options
+def check(
+    paths: tuple[str, ...],
+    report: str,
+    strict: bool,
+    ignored: list[str],
+    promoted: list[str],
+    portable: bool,
+    numerics: bool,
+    jobs: int | None,
+    **reading: Any,
+) -> int:
+    """Validate model files, and give each a convexity verdict.
+
+    Folders are searched for *.lp, *.lp.gz, *.lp.bz2 and *.lp.xz, hidden folders left out. The
+    report goes to standard output.
+
+    \b
+    Examples:
+      qcqpload check models/
+      qcqpload check models/ --strict --ignore nonconvex --format github
+      qcqpload check model.lp --portable
+
+    \b
+    Exit status:
+      0  fine, warnings included
+      1  a model has errors (with --strict: or warnings)
+      2  wrong usage, no file found, or a file cannot be opened
+    """
+    from qcqpload.checks import validate
+    from qcqpload.reading import Options
+
+    portable, numerics = portable or "portability" in promoted, numerics or "numerics" in promoted
+    checks = validate.Checks(Options(**reading), portable, numerics)
+    if not (files := validate.find_files(paths)):
+        return complain(f"no LP file found in {', '.join(paths)}")
+    failing, status = ("error", "warning") if strict else ("error",), 0
+
+    def one_by_one() -> Iterator[FileResult]:
+        for path in files:
+            with progress_bar(path) as progress:
+                result = validate.check_file(path, checks, progress)
+            yield result
+
+    def results() -> Iterator[FileResult]:
+        nonlocal status
+        processes = validate.processes_for(files, jobs)
+        for result in (
+            validate.check_in_processes(files, checks, processes) if processes > 1 else one_by_one()
+        ):
+            result = validate.adjusted(result, ignored, promoted)
+            for found in result.diagnostics:
+                status = max(status, 2 if found.code == "unreadable" else found.severity in failing)
+            yield result
+
+    for text in REPORTS[report](results()):
+        echo(text)
+    return int(status)

@@ -1,0 +1,70 @@
+"""The options of every command that reads a model, and that reading."""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from qcqpload import limits
+from qcqpload.cli.terminal import progress_bar
+from qcqpload.diagnostics.codes import CODES
+from qcqpload.diagnostics.record import printable
+
+if TYPE_CHECKING:
+    from qcqpload.model import Model
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _size(_: click.Context, __: click.Parameter, text: str) -> int:
+    if not (found := re.fullmatch(r"([0-9]{1,18})([KMG]?)", text.upper())):
+        raise click.BadParameter(f"{text!r} is not a size such as 500M or 8G")
+    return int(found[1]) << 10 * " KMG".index(found[2] or " ")
+
+
+def reading_options(command: _Command) -> _Command:
+    """They arrive as keyword arguments, named like the fields of `reading.Options`."""
+    options = [
+        click.option(
+            "--dialect",
+            type=click.Choice(["auto", "xpress", "cplex", "gurobi"], case_sensitive=False),
+            default="auto",
+            help="Whose reading counts where solvers differ. By default the file's header decides.",
+        ),
+        click.option(
+            "--max-size",
+            metavar="SIZE",
+            default=f"{limits.MAX_SIZE >> 30}G",
+            show_default=True,
+            callback=_size,
+            help="Refuse content larger than this, after decompression.",
+        ),
+        click.option(
+            "--max-diagnostics",
+            metavar="N",
+            type=click.IntRange(0),
+            help="Show N diagnostics of each code, and count the rest. By default "
+            f"{limits.KEPT['error']} errors and {limits.KEPT['warning']} warnings.",
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def known_code(code: str) -> str:
+    import difflib
+
+    if code.lower() in CODES:
+        return code.lower()
+    close = difflib.get_close_matches(code.lower(), CODES, 1)
+    advice = f"did you mean `{close[0]}`?" if close else "`qcqpload explain` lists them"
+    raise click.BadParameter(f"`{printable(code)}` is no diagnostic code; {advice}")
+
+
+def read_model(path: str, reading: dict[str, Any]) -> "Model":
+    from qcqpload.reading import Options, read_path
+
+    with progress_bar(path) as progress:
+        return read_path(path, Options(**reading), progress)

@@ -1,0 +1,53 @@
+"""What goes to the terminal besides results: diagnostics, complaints and the progress bar."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+import click
+
+from qcqpload.diagnostics.record import Diagnostic, printable
+from qcqpload.diagnostics.render import as_text
+
+PATIENCE = 1.0  # seconds before a progress bar appears
+_BAR = 30
+
+
+def echo(text: str, err: bool = False) -> None:
+    """Colour survives only on a terminal, and without NO_COLOR."""
+    is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    click.echo(text, err=err, color=False if is_plain else None)
+
+
+def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        echo(as_text(diagnostic), err=True)
+
+
+def complain(message: str) -> int:
+    """Report trouble that is not the model's, and return its exit status."""
+    with suppress(OSError):
+        echo(f"qcqpload: error: {printable(message)}", err=True)
+    return 2
+
+
+@contextmanager
+def progress_bar(path: str) -> Iterator[Callable[[int, int], None] | None]:
+    """A callback that draws on a terminal once a read lasts; the bar is erased afterwards."""
+    began, drawn = time.monotonic(), ""
+
+    def draw(done: int, total: int) -> None:
+        nonlocal drawn
+        bar = f"[{'#' * (_BAR * done // total):<{_BAR}}] {100 * done // total:3}%"
+        line = f"reading {printable(os.path.basename(path))[:30]} {bar}"
+        if line != drawn and time.monotonic() - began >= PATIENCE:
+            drawn = line
+            click.echo(f"\r{line}", err=True, nl=False)
+
+    try:
+        yield draw if sys.stderr and sys.stderr.isatty() else None
+    finally:
+        if drawn:
+            click.echo(f"\r{' ' * len(drawn)}\r", err=True, nl=False)

@@ -1,0 +1,155 @@
+"""One record, four renderings: for people, as JSON, as GitHub annotations, and as SARIF."""
+
+import json
+import os
+import unicodedata
+from collections.abc import Iterable, Iterator
+from pathlib import PurePath
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+import click
+
+from qcqpload.diagnostics.codes import CODES
+from qcqpload.diagnostics.record import Diagnostic, counted, place, printable
+from qcqpload.version import VERSION
+
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
+_SARIF_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
+
+
+class FileResult(NamedTuple):
+    path: str
+    convexity: str | None
+    diagnostics: list[Diagnostic]
+
+
+def tally(diagnostics: Iterable[Diagnostic]) -> str:
+    counts = dict.fromkeys(_COLOURS, 0)
+    for diagnostic in diagnostics:
+        counts[diagnostic.severity] += diagnostic.count
+    return ", ".join(counted(count, severity) for severity, count in counts.items() if count)
+
+
+def shown_path(path: str) -> str:
+    """A line that starts with `::` is a command to GitHub's runner."""
+    return printable(f"./{path}" if path.lstrip().startswith("::") else path)
+
+
+def as_text(diagnostic: Diagnostic) -> str:
+    """With colour codes, which `click.echo` strips where they are not wanted."""
+    colour = _COLOURS[diagnostic.severity]
+    where = f"{shown_path(place(diagnostic))}: " if place(diagnostic) else ""
+    heading = click.style(f"{diagnostic.severity}[{diagnostic.code}]", fg=colour, bold=True)
+    lines = [f"{where}{heading}: {printable(diagnostic.message)}"]
+    gutter = " " * len(f"{diagnostic.line or '':>4}")
+    if excerpt := diagnostic.excerpt:
+        parts = excerpt.before, excerpt.marked, excerpt.after
+        before, marked, after = (
+            printable(part.replace("\t", " ").replace("\xa0", " ")) for part in parts
+        )
+        carets = click.style("^" * max(_width(marked), 1), fg=colour, bold=True)
+        lines += [
+            f"{diagnostic.line:>4} | {before}{marked}{after}",
+            f"{gutter} | {' ' * _width(before)}{carets}",
+        ]
+    if diagnostic.hint:
+        lines.append(f"{gutter} = hint: {printable(diagnostic.hint)}")
+    return "\n".join(lines)
+
+
+def _width(text: str) -> int:
+    """Cells on a terminal."""
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )
+
+
+def text_report(results: Iterable[FileResult]) -> Iterator[str]:
+    everything, files = [], 0
+    for path, convexity, diagnostics in results:
+        yield from map(as_text, diagnostics)
+        findings = tally(diagnostics)
+        yield f"{shown_path(path)}: {convexity or 'not loaded'}{', ' * bool(findings)}{findings}"
+        everything += diagnostics
+        files += 1
+    yield f"Checked {counted(files, 'file')}: {tally(everything) or 'no findings'}."
+
+
+def json_report(results: Iterable[FileResult]) -> Iterator[str]:
+    keys = ("code", "severity", "line", "column", "message", "hint", "count")
+    files = [
+        {
+            "path": _valid(result.path),
+            "convexity": result.convexity,
+            "diagnostics": [
+                {key: getattr(found, key) for key in keys} for found in result.diagnostics
+            ],
+        }
+        for result in results
+    ]
+    yield json.dumps({"files": files}, indent=1)
+
+
+def _valid(path: str) -> str:
+    """A file's name need not be UTF-8, but JSON must."""
+    return path.encode(errors="backslashreplace").decode()
+
+
+def github_report(results: Iterable[FileResult]) -> Iterator[str]:
+    def escaped(text: str, characters: str = "%") -> str:
+        for char in characters:
+            text = text.replace(char, f"%{ord(char):02X}")
+        return printable(text)
+
+    for result in results:
+        for found in result.diagnostics:
+            properties = {
+                "file": result.path,
+                "line": found.line,
+                "col": found.column,
+                "title": found.code,
+            }
+            listed = ",".join(
+                f"{key}={escaped(str(value), '%:,' + chr(10) + chr(13))}"
+                for key, value in properties.items()
+                if value
+            )
+            level = "notice" if found.severity == "note" else found.severity
+            yield f"::{level} {listed}::{escaped(found.message)}" + (
+                f"%0Ahint: {escaped(found.hint)}" if found.hint else ""
+            )
+
+
+def sarif_report(results: Iterable[FileResult]) -> Iterator[str]:
+    found = [(result.path, diagnostic) for result in results for diagnostic in result.diagnostics]
+    rules = [
+        {"id": code, "fullDescription": {"text": CODES[code].reason}}
+        for code in sorted({diagnostic.code for _, diagnostic in found})
+    ]
+    run = {
+        "tool": {"driver": {"name": "qcqpload", "version": VERSION, "rules": rules}},
+        "columnKind": "unicodeCodePoints",
+        "results": [_sarif_result(*item) for item in found],
+    }
+    yield json.dumps({"$schema": _SARIF_SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1)
+
+
+def _sarif_result(path: str, diagnostic: Diagnostic) -> dict[str, Any]:
+    pure = PurePath(path)
+    uri = pure.as_uri() if pure.is_absolute() else quote(os.fsencode(pure.as_posix()))
+    location: dict[str, Any] = {"artifactLocation": {"uri": uri}}
+    if diagnostic.line:
+        location["region"] = {"startLine": diagnostic.line, "startColumn": diagnostic.column}
+    text = diagnostic.message + (f". Hint: {diagnostic.hint}" if diagnostic.hint else "")
+    return {
+        "ruleId": diagnostic.code,
+        "level": diagnostic.severity,
+        # SARIF reads `[text](target)` as a link.
+        "message": {"text": text.replace("](", "\\](")},
+        "locations": [{"physicalLocation": location}],
+    }
+
+
+REPORTS = {"text": text_report, "json": json_report, "github": github_report, "sarif": sarif_report}

@@ -1,0 +1,1 @@
+"""Compare two models, whatever the order and spelling of their files."""

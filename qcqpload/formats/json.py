@@ -1,0 +1,58 @@
+"""The JSON dump. `docs/dump.schema.json` describes it."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import IO, Any
+
+import numpy as np
+import orjson
+
+from qcqpload.arrays import blocks
+from qcqpload.diagnostics.record import ModelError
+from qcqpload.formats import stored
+from qcqpload.formats.numbers import comma_separated
+from qcqpload.model import Model
+
+_BLOCK = 1 << 16
+
+
+def write(model: Model, stream: IO[bytes]) -> None:
+    document = stored.to_document(model)
+    document["indicators"] = [indicator._asdict() for indicator in model.indicators]
+    stream.writelines(_pieces(document, b" "))
+    stream.write(b"\n")
+
+
+def _pieces(value: Any, indent: bytes) -> Iterator[bytes]:
+    """A key a line, and long arrays a block at a time. Names are escaped to ASCII."""
+    if isinstance(value, dict):
+        for position, (key, item) in enumerate(value.items()):
+            yield b'%s\n%s"%s": ' % (b"," if position else b"{", indent, key.encode())
+            yield from _pieces(item, indent + b" ")
+        yield b"\n%s}" % indent[1:]
+    elif isinstance(value, np.ndarray | list):
+        yield b"["
+        for block in blocks(len(value), _BLOCK):
+            yield b"," * bool(block.start) + _items(value[block])
+        yield b"]"
+    else:
+        yield json.dumps(value).encode()
+
+
+def _items(values: Any) -> bytes:
+    if isinstance(values, list):
+        return json.dumps(values, separators=(",", ":"))[1:-1].encode()
+    if values.dtype.kind == "S":
+        return b'"%s"' % b'","'.join(values.tolist())
+    return comma_separated(values)
+
+
+def read_json(text: bytes) -> Model:
+    try:
+        document = orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        (found,) = stored.damaged(f"the JSON is damaged or cut short: {error.msg}").diagnostics
+        raise ModelError([replace(found, line=error.lineno, column=error.colno)]) from None
+    stored.check_identity(document.get("format"), document.get("version"), "JSON")
+    return stored.from_document(document)

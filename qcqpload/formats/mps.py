@@ -1,0 +1,215 @@
+"""Free-format MPS, which Xpress, CPLEX and Gurobi read as the same model.
+
+The factors differ by section: QUADOBJ holds one triangle of the Q in x'Qx / 2, and QCMATRIX the
+whole Q of x'Qx. Both take the stored values as they are, so each product is half of what LP text
+shows, and in QCMATRIX it stands twice.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qcqpload.arguments import INFINITY, MipArguments, linear_columns, quadratic_rows
+from qcqpload.arrays import Floats, Ints, changes, stable_order
+from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
+from qcqpload.formats.export import NO_LIMIT, Export
+from qcqpload.formats.numbers import spelled_each
+from qcqpload.model import Model
+from qcqpload.naming import unused_name
+from qcqpload.portable_names import LONGEST
+
+# A space parts fields, `$` and `*` start comments, and quotes mark integer columns.
+_UNFIT = re.compile(r"""^[$*'"]|\s|^(?i:s[12])$""")
+
+
+def _unfit(names: list[str], _: bool) -> Iterator[int]:
+    for k, name in enumerate(names):
+        if _UNFIT.search(name) or not name.isprintable() or len(name.encode()) > LONGEST:
+            yield k
+
+
+def write(model: Model, stream: IO[bytes]) -> list[Diagnostic]:
+    export = Export(model, _unfit)
+    export.warn_of_xpress_features()
+    objective = unused_name(export.objname or "obj", set(export.rownames))
+    if export.objname not in (None, objective):
+        export.warn(
+            "renamed",
+            f"the objective shares its name with a row, and is written as {quoted(objective)}",
+        )
+    sections = (
+        _rows(export, objective),
+        _columns(export, objective),
+        _sides(export, objective),
+        _bounds(export),
+        _sets(export),
+        _quadratic(export),
+        _indicators(export),
+    )
+    return export.finish(stream, chain(_header(export), *sections, ["ENDATA\n"]))
+
+
+def _header(export: Export) -> Iterator[str]:
+    if not "".join(
+        (*export.colnames, *export.rownames, *export.setnames, export.probname)
+    ).isascii():
+        yield "* ENCODING=UTF-8\n"  # CPLEX would assume Latin-1
+    yield f"NAME {'_'.join(export.probname.split())}\n"
+    if export.model.objsense == "maximize":
+        yield "OBJSENSE\n    MAX\n"
+
+
+def _lines(first: list[str], second: list[str], values: Floats) -> list[str]:
+    return [
+        f"    {a}  {b}  {value}\n"
+        for a, b, value in zip(first, second, spelled_each(values), strict=True)
+    ]
+
+
+def _pick(names: list[str], positions: Ints) -> list[str]:
+    picked: list[str] = np.array(names, object)[positions].tolist()
+    return picked
+
+
+def _row_types(export: Export) -> NDArray[Any]:
+    """Solvers drop a second N row, so a free row is an L row with no limit."""
+    has_upper = export.upper < INFINITY
+    return np.where(
+        export.lower == export.upper,
+        "E",
+        np.where((export.lower > -INFINITY) & ~has_upper, "G", "L"),
+    )
+
+
+def _rows(export: Export, objective: str) -> Iterator[str]:
+    model = export.model
+    lines = [
+        f" {kind}  {name}\n"
+        for kind, name in zip(_row_types(export).tolist(), export.rownames, strict=True)
+    ]
+    marked = {*model.delayed_rows, *model.model_cuts}
+    yield f"ROWS\n N  {objective}\n" + "".join(
+        line for k, line in enumerate(lines) if k not in marked
+    )
+    for heading, rows in (("USERCUTS", model.model_cuts), ("LAZYCONS", model.delayed_rows)):
+        if rows:
+            yield f"{heading}\n" + "".join(lines[k] for k in rows)
+
+
+def _columns(export: Export, objective: str) -> Iterator[str]:
+    a, names = export.arguments, export.colnames
+    entries = _lines(_pick(names, linear_columns(a)), _pick(export.rownames, a.mrwind), a.dmatval)
+    costs, starts = _lines(names, [objective] * a.ncol, a.obj), a.mstart.tolist()
+    has_cost = ((a.obj != 0) | (np.diff(a.mstart) == 0)).tolist()
+    is_whole = np.isin(export.domains.types, (b"I", b"B", b"R"))
+    toggles = np.diff(is_whole, prepend=False, append=False).tolist()
+    markers = ["    MARKER  'MARKER'  'INTORG'\n", "    MARKER  'MARKER'  'INTEND'\n"]
+    lines = ["COLUMNS\n"]
+    for j in range(a.ncol):
+        if toggles[j]:
+            lines.append(markers[not is_whole[j]])
+        lines += [costs[j]] * has_cost[j] + entries[starts[j] : starts[j + 1]]
+    yield "".join(lines) + markers[1] * toggles[-1]
+
+
+def _sides(export: Export, objective: str) -> Iterator[str]:
+    a, lower, upper = export.arguments, export.lower, export.upper
+    rhs = np.where(_row_types(export) == "G", lower, np.where(upper < INFINITY, upper, NO_LIMIT))
+    given = np.flatnonzero(rhs)
+    yield "RHS\n" + "".join(_lines(["RHS"] * len(given), _pick(export.rownames, given), rhs[given]))
+    if export.model.objconst:
+        yield f"    RHS  {objective}  {spelled(-export.model.objconst)}\n"
+    ranged = np.flatnonzero((lower > -INFINITY) & (upper < INFINITY) & (lower < upper))
+    marked = [
+        *export.model.delayed_rows,
+        *export.model.model_cuts,
+        *(i.row for i in export.model.indicators),
+    ]
+    special = np.intersect1d(ranged, np.append(a.qcrows, np.array(marked, int)))
+    export.warn_of_rows(
+        special,
+        "is a range and also quadratic, switched, delayed or a cut; not every solver reads that",
+    )
+    if len(ranged):
+        yield "RANGES\n" + "".join(
+            _lines(["RANGE"] * len(ranged), _pick(export.rownames, ranged), a.range[ranged])
+        )
+
+
+def _bounds(export: Export) -> Iterator[str]:
+    types, lower, upper, limits = export.domains
+    given = np.flatnonzero((lower != 0) | (upper < INFINITY) | (types != b"C"))
+    if not len(given):
+        return
+    fields = (values[given].tolist() for values in (types, lower, upper, limits))
+    yield "BOUNDS\n" + "".join(
+        f" {kind} BOUND  {export.colnames[j]}{'' if value is None else '  ' + spelled(value)}\n"
+        for j, *domain in zip(given.tolist(), *fields, strict=True)
+        for kind, value in _bound_records(*domain)
+    )
+
+
+def _bound_records(
+    kind: bytes, lower: float, upper: float, limit: float
+) -> Iterator[tuple[str, float | None]]:
+    """An integer column gets both bounds, since the default for its upper one is 1."""
+    if kind == b"B" and (lower, upper) == (0, 1):
+        yield "BV", None
+    elif kind in b"SR":
+        yield "LO", limit
+        yield "SC", upper if upper < INFINITY else NO_LIMIT
+    elif lower == upper:
+        yield "FX", lower
+    elif (lower, upper) == (-INFINITY, INFINITY):
+        yield "FR", None
+    else:
+        if lower:
+            yield ("LO", lower) if lower > -INFINITY else ("MI", None)
+        if upper < INFINITY or kind != b"C":
+            yield ("UP", upper) if upper < INFINITY else ("PL", None)
+    if kind == b"P":
+        yield "PI", limit
+
+
+def _sets(export: Export) -> Iterator[str]:
+    a = export.arguments
+    if not isinstance(a, MipArguments) or not a.nsets:
+        return
+    weights, starts = spelled_each(a.dref), a.msstart.tolist()
+    members = [
+        f"    {name}  {w}\n"
+        for name, w in zip(_pick(export.colnames, a.mscols), weights, strict=True)
+    ]
+    yield "SOS\n"
+    for k, name in enumerate(export.setnames):
+        yield f" S{a.qstype[k].decode()} {name}\n" + "".join(members[starts[k] : starts[k + 1]])
+
+
+def _quadratic(export: Export) -> Iterator[str]:
+    a, names = export.arguments, export.colnames
+    if a.nqtr:
+        yield "QUADOBJ\n" + "".join(_lines(_pick(names, a.mqcol1), _pick(names, a.mqcol2), a.dqe))
+    mirrored = a.qcmqcol1 != a.qcmqcol2
+    rows, values = (np.append(array, array[mirrored]) for array in (quadratic_rows(a), a.qcdqval))
+    first, second = (
+        np.append(a.qcmqcol1, a.qcmqcol2[mirrored]),
+        np.append(a.qcmqcol2, a.qcmqcol1[mirrored]),
+    )
+    order = stable_order(rows, first, second)
+    lines = _lines(_pick(names, first[order]), _pick(names, second[order]), values[order])
+    starts = np.append(np.flatnonzero(changes(rows[order])), len(lines)).tolist()
+    yield "".join(
+        f"QCMATRIX  {export.rownames[row]}\n" + "".join(lines[starts[k] : starts[k + 1]])
+        for k, row in enumerate(a.qcrows.tolist())
+    )
+
+
+def _indicators(export: Export) -> Iterator[str]:
+    if export.model.indicators:
+        yield "INDICATORS\n"
+    for row, col, value in export.model.indicators:
+        yield f" IF {export.rownames[row]}  {export.colnames[col]}  {value}\n"

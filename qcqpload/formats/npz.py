@@ -1,0 +1,59 @@
+"""The stored model as a NumPy archive: the dump's keys, flattened, with null values left out."""
+
+import io
+import zipfile
+from typing import IO, Any
+
+import numpy as np
+
+from qcqpload import limits
+from qcqpload.diagnostics.record import refusal
+from qcqpload.formats import stored
+from qcqpload.model import Model
+from qcqpload.parse.unpack import too_large
+
+_NAMES = ("colnames", "rownames", "setnames")
+
+
+def write(model: Model, stream: IO[bytes]) -> None:
+    document = stored.to_document(model)
+    document |= document.pop("arguments")
+    for key in _NAMES:
+        if 4 * max(map(len, document[key]), default=0) * len(document[key]) > limits.MAX_SIZE // 2:
+            message = f"NumPy pads all {key} to the longest, which would take more than 1 GiB"
+            raise refusal("unwritable", message, "store the model as .json")
+        document[key] = np.array(document[key], str)
+    for key in ("negated_rows", "delayed_rows", "model_cuts", "indicators"):
+        document[key] = np.array(document[key], np.int32)
+    document["indicators"] = document["indicators"].reshape(-1, 3)
+    np.savez(stream, **{key: value for key, value in document.items() if value is not None})
+
+
+def read_npz(data: bytes, max_size: int) -> Model:
+    try:
+        members = _members(data, max_size)
+    except MemoryError:
+        raise
+    except Exception as error:  # zipfile and numpy raise a dozen types for damaged bytes
+        raise stored.damaged(f"the archive is damaged or cut short: {error}") from None
+    if members is None:
+        raise too_large(max_size)
+    stored.check_identity(members.get("format"), members.get("version"), "a zip or NumPy archive")
+    names = stored.ARGUMENT_NAMES["XPRSloadmiqcqp"]
+    arguments = {"mnel": None} | {name: members.pop(name) for name in names if name in members}
+    return stored.from_document({"objname": None} | members | {"arguments": arguments})
+
+
+def _members(data: bytes, max_size: int) -> dict[str, Any] | None:
+    members = {}
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > max_size:
+            return None
+        for member in archive.infolist() if "format.npy" in archive.namelist() else ():
+            if member.comment:  # a damaged length there would hide the members that follow
+                raise ValueError(f"{member.filename} has a comment")
+            # Only a member that is read to its end has its checksum verified.
+            array = np.lib.format.read_array(io.BytesIO(archive.read(member)), allow_pickle=False)
+            is_plain = array.ndim == 0 or array.dtype.kind == "U"
+            members[member.filename.removesuffix(".npy")] = array.tolist() if is_plain else array
+    return members

@@ -1,0 +1,115 @@
+"""A picture of where the model's entries are."""
+
+import warnings
+from typing import IO, TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qcqpload.arguments import linear_columns
+from qcqpload.arrays import Ints
+from qcqpload.diagnostics.record import counted, printable
+from qcqpload.model import Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+
+_CELLS = 250  # along a side; beyond that a cell counts several entries
+_NAMED = 30  # rows or columns, up to which the axis shows names
+
+
+class _Panel(NamedTuple):
+    title: str
+    down: Ints
+    across: Ints
+    is_symmetric: bool
+
+
+def write(model: Model, stream: IO[bytes], format_name: str) -> None:
+    try:
+        from matplotlib import rc_context
+        from matplotlib.figure import Figure
+    except ImportError as error:
+        how = (
+            "`pip install matplotlib`, or install qcqpload with its extra: `pip install '.[plot]'`"
+        )
+        raise ImportError(f"a picture needs matplotlib: {how}") from error
+
+    a = model.arguments
+    panels = [_Panel("Linear part", a.mrwind, linear_columns(a), False)]
+    if a.nqtr:
+        panels.append(_Panel("Q of the objective", a.mqcol1, a.mqcol2, True))
+    if a.qmn:
+        panels.append(
+            _Panel(f"Q of {counted(a.qmn, 'row')}, overlaid", a.qcmqcol1, a.qcmqcol2, True)
+        )
+    # Names are not formulas, whatever dollar signs they hold.
+    with (
+        rc_context({"text.parse_math": False, "svg.hashsalt": "qcqpload"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(6 * len(panels), 5.8), dpi=120, layout="constrained")
+        sizes = f"{counted(a.nrow, 'row')}, {counted(a.ncol, 'column')}"
+        figure.suptitle(f"{_label(a.probname)}: {model.problem_class}, {sizes}", fontweight="bold")
+        for position, panel in enumerate(panels, 1):
+            _draw(figure.add_subplot(1, len(panels), position), panel, model)
+        figure.savefig(
+            stream, format=format_name, metadata={"Date": None} if format_name == "svg" else None
+        )
+
+
+def _draw(axes: "Axes", panel: _Panel, model: Model) -> None:
+    from matplotlib import colormaps
+    from matplotlib.colors import ListedColormap, LogNorm
+    from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+    down, across = panel.down.astype(np.int64), panel.across.astype(np.int64)
+    if panel.is_symmetric:
+        mirrored = down != across
+        down, across = np.append(down, across[mirrored]), np.append(across, down[mirrored])
+    down_names = model.colnames if panel.is_symmetric else model.rownames
+    height, width = max(len(down_names), 1), max(len(model.colnames), 1)
+    shape = min(height, _CELLS), min(width, _CELLS)
+    cells = down * shape[0] // height * shape[1] + across * shape[1] // width
+    counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+    most = int(counts.max())
+
+    # The palest shade is dark enough for a lone entry to show.
+    shades = ListedColormap(colormaps["Blues"](np.linspace(0.45 if most > 1 else 0.85, 1, 64)))
+    image = axes.imshow(
+        np.ma.masked_equal(counts, 0),
+        cmap=shades,
+        norm=LogNorm(1, max(most, 2)),
+        extent=(-0.5, width - 0.5, height - 0.5, -0.5),
+        aspect="auto",
+        interpolation="none",
+    )
+    axes.set_title(f"{panel.title}: {counted(len(down), 'nonzero')}")
+    _mark(axes.xaxis, model.colnames, "column", rotation=90)
+    _mark(axes.yaxis, down_names, "column" if panel.is_symmetric else "row", rotation=0)
+    if most > 1:
+        bar = axes.figure.colorbar(image, ax=axes, label="nonzeros in a cell", shrink=0.8)
+        bar.set_ticks(np.unique(np.geomspace(1, most, 5).round()).tolist())
+        bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        bar.ax.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _mark(axis: "Axis", names: list[str], what: str, rotation: int) -> None:
+    from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+    axis.set_label_text(what)
+    if len(names) <= _NAMED:
+        axis.set_ticks(
+            range(len(names)), [_label(name) for name in names], rotation=rotation, fontsize=8
+        )
+        axis.set_ticks(np.arange(len(names)) + 0.5, minor=True)
+        axis.set_tick_params(which="minor", length=0)
+        axis.grid(which="minor", color="0.85")
+    else:
+        axis.set_major_locator(MaxNLocator(5, integer=True))
+        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+
+
+def _label(name: str) -> str:
+    return printable(name if len(name) <= 24 else name[:21] + "...")

@@ -1,0 +1,65 @@
+"""The stored model, as a document of named values: what `.json` and `.npz` both hold."""
+
+from dataclasses import fields
+from typing import Any
+
+from qcqpload.arguments import Arguments, MipArguments
+from qcqpload.diagnostics.record import ModelError, refusal
+from qcqpload.loader import load_checked
+from qcqpload.loader.beside import Beside
+from qcqpload.loader.fields import shown
+from qcqpload.model import Model
+
+FORMAT, VERSION = "qcqpload", 1
+BESIDE = tuple(Beside.__annotations__)
+ARGUMENT_NAMES = {
+    kind.function: tuple(field.name for field in fields(kind)) for kind in (Arguments, MipArguments)
+}
+
+
+def to_document(model: Model) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "function": model.function,
+        "arguments": model.arguments.as_dict(),
+        **{key: getattr(model, key) for key in BESIDE},
+    }
+
+
+def damaged(message: str) -> ModelError:
+    return refusal("damaged-file", message)
+
+
+def check_identity(name: object, version: object, container: str) -> None:
+    if not isinstance(name, str) or name != FORMAT:
+        raise refusal("not-lp", f"this is {container}, but no model that qcqpload stored")
+    if type(version) is not int or version < 1:
+        raise damaged(f"the format version is {shown(version)}, not a whole number from 1")
+    if version > VERSION:
+        message = f"the file has format version {version}, and this release reads up to {VERSION}"
+        raise refusal("damaged-file", message, "upgrade qcqpload")
+
+
+def from_document(document: dict[str, Any]) -> Model:
+    """A key too many is refused like a key too few: ignoring it could lose part of the model."""
+    _check_keys(
+        document, ("format", "version", "function", "arguments", *BESIDE), "the stored model"
+    )
+    function, arguments = document["function"], document["arguments"]
+    if not isinstance(function, str) or function not in ARGUMENT_NAMES:
+        raise damaged(f"function is {shown(function)}, not {' or '.join(ARGUMENT_NAMES)}")
+    _check_keys(arguments, ARGUMENT_NAMES[function], "`arguments`")
+    for key, value in (arguments | document).items():
+        if value is None and key not in ("mnel", "objname"):
+            raise damaged(f"{key} is null")
+    return load_checked(arguments, {key: document[key] for key in BESIDE})
+
+
+def _check_keys(mapping: object, expected: tuple[str, ...], what: str) -> None:
+    if not isinstance(mapping, dict):
+        raise damaged(f"{what} is not an object")
+    if missing := [key for key in expected if key not in mapping]:
+        raise damaged(f"{what} lacks {', '.join(missing)}")
+    if extra := mapping.keys() - expected:
+        raise damaged(f"{what} has the unknown key {shown(min(extra))}")

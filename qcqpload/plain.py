@@ -1,0 +1,40 @@
+"""A model as its author would write it down, for the text writers and for `diff`."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qcqpload.arguments import Arguments, column_types
+from qcqpload.arrays import Floats, Letters
+from qcqpload.loader import check_arguments
+from qcqpload.model import Model
+from qcqpload.senses import negate_rows
+
+
+class Domains(NamedTuple):
+    """An entry per column. A semi-continuous or semi-integer one has its threshold in `limits`."""
+
+    types: Letters
+    lower: Floats
+    upper: Floats
+    limits: Floats
+
+
+def with_written_senses(model: Model) -> Model:
+    """The model with its negated rows turned back."""
+    if not model.negated_rows:
+        return model
+    arguments = check_arguments(negate_rows(model.arguments.as_dict(), model.negated_rows))
+    return replace(model, arguments=arguments, negated_rows=[])
+
+
+def plain_domains(a: Arguments) -> Domains:
+    """Give the ordinary type to columns whose threshold has no effect, or leaves only 0."""
+    (types, limits), upper = column_types(a), a.dub.copy()
+    is_semi = np.isin(types, (b"S", b"R"))
+    only_zero = is_semi & (limits > upper)
+    ordinary = only_zero | (is_semi & (limits == 0))
+    upper[only_zero], limits[ordinary] = 0, 0
+    types[ordinary] = np.where(types[ordinary] == b"R", b"I", b"C")
+    return Domains(types, a.dlb, upper, limits)

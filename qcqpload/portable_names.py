@@ -1,0 +1,38 @@
+"""Which names each solver's LP reader takes, as measured."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+from qcqpload.parse.dialects import CPLEX, GUROBI, XPRESS, Dialect
+
+LONGEST = 255  # bytes; Gurobi refuses more
+_COMMON = r"""A-Za-z0-9!"#$%&'(),.;?@_`{}~\x80-\U0010ffff"""
+_ALLOWED = {XPRESS: _COMMON + "/|", CPLEX: _COMMON, GUROBI: _COMMON + r"/|*+<=>\[\]-"}
+
+
+@cache
+def _refusal(dialect: Dialect, is_column: bool) -> re.Pattern[str]:
+    """Matches in a name that the solver does not take, among names that each follow a newline."""
+    openings = [f"[{re.escape(dialect.refused_first.decode())}]"] * bool(dialect.refused_first)
+    if dialect.reserved and (is_column or dialect is XPRESS):
+        openings.append(f"(?ai:{'|'.join(map(re.escape, sorted(dialect.reserved)))})(?=\n)")
+    if dialect is CPLEX and is_column:
+        openings.append("[eE](?=[0-9eE\n])")  # looks like an exponent
+    return re.compile(
+        "|".join([f"[^\n{_ALLOWED[dialect]}]", f"\n(?:{'|'.join(openings or ['(?!)'])})"])
+    )
+
+
+def refused_by(dialect: Dialect, names: list[str], is_column: bool) -> Iterator[int]:
+    """The positions of the names that the solver refuses or misreads."""
+    joined = "\n".join(["", *(name.replace("\n", " ") for name in names), ""])
+    position, done = -1, 0
+    for found in _refusal(dialect, is_column).finditer(joined):
+        position += joined.count("\n", done, found.end())
+        done = found.end()
+        yield position
+    if dialect is GUROBI:
+        yield from (
+            k for k, name in enumerate(names) if len(name) > 63 and len(name.encode()) > LONGEST
+        )

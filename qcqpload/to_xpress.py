@@ -1,0 +1,61 @@
+"""Hand a model to the real Xpress."""
+
+from typing import Any
+
+import numpy as np
+
+from qcqpload.arguments import MipArguments
+from qcqpload.model import Model
+
+# The Python interface counts for itself.
+_COUNTS = ("ncol", "nrow", "nqtr", "qmn", "ngents", "nsets")
+NAMESPACES = {"rownames": 1, "colnames": 2, "setnames": 3, "objname": 6}
+
+
+def names_by_space(model: Model) -> dict[str, list[str]]:
+    """The lists of names that are not empty, by their key in `NAMESPACES`."""
+    names = {key: getattr(model, key) for key in NAMESPACES}
+    names["objname"] = [model.objname] if model.objname else []
+    return {key: listed for key, listed in names.items() if listed}
+
+
+def complements(model: Model) -> list[int]:
+    """How `XPRSsetindicators` spells the tested value."""
+    return [1 if indicator.value else -1 for indicator in model.indicators]
+
+
+def to_xpress(model: Model) -> Any:
+    try:
+        import xpress
+    except ImportError as error:
+        how = "`pip install xpress`, or install qcqpload with its extra: `pip install '.[xpress]'`"
+        raise ImportError(f"to_xpress() needs FICO's `xpress` package: {how}") from error
+
+    problem = xpress.problem()
+    logging = problem.controls.outputlog
+    problem.controls.outputlog = 0  # the library prints nothing
+    load = problem.loadMIQCQP if isinstance(model.arguments, MipArguments) else problem.loadQCQP
+    load(*(_plain(v) for name, v in model.arguments.as_dict().items() if name not in _COUNTS))
+    if model.objsense == "maximize":
+        problem.chgObjSense(xpress.ObjSense.MAXIMIZE)
+    if model.objconst:
+        problem.chgObj([-1], [-model.objconst])  # index -1 takes the constant negated
+    for key, names in names_by_space(model).items():
+        problem.addNames(NAMESPACES[key], names, 0, len(names) - 1)
+    if model.indicators:
+        rows, cols, _ = zip(*model.indicators, strict=True)
+        problem.setIndicators(list(rows), list(cols), complements(model))
+    if model.delayed_rows:
+        problem.loadDelayedRows(model.delayed_rows)
+    if model.model_cuts:
+        problem.loadModelCuts(model.model_cuts)
+    problem.controls.outputlog = logging
+    return problem
+
+
+def _plain(value: object) -> object:
+    if not isinstance(value, np.ndarray):
+        return value
+    if not len(value):
+        return None
+    return value.astype("U1").tolist() if value.dtype.kind == "S" else value
