@@ -6,7 +6,8 @@ from functools import cache
 
 from qcqpload.parse.dialects import CPLEX, GUROBI, XPRESS, Dialect
 
-LONGEST = 255  # bytes; Gurobi refuses more
+LONGEST = 254  # bytes that all three take
+_LONGEST = {CPLEX: (255, 254), GUROBI: (254, 255)}  # of a row's name, and of a column's
 _COMMON = r"""A-Za-z0-9!"#$%&'(),.;?@_`{}~\x80-\U0010ffff"""
 _ALLOWED = {XPRESS: _COMMON + "/|", CPLEX: _COMMON, GUROBI: _COMMON + r"/|*+<=>\[\]-"}
 
@@ -32,7 +33,8 @@ def refused_by(dialect: Dialect, names: list[str], is_column: bool) -> Iterator[
         position += joined.count("\n", done, found.end())
         done = found.end()
         yield position
-    if dialect is GUROBI:
+    if longest := _LONGEST.get(dialect):
+        limit = longest[is_column]
         yield from (
-            k for k, name in enumerate(names) if len(name) > 63 and len(name.encode()) > LONGEST
+            k for k, name in enumerate(names) if len(name) > 63 and len(name.encode()) > limit
         )

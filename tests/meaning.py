@@ -22,6 +22,10 @@ def domain(lower, upper, kind="C", limit=0.0):
     lower, upper = clip(lower), clip(upper)
     if kind == "B":
         kind, lower, upper = "I", max(lower, 0.0), min(upper, 1.0)
+    if kind in "SR" and limit > upper:
+        upper = 0.0
+    if kind in "SR" and lower <= 0 <= upper and limit == 0:
+        kind = "I" if kind == "R" else "C"
     if kind == "I":
         lower, upper = float(math.ceil(lower)), float(math.floor(upper))
     if kind in "SR" and lower > 0 and limit in (0, lower):
@@ -42,6 +46,10 @@ class Row:
     terms: dict = field(default_factory=dict)
     indicator: tuple | None = None
     role: str = "row"
+
+    def negate(self):
+        self.lower, self.upper = clip(-self.upper), clip(-self.lower)
+        self.terms = {key: -value for key, value in self.terms.items()}
 
     def sort_key(self):
         return sorted(self.terms.items()), self.lower, self.upper, self.indicator or (), self.role
@@ -78,10 +86,9 @@ def of_model(model):
     owners = a.qcrows.repeat(a.qcnquads)
     for row, i, j, value in zip(owners, a.qcmqcol1, a.qcmqcol2, a.qcdqval, strict=True):
         add_term(rows[row].terms, value if i == j else 2 * value, names[i], names[j])
-    for row in (rows[k] for k in model.negated_rows):
-        row.lower, row.upper = clip(-row.upper), clip(-row.lower)
-        row.terms = {key: -value for key, value in row.terms.items()}
-    for row, col, value in model.indicators.tolist():
+    for k in model.negated_rows:
+        rows[k].negate()
+    for row, col, value in model.indicators:
         rows[row].indicator = (names[col], value)
     for role, marked in (("delayed", model.delayed_rows), ("cut", model.model_cuts)):
         for row in marked:

@@ -1,6 +1,8 @@
 """Ask the real solvers what a file means. They are imported outright: CI may not skip them."""
 
+import tempfile
 import warnings
+from pathlib import Path
 
 import cplex
 import gurobipy
@@ -12,12 +14,12 @@ with warnings.catch_warnings():
     xpress.init()
 GUROBI = gurobipy.Env(params={"OutputFlag": 0})
 REFUSALS = (xpress.SolverError, gurobipy.GurobiError, cplex.exceptions.CplexError)
+GARBLED = UnicodeDecodeError  # Xpress can come back with a name that is not text
 
 
 def xpress_problem(path):
     problem = xpress.problem()
     problem.setOutputEnabled(False)
-    problem.controls.keepnrows = 1
     problem.readProb(str(path))
     return problem
 
@@ -116,6 +118,28 @@ def of_gurobi(problem):
     return meaning
 
 
+def _cplex_pools(problem):
+    """CPLEX shows its lazy constraints and user cuts only in files, so it rereads them as rows."""
+    pools = problem.linear_constraints.advanced
+    if not pools.get_num_lazy_constraints() + pools.get_num_user_cuts():
+        return []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "pools.mps")
+        problem.write(str(path))
+        roles, role, lines = {}, None, []
+        for line in path.read_text().splitlines():
+            if not line.startswith(" "):
+                role = {"LAZYCONS": "delayed", "USERCUTS": "cut"}.get(line.strip())
+            elif role:
+                roles[line.split()[1]] = role
+            lines += [line] * (line.startswith(" ") or not role)
+        path.write_text("\n".join(lines) + "\n")
+        rows = [row for row in of_cplex(cplex_problem(path)).rows if row.name in roles]
+    for row in rows:
+        row.role = roles[row.name]
+    return rows
+
+
 def of_cplex(problem):
     def terms(pair, triple=None):
         found = {}
@@ -143,6 +167,7 @@ def of_cplex(problem):
         kind, rhs, width = rows.get_senses(k), rows.get_rhs(k), rows.get_range_values(k)
         side = sides(kind, rhs + max(width, 0), width)
         meaning.rows.append(Row(rows.get_names(k), *side, terms(rows.get_rows(k))))
+    meaning.rows += _cplex_pools(problem)
     rows = problem.quadratic_constraints
     for k in range(rows.get_num()):
         found = terms(rows.get_linear_components(k), rows.get_quadratic_components(k))
@@ -174,5 +199,5 @@ def reading(solver, path):
     """The file's meaning to a solver, or None where the solver refuses it."""
     try:
         return READERS[solver](path)
-    except REFUSALS:
+    except (*REFUSALS, GARBLED):
         return None

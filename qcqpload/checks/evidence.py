@@ -11,6 +11,7 @@ from qcqpload.arrays import Floats, Ints
 from qcqpload.checks.definiteness import TOLERANCE, Definiteness, Forms
 
 _FEW = (3, 4, 5, 6, 8, 12, 16, 32, 64, 128)  # numbers of variables to try, before all
+_STEPS = 4  # from the weak spot to its neighbours, and to theirs
 _EXACT_UP_TO = 200  # entries that are summed as fractions
 
 
@@ -55,12 +56,35 @@ def _candidates(
     columns, scaled, diagonal = tested.direction(form)
     roots, by_weight = np.sqrt(diagonal), np.argsort(-np.abs(scaled), kind="stable")
     for count in _FEW:
-        chosen = np.sort(by_weight[:count])
-        matrix = _matrix(columns[chosen], triangle) / roots[chosen] / roots[chosen, None]
-        eigenvalues, eigenvectors = np.linalg.eigh(matrix)
-        if eigenvalues[0] < -TOLERANCE / 2:
-            yield columns[chosen], eigenvectors[:, 0] / roots[chosen]
+        yield from _lowest_curvature(columns[np.sort(by_weight[:count])], triangle)
+    yield from _around_weak_spot(columns, scaled / roots, roots, triangle)
     yield columns, scaled / roots
+
+
+def _around_weak_spot(
+    columns: Ints, direction: Floats, roots: Floats, triangle: tuple[Ints, Ints, Floats]
+) -> Iterator[tuple[Ints, Floats]]:
+    """A factorisation's direction spreads far, but Qd is nonzero only at the pivot that failed."""
+    first, second, values = _restricted(columns, *triangle)
+    slope = np.bincount(first, values * direction[second], len(columns))
+    slope += np.bincount(second, values * direction[first] * (first != second), len(columns))
+    near = columns[[np.argmax(np.abs(slope / roots))]]
+    for _ in range(_STEPS):
+        touching = np.isin(triangle[0], near) | np.isin(triangle[1], near)
+        near = np.union1d(triangle[0][touching], triangle[1][touching])
+        if len(near) > _FEW[-1]:
+            return
+        yield from _lowest_curvature(near, triangle)
+
+
+def _lowest_curvature(
+    columns: Ints, triangle: tuple[Ints, Ints, Floats]
+) -> Iterator[tuple[Ints, Floats]]:
+    matrix = _matrix(columns, triangle)
+    roots = np.sqrt(matrix.diagonal())
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix / roots / roots[:, None])
+    if eigenvalues[0] < -TOLERANCE / 2:
+        yield columns, eigenvectors[:, 0] / roots
 
 
 def _matrix(columns: Ints, triangle: tuple[Ints, Ints, Floats]) -> Floats:

@@ -69,7 +69,7 @@ def _dense(size: int, low: Ints, high: Ints, values: Floats, shift: float) -> Fl
         matrix, inside = np.zeros((count, count), order="F"), high < count
         matrix[low[inside], high[inside]] = values[inside]
         np.fill_diagonal(matrix, 1 + shift)
-        return lapack.dpotrf(matrix, overwrite_a=True, clean=False)  # type: ignore[no-any-return]
+        return lapack.dpotrf(matrix, overwrite_a=True, clean=False)
 
     if not (pivot := max(factorised(size)[1] - 1, 0)):
         return None

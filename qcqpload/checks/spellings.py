@@ -30,7 +30,7 @@ _BOUND = rb"(?:%s%s%s(?:%s%s)?|\S+?%s%s|\S+[ \t]+(?i:free))" % (
     *(_RELATION, _VALUE),
 )
 _IN_BOUNDS = {
-    "bound-layout": rb"\n[ \t]*(?=\S)(?!%s[ \t\r]*(?:\n|\Z))()" % _BOUND,
+    "bound-layout": rb"\n[ \t]*(?=\S)(?:(?=[<>=])|(?!%s[ \t\r]*(?:\n|\Z)))()" % _BOUND,
     "bound-descending": rb"(>)=?[ \t]*%s[ \t]*=?>" % _NAME,
     "bound-value-first": rb"\n[ \t]*(?=\S)(%s)[ \t]*=[ \t]*[^\s<>=]" % _VALUE,
     "bound-spaced-sign": rb"\s([-+])[ \t]",
@@ -123,9 +123,12 @@ def _token_marks(tokens: Tokens, section: str) -> dict[str, Mask]:
     led_by_equals = (
         relation & (tokens.ends - tokens.starts == 2) & (octets[tokens.starts] == ord("="))
     )
+    second_sign = sign & follows(sign)
     marks = {
         "unspaced": touches & ~(loose | follows(loose) | (follows(sign) & (is_word | sign))),
-        "sign-run": sign & precedes(sign),
+        "sign-run": second_sign,
+        "sign-run-without-number": second_sign & ~precedes(tokens.among(k.NUMBER, k.INFINITY)),
+        "sign-run-spaced": second_sign & ~precedes(touches),
         "double-equals": led_by_equals & (kinds == k.EQUALS),
         "reversed-relation": led_by_equals & (kinds != k.EQUALS),
     }

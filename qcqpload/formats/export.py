@@ -54,13 +54,15 @@ class Export:
         self._report.add_each(
             "no-portable-form",
             rows,
-            lambda k: Finding(offsets[k], f"row {quoted(names[k])} {what}"),
+            lambda k: Finding(int(offsets[k]), f"row {quoted(names[k])} {what}"),
         )
 
     def warn_of_columns(self, columns: Sized, what: str) -> None:
         names, offsets = self.model.colnames, self._origin.columns
         self._report.add_each(
-            "no-portable-form", columns, lambda j: Finding(offsets[j], f"{quoted(names[j])} {what}")
+            "no-portable-form",
+            columns,
+            lambda j: Finding(int(offsets[j]), f"{quoted(names[j])} {what}"),
         )
 
     def warn_of_xpress_features(self) -> None:

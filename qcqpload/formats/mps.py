@@ -35,6 +35,8 @@ def _unfit(names: list[str], _: bool) -> Iterator[int]:
 def write(model: Model, stream: IO[bytes]) -> list[Diagnostic]:
     export = Export(model, _unfit)
     export.warn_of_xpress_features()
+    semi_integers = np.flatnonzero(export.domains.types == b"R")
+    export.warn_of_columns(semi_integers, "is semi-integer, which CPLEX reads only from .lp output")
     objective = unused_name(export.objname or "obj", set(export.rownames))
     if export.objname not in (None, objective):
         export.warn(
@@ -105,7 +107,7 @@ def _columns(export: Export, objective: str) -> Iterator[str]:
     entries = _lines(_pick(names, linear_columns(a)), _pick(export.rownames, a.mrwind), a.dmatval)
     costs, starts = _lines(names, [objective] * a.ncol, a.obj), a.mstart.tolist()
     has_cost = ((a.obj != 0) | (np.diff(a.mstart) == 0)).tolist()
-    is_whole = np.isin(export.domains.types, (b"I", b"B", b"R"))
+    is_whole = np.isin(export.domains.types, (b"I", b"B"))
     toggles = np.diff(is_whole, prepend=False, append=False).tolist()
     markers = ["    MARKER  'MARKER'  'INTORG'\n", "    MARKER  'MARKER'  'INTEND'\n"]
     lines = ["COLUMNS\n"]
@@ -161,7 +163,7 @@ def _bound_records(
         yield "BV", None
     elif kind in b"SR":
         yield "LO", limit
-        yield "SC", upper if upper < INFINITY else NO_LIMIT
+        yield "SC" if kind == b"S" else "SI", upper if upper < INFINITY else NO_LIMIT
     elif lower == upper:
         yield "FX", lower
     elif (lower, upper) == (-INFINITY, INFINITY):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from qcqpload.arguments import Arguments, MipArguments
 from qcqpload.loader.beside import Beside, check_beside
-from qcqpload.loader.continuous import check_continuous
+from qcqpload.loader.continuous import check_continuous, require_uncrossed
 from qcqpload.loader.discrete import check_discrete
 from qcqpload.model import Model
 
@@ -24,6 +24,7 @@ def check_arguments(given: dict[str, Any]) -> Arguments:
     is_mip = "ngents" in given
     if is_mip:
         checked |= check_discrete(given, checked)
+    require_uncrossed(checked["dlb"], checked["dub"])
     for value in checked.values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False

@@ -37,6 +37,12 @@ def check_continuous(given: Given) -> Given:
     }
 
 
+def require_uncrossed(lower: Floats, upper: Floats) -> None:
+    if (lower > upper).any():
+        j = int(np.argmax(lower > upper))
+        raise refuse(f"dlb[{j}] is {lower[j]}, above dub[{j}], which is {upper[j]}")
+
+
 def narrow(offsets: Ints) -> Ints:
     """C ints where they suffice, else the 64-bit type of the `...64` functions."""
     return offsets.astype(np.int32 if offsets.max(initial=0) <= LARGEST_INT else np.int64)
@@ -65,9 +71,6 @@ def _columns(given: Given, ncol: int) -> Given:
 
     lower = to_finite(column_values("dlb", 0.0, finite=False))
     upper = to_finite(column_values("dub", INFINITY, finite=False))
-    if (lower > upper).any():
-        j = int(np.argmax(lower > upper))
-        raise refuse(f"dlb[{j}] is {lower[j]}, above dub[{j}], which is {upper[j]}")
     return {"obj": column_values("obj", 0.0, finite=True), "dlb": lower, "dub": upper}
 
 

@@ -46,7 +46,7 @@ def _sets(given: Given, ncol: int) -> Given:
     cols = fields.indices("mscols", given["mscols"], None, "", ncol, "the columns")
     weights = fields.doubles("dref", given["dref"], len(cols), "mscols")
     starts = fields.numbers("msstart", given["msstart"], None)
-    starts = [0] if not size and not len(starts) else starts
+    starts = np.zeros(1, int) if not size and not len(starts) else starts
     starts = fields.fences("msstart", starts, size, "nsets + 1", len(cols), "mscols")
     require("msstart", starts, starts[:1] == 0, "not 0")
     require("msstart", starts, np.diff(starts, prepend=-1) > 0, "which leaves a set empty")

@@ -100,7 +100,7 @@ def _first_stray_byte(data: bytes) -> int | None:
 
 def _from_windows_1252(data: bytes, keep_utf8: bool) -> bytes:
     if not keep_utf8:
-        return codecs.charmap_decode(data, None, _WINDOWS_1252)[0].encode()  # type: ignore[arg-type]
+        return codecs.charmap_decode(data, None, _WINDOWS_1252)[0].encode()
     escapes = {0xDC00 + byte: _WINDOWS_1252[byte] for byte in range(0x80, 0x100)}
     return data.decode(errors="surrogateescape").translate(escapes).encode()
 

@@ -25,6 +25,8 @@ _PLAIN_ENGLISH = {
     "_FREE": "`free`",
     "SET_HEAD": "`S1::` or `S2::`",
 }
+_FOREIGN_COMMENT, _COMMENT_HINT = rb"#|//|/\*|%", "a comment starts with `\\`"
+_COMMA_IN_NUMBER = rb"[0-9]+,[0-9]+"
 _BOUND_FORMS = "a bound is `x <= 4`, `x >= -1`, `-1 <= x <= 4`, `x = 2` or `x free`"
 
 
@@ -32,12 +34,15 @@ def explain(scene: Scene) -> Fault:
     rules = (
         _too_long,
         section_faults.before_first_section,
+        section_faults.title_like_heading,
         section_faults.unsupported_feature,
         section_faults.misspelled_heading,
         section_faults.missing_heading,
         section_faults.several_objectives,
         _bad_character,
+        _set_among_rows,
         _bad_label,
+        _decimal_comma,
         _bad_number,
         _unfinished,
         _bad_bracket,
@@ -66,6 +71,13 @@ def _bad_character(scene: Scene) -> Fault | None:
     return Fault("bad-character", start, f"U+{ord(char):04X} ({name}) cannot stand here", hint)
 
 
+def _set_among_rows(scene: Scene) -> Fault | None:
+    if not (scene.in_rows and (head := scene.sees(rb"(?i:s[12]\s*::)[^\n]{0,9999}"))):
+        return None
+    message = "a set in this form belongs in an `SOS` section"
+    return Fault("bad-set", scene.token.start, message, resume_from=head.end())
+
+
 def _bad_label(scene: Scene) -> Fault | None:
     """A row's name holds a space or an operator: the line has a colon, but starts with no label."""
     if not scene.in_rows:
@@ -88,30 +100,33 @@ def _bad_label(scene: Scene) -> Fault | None:
     return Fault("bad-name", start, message, hint, resume_from=start + len(name) + 1)
 
 
+def _decimal_comma(scene: Scene) -> Fault | None:
+    comma = scene.sees(_COMMA_IN_NUMBER)
+    if not comma and scene.previous.type == "NAME" and not scene.is_between:
+        comma = scene.sees(_COMMA_IN_NUMBER, scene.previous.start)  # to Gurobi it is a name
+    if not comma:
+        return None
+    hint = f"write {quoted(comma[0].replace(b',', b'.'))}; thousands are not grouped"
+    return Fault("decimal-comma", comma.start(), f"{quoted(comma[0])} has a comma in it", hint)
+
+
 def _bad_number(scene: Scene) -> Fault | None:
     token, cited = scene.token, scene.cite(scene.token)
-    for start in (
-        (token.start, scene.previous.start) if scene.previous.type == "NAME" else (token.start,)
-    ):
-        if comma := scene.sees(rb"([0-9]+),([0-9]+)", start):
-            mended = f"{comma[1][:30].decode()}.{comma[2][:30].decode()}"
-            hint = f"write `{mended}`; thousands are not grouped"
-            return Fault("decimal-comma", start, f"{quoted(comma[0])} has a comma in it", hint)
-    if token.type == INVALID and scene.sees(rb"(?i)nan\b"):
-        message = f"{cited} is not a number"
-        return Fault("not-a-number", token.start, message, "look for missing data in the generator")
-    if token.type == INVALID and scene.sees(rb"(?:[0-9.eE+-]{1,99}\s*)?;"):
-        return Fault("syntax", token.start, "no semicolon ends a statement", "remove it")
-    if token.type == INVALID and (
-        digits := scene.sees(rb"[0-9.eE+-]{1,99}(?:[_'][0-9]|\.)[\w.']*")
-    ):
-        if scene.text[token.end : token.end + 1] in (b"_", b"'", b"."):
-            return Fault("bad-number", token.start, f"{quoted(digits[0])} is not a valid number")
     if token.type == "INFINITY" and "NUMBER" in scene.accepted and not scene.token_is_innocent:
         if scene.sees(rb"[0-9.]"):
             return Fault("overflow", token.start, f"{cited} is too large for a double")
         message = f"{cited} can only be a bound or a row's side"
         return Fault("overflow", token.start, message, "if it is meant as a name, choose another")
+    if token.type != INVALID:
+        return None
+    if scene.sees(rb"(?i)nan\b"):
+        hint = "look for missing data in the generator"
+        return Fault("not-a-number", token.start, f"{cited} is not a number", hint)
+    if scene.sees(rb"[0-9.eE+-]{0,99};"):
+        return Fault("syntax", token.start, "no semicolon ends a statement", "remove it")
+    if scene.sees(rb"[0-9.]") and (tail := scene.sees(rb"[_'.][\w.']{0,99}", token.end)):
+        number = quoted(scene.source[token.start : tail.end()])
+        return Fault("bad-number", token.start, f"{number} is not a valid number")
     return None
 
 
@@ -169,7 +184,7 @@ def _bad_bracket(scene: Scene) -> Fault | None:
     if previous.type == "_CLOSE" and scene.sees(rb"/"):
         message = "the only divisor of a bracket is 2"
         return Fault("bad-divisor", token.start, message, "scale the numbers inside it instead")
-    if scene.sees(rb"/") and previous.type in _ENDS_TERM:
+    if scene.sees(rb"/(?![/*])") and previous.type in _ENDS_TERM and not scene.is_between:
         return Fault("syntax", token.start, "the format has no division", "write a decimal number")
     if token.type == "_CLOSE" and not scene.bracket:
         return Fault("syntax", token.start, "this `]` closes no bracket")
@@ -206,6 +221,8 @@ def _bad_right_side(scene: Scene) -> Fault | None:
         return Fault("bad-indicator", token.start, message)
     wants_side = "INFINITY" in scene.accepted and token.type in ("NAME", "OPEN")
     trails_side = scene.is_between and token.type == INVALID and not scene.starts_line
+    if trails_side and scene.sees(_FOREIGN_COMMENT):
+        return Fault("syntax", token.start, "text follows the right side", _COMMENT_HINT)
     if trails_side and scene.sees(rb"[<>=]"):
         message = "this row already has its relation and right side"
         return Fault("syntax", token.start, message, "a range is `low <= terms <= high`")
@@ -223,7 +240,7 @@ def _bad_right_side(scene: Scene) -> Fault | None:
 
 def _bad_term(scene: Scene) -> Fault | None:
     token, previous = scene.token, scene.previous
-    if not (scene.in_rows or scene.in_objective):
+    if not (scene.in_rows or scene.in_objective) or scene.is_between:
         return None
     if scene.in_objective and token.type == "RELATION":
         return Fault("syntax", token.start, "the objective has no relation and no right side")
@@ -236,8 +253,8 @@ def _bad_term(scene: Scene) -> Fault | None:
     hint = "put `+` or `-` between terms" + ", or `*` between factors" * bool(scene.bracket)
     if previous.type == "NAME" and previous.start == scene.statement and scene.in_rows:
         hint += f"; if {scene.cite(previous)} names the row, add a colon"
-    if scene.sees(rb"#|//|%"):
-        hint = "a comment starts with `\\`"
+    if scene.sees(_FOREIGN_COMMENT):
+        hint = _COMMENT_HINT
     return Fault("missing-sign", token.start, message, hint)
 
 
@@ -260,4 +277,5 @@ def _forms(scene: Scene) -> str | None:
 
 def _unexpected(scene: Scene) -> Fault:
     message = f"expected {_expected(scene)}, found {scene.cite(scene.token)}"
-    return Fault("syntax", scene.token.start, message, _forms(scene))
+    hint = _COMMENT_HINT if scene.sees(_FOREIGN_COMMENT) else _forms(scene)
+    return Fault("syntax", scene.token.start, message, hint)

@@ -9,7 +9,7 @@ _NAME_COMMENTS = (rb"\\[ \t]*(?i:Problem[ \t]+name)[ \t]*:([^\r\n]*)", rb"\\ Mod
 def header(text: bytes) -> bytes:
     """The comments above the first token, without blank lines."""
     found = _HEADER.match(text, 0, 1 << 20)
-    return b"\n".join(filter(bytes.strip, found[0].splitlines())) if found else b""
+    return b"\n".join(line for line in found[0].splitlines() if line.strip()) if found else b""
 
 
 def problem_name(comments: bytes) -> str | None:

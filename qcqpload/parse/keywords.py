@@ -12,6 +12,7 @@ from qcqpload.parse.token import UNSUPPORTED
 
 OBJECTIVES = ("MINIMIZE", "MAXIMIZE")
 ROW_SECTIONS = ("ROWS", "DELAYED_ROWS", "MODEL_CUTS")
+DECLARING = ("BOUNDS", *COLUMN_TYPES)  # sections that name columns without using them
 SECTIONS = (*OBJECTIVES, *ROW_SECTIONS, "BOUNDS", *COLUMN_TYPES, "SETS", "END")
 FEATURES = {
     **dict.fromkeys(

@@ -23,7 +23,6 @@ _NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
 _RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
 _NOTHING_MORE = re.compile(rb"\s*\Z")
 _STATEMENT_RUNS = ("ROW_RUN", "BOUND_RUN", "NAME_RUN", "SET_RUN")
-_WITHOUT_COLUMNS = ("BOUNDS", *COLUMN_TYPES)
 
 
 def between_statements(accepted: Container[str]) -> bool:
@@ -110,7 +109,7 @@ class Lexer:
             if "SWITCH" in accepted and self.patterns.condition.match(self.text, token.end):
                 token.type = "SWITCH"
             token.value = self._symbols.number(spelling.decode())
-            if self.section not in _WITHOUT_COLUMNS and token.type in accepted:
+            if self.section not in keywords.DECLARING and token.type in accepted:
                 self._symbols.use(token.value, token.start)
 
     def _keyword(self, start: int, accepted: Container[str]) -> keywords.Keyword | None:
@@ -179,7 +178,9 @@ class Lexer:
         )
         if not starts_row or self.starts_line(token.start):
             return
-        if token.type != "RELATION" and _RELATION_ON_LINE.match(self.text, token.start):
+        if token.type not in ("RELATION", "SIGN") and _RELATION_ON_LINE.match(
+            self.text, token.start
+        ):
             self._statements.spellings.setdefault("rows-share-line", token.start)
             message = "a second row starts here, on the line of the first and without a name"
             self._report.add("ambiguous-line", token.start, message, "give each row its own line")

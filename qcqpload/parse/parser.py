@@ -1,5 +1,7 @@
 """Parse a decoded LP text."""
 
+from functools import cache
+
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse import dialects, header
@@ -23,7 +25,7 @@ def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progres
     statements = Statements(header.problem_name(comments), dialect, symbols)
     with BulkScanner(text, dialect, symbols, progress) as bulk:
         end = Reader(Lexer(text, statements, report, bulk), recovery, statements, report).read()
-    statements.is_damaged = recovery.damage()
+    statements.names_skipped = cache(recovery.names_skipped)
 
     def describe(symbol: tuple[int, str]) -> Finding:
         offset, char = symbol

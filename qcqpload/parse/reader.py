@@ -36,7 +36,7 @@ class Reader:
         """Read up to `End`, and return the offset at which the model ends."""
         lexer, is_whole = self._lexer, True
         while True:
-            accepted = self._parser.choices()
+            accepted = self._parser.choices()  # type: ignore[no-untyped-call]
             token = lexer.next(accepted)
             if token.type in accepted and self._feed(token):
                 if token.type in ("END", END_OF_FILE):

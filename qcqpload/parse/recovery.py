@@ -1,8 +1,6 @@
 """After a fault, find where the next statement begins, so that one fault makes one error."""
 
 import re
-from collections.abc import Callable
-from functools import cached_property
 
 from qcqpload.parse import keywords
 from qcqpload.parse.clean import Text
@@ -33,23 +31,28 @@ class _Search:
 class Recovery:
     def __init__(self, text: Text, patterns: Patterns) -> None:
         self._text, self._patterns = text, patterns
-        self._skipped: list[tuple[int, int]] = []
+        self._skipped: dict[bool, list[tuple[int, int]]] = {False: [], True: []}
         self._searches: dict[bytes, _Search] = {}
 
-    def damage(self) -> Callable[[str], bool] | None:
-        """A test for names in skipped text: what seems missing about them may be said there."""
-        return (lambda name: name.encode() in self._skipped_names) if self._skipped else None
-
-    @cached_property
-    def _skipped_names(self) -> set[bytes]:
-        names = self._patterns.name.finditer
-        return {name[0] for span in self._skipped for name in names(self._text, *span)}
+    def names_skipped(self, among_rows: bool) -> set[str]:
+        """The names in skipped text: in the objective, rows and sets, or else in bounds and types."""
+        spans = self._skipped[among_rows]
+        words = set().union(
+            *(
+                map(re.Match.group, self._patterns.name.finditer(self._text, *span))
+                for span in spans
+            )
+        )
+        return {word.decode(errors="ignore") for word in words}
 
     def resume(self, scene: Scene, fault: Fault) -> int | None:
         """The offset from which to read on, or None to stop."""
         offset = None if fault.is_fatal else self._next_statement(scene, fault)
         start = scene.token.start if scene.is_between else scene.statement
-        self._skipped.append((start, len(self._text) if offset is None else offset))
+        span = start, len(self._text) if offset is None else offset
+        for among_rows, spans in self._skipped.items():
+            if offset is None or among_rows == (scene.section not in keywords.DECLARING):
+                spans.append(span)
         return offset
 
     def _next(self, pattern: bytes, offset: int) -> int:

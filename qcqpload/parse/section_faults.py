@@ -11,6 +11,10 @@ from qcqpload.parse.token import END_OF_FILE, UNSUPPORTED
 _HEADING = re.compile(rb"[A-Za-z][A-Za-z. \t_-]{1,24}:?")
 _OTHER_WORDS = {"constraints": "subject to", "objective": "minimize", "s.t": "subject to"}
 _FUNCTION = rb"(?i:max|min|abs|and|or|norm|pwl|poly|pow|exp|log|sin|cos|tan|sqrt|nl)\w{0,4}\s+\(\s"
+_MODEL_LINE = re.compile(rb"(?i)\n[ \t]*(?:m(?:in|ax)imize\s|subject to\s|m(?:in|ax)[ \t\r]*\n)")
+_OBJECTIVE_LINE = re.compile(rb"(?i)[^\n:]*\n\s*(m(?:in|ax)imize)\s")
+_TITLE_REACH = 65_536
+_ABOVE = "text stands above the model's first section", "start a comment with `\\`"
 _NO_CALL = "no Xpress load call can carry"
 
 
@@ -32,9 +36,7 @@ def before_first_section(scene: Scene) -> Fault | None:
     if token.type == END_OF_FILE:
         holds = "holds only comments" if scene.source.strip() else "is empty"
         return Fault("not-lp", 0, f"the file {holds}")
-    has_model = re.compile(rb"(?im)^[ \t]*(?:minimize|maximize|subject to)\s").search(
-        scene.text, token.start, token.start + 65_536
-    )
+    has_model = _MODEL_LINE.search(scene.text, token.start, token.start + _TITLE_REACH)
     if not has_model and (kind := foreign.text_kind(scene.text, token.start)):
         return Fault("not-lp", token.start, *kind, is_fatal=True)
     if token.type not in keywords.SECTIONS and (fault := misspelled_heading(scene)):
@@ -44,10 +46,20 @@ def before_first_section(scene: Scene) -> Fault | None:
         message = f"no colon follows {quoted(token.value)}"
         return Fault("misspelled-section", token.start, message, None, token.end, kind_meant)
     if has_model:
-        message = "text stands above the model's first section"
-        return Fault("missing-section", token.start, message, "start a comment with `\\`")
+        return Fault("missing-section", token.start, *_ABOVE)
     message = "this is no LP file: it appears to be other text, with no `Minimize` or `Subject To`"
     return Fault("not-lp", token.start, message, "a model starts with `Minimize` or `Maximize`")
+
+
+def title_like_heading(scene: Scene) -> Fault | None:
+    """A title such as `Minimum cost plan` was taken for the objective."""
+    if not scene.in_objective:
+        return None
+    real = _OBJECTIVE_LINE.match(scene.text, scene.statement, scene.statement + _TITLE_REACH)
+    if not real or not scene.sees(rb"[ \t]+\S", scene.statement):
+        return None
+    start, kind = scene.line(scene.statement)[0], real[1].decode().upper()
+    return Fault("missing-section", start, *_ABOVE, real.end(1), kind)
 
 
 def misspelled_heading(scene: Scene) -> Fault | None:
@@ -63,13 +75,18 @@ def misspelled_heading(scene: Scene) -> Fault | None:
         if meant is None or line.lower() == meant.encode():
             continue
         kind, end = keywords.kinds()[meant], start + len(line)
-        if kind == scene.section or (kind in keywords.OBJECTIVES) != (scene.section is None):
-            if kind != "ROWS" or scene.section is not None:
-                continue
+        if not _could_open(kind, scene.section):
+            continue
         hint = f"did you mean `{'SOS' if kind == 'SETS' else meant.title()}`?"
         message = f"{quoted(line)} is no section keyword"
         return Fault("misspelled-section", start, message, hint, end, kind)
     return None
+
+
+def _could_open(kind: str, section: str | None) -> bool:
+    if section is None:
+        return kind in (*keywords.OBJECTIVES, "ROWS")
+    return kind not in (*keywords.OBJECTIVES, section)
 
 
 def unsupported_feature(scene: Scene) -> Fault | None:

@@ -113,8 +113,8 @@ class Statements:
     probname: str | None
     dialect: Dialect
     symbols: Symbols
-    # Whether a name stands in text that was skipped after a fault; None where none was.
-    is_damaged: Callable[[str], bool] | None = None
+    # What seems to be missing about a name may stand in text that was skipped after a fault.
+    names_skipped: Callable[[bool], set[str]] = field(init=False)
 
     statement_offset: int = 0  # while parsing: where the statement in hand began
     headings: list[Heading] = field(default_factory=list)

@@ -93,9 +93,8 @@ def _report_strays(
             offset, f"{quoted(name)} is in no row and not in the objective, so it is ignored", hint
         )
 
-    if is_damaged := statements.is_damaged:
-        strays = [stray for stray in strays if not is_damaged(stray[1])]
-    report.add_each("unused-name", strays, describe)
+    skipped = statements.names_skipped(True)
+    report.add_each("unused-name", [stray for stray in strays if stray[1] not in skipped], describe)
 
 
 def _nearest_name(name: str, names: list[str]) -> str | None:

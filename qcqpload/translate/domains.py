@@ -39,12 +39,12 @@ class Domains:
     ) -> None:
         """Report the marked columns, in file order; `describe` continues after the column's name."""
         found = np.flatnonzero(which)
-        if is_damaged := self._statements.is_damaged:
-            found = found[np.array([not is_damaged(self._columns.names[j]) for j in found], bool)]
+        if len(found) and (skipped := self._statements.names_skipped(False)):
+            found = found[np.array([self._columns.names[j] not in skipped for j in found])]
         found = found[np.argsort(offsets[found], kind="stable")]
         cite = self._columns.cite
         self._report.add_each(
-            code, found, lambda j: Finding(offsets[j], f"{cite(j)} {describe(j)}", hint)
+            code, found, lambda j: Finding(int(offsets[j]), f"{cite(j)} {describe(j)}", hint)
         )
 
     def _side(self, side: str, default: float) -> Floats:

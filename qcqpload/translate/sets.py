@@ -64,8 +64,7 @@ def translate_indicators(
     wrong = np.flatnonzero(
         ~are_binary(domains.types, domains.lower, domains.upper)[switches]
     ).tolist()
-    if is_damaged := statements.is_damaged:
-        wrong = [k for k in wrong if not is_damaged(columns.names[switches[k]])]
+    wrong = [k for k in wrong if columns.names[switches[k]] not in statements.names_skipped(False)]
 
     def describe(k: int) -> Finding:
         message = f"{columns.cite(switches[k])} switches this row, but is not binary"

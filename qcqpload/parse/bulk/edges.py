@@ -62,7 +62,7 @@ def _exponent_signs(octets: Bytes, signs: Mask) -> Ints:
     at = np.flatnonzero(after_e) + 1
     before, after = octets.take(at - 2), octets.take(at + 1)
     is_digit = ~_outside(before, ord("0"), ord("9")) | (before == ord("."))
-    return at[is_digit & ~_outside(after, ord("0"), ord("9"))]
+    return at.compress(is_digit & ~_outside(after, ord("0"), ord("9")))
 
 
 def _subscript_brackets(octets: Bytes, words: Mask) -> Ints:
@@ -73,4 +73,4 @@ def _subscript_brackets(octets: Bytes, words: Mask) -> Ints:
     at = np.flatnonzero((octets == ord("[")) | (octets == ord("]")))
     inside = touching.take(at - 1)
     inside[1:] |= inside[:-1] & (octets.take(at[1:]) == ord("]"))
-    return at[inside]
+    return at.compress(inside)

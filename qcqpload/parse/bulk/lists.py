@@ -85,6 +85,7 @@ class Sets:
         names, valid = np.full(len(heads), "", object), np.ones(len(heads), bool)
         names[is_named], valid[is_named] = tokens.labels(first[is_named])
         valid &= (spellings == "S1") | (spellings == "S2")
+        valid &= tokens.starts.take(heads + 2) == tokens.ends.take(heads + 1)
         plain = np.diff(filled.take(self._fences)) == first[1:] - heads[:-1] - 3
         plain &= valid[:-1] & valid[1:]
         self._names, self._types = names, np.where(spellings == "S1", 1, 2)

@@ -63,7 +63,7 @@ def _misplaced(roles: Bytes, forbidden: Mask) -> Ints:
 
 def switches(tokens: Tokens) -> Mask:
     """The names that are followed by `= number ->`."""
-    found = tokens.kinds == k.ARROW
+    found: Mask = tokens.kinds == k.ARROW
     if found.any():
         for kind in (k.NUMBER, k.EQUALS, k.NAME):
             found = precedes(found) & (tokens.kinds == kind)
@@ -124,6 +124,8 @@ class Rows:
 
         self._term_bounds = terms.linear_at.searchsorted(self._sides)
         self._product_bounds = terms.product_at.searchsorted(self._sides)
+        # The number before a row's very first name is the side of the row above.
+        terms.terms.values[self._term_bounds[:-1][terms.is_linear.take(self._first)]] = 1
         self._product_values = self._check_brackets(roles, masks)
         self._names = self._read_labels()
         relations = tokens.kinds.take(last - 1 - terms.is_sign.take(last - 1))

@@ -1,0 +1,88 @@
+import contextlib
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+
+import qcqpload
+from qcqpload import cli
+from qcqpload.formats import stored
+from qcqpload.parse.bulk import scanner
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "samples"
+GOOD_SAMPLES = [SAMPLES / f"{name}.lp" for name in ("reference", "portfolio", "cone", "plants")]
+GUROBI_HEADER = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+
+
+def lp(rows="c: x + y >= 1", rest="", objective="x + y", sense="Minimize"):
+    """A small file: the objective is on line 2, the first row on line 4."""
+    return f"{sense}\n obj: {objective}\nSubject To\n {rows}\n{rest}{chr(10) * bool(rest)}End\n"
+
+
+def diagnostics(text, **options):
+    try:
+        return qcqpload.loads(text, **options).diagnostics
+    except qcqpload.ModelError as error:
+        return error.diagnostics
+
+
+def findings(text, **options):
+    return [(found.code, found.line) for found in diagnostics(text, **options)]
+
+
+def contents(model):
+    """All that is stored, comparable bit for bit."""
+    document = stored.to_document(model)
+    document |= document.pop("arguments")
+    return {
+        key: (value.dtype.str, value.tobytes()) if isinstance(value, np.ndarray) else repr(value)
+        for key, value in document.items()
+    }
+
+
+def outcome(text, **options):
+    try:
+        model = qcqpload.loads(text, **options)
+    except qcqpload.ModelError as error:
+        return None, error.diagnostics
+    return contents(model), model.diagnostics
+
+
+def token_path():
+    return mock.patch.object(scanner, "SMALLEST_TEXT", sys.maxsize)
+
+
+def bulk_path(chunk_bytes, threads=1):
+    return mock.patch.multiple(
+        scanner, SMALLEST_TEXT=0, LONG_STATEMENT=0, CHUNK_BYTES=chunk_bytes, THREADS=threads
+    )
+
+
+class Done(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def command(*words):
+    """Run the command in this process."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        status = cli.run([str(word) for word in words])
+    return Done(status, out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
+
+
+COMMAND = [sys.executable, "-m", "qcqpload"]
+
+
+def process(*words, **options):
+    """Run the command as a shell would."""
+    options["env"] = os.environ | options.get("env", {})
+    done = subprocess.run([*COMMAND, *map(str, words)], capture_output=True, timeout=300, **options)
+    return Done(done.returncode, done.stdout.decode(), done.stderr.decode())

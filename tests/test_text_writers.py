@@ -1,0 +1,166 @@
+"""`.lp` and `.mps` output, proved by reading it with the real solvers."""
+
+import tempfile
+from pathlib import Path
+
+import pytest
+import solvers
+from helpers import GOOD_SAMPLES, GUROBI_HEADER, command, lp
+from hypothesis import given, settings
+from meaning import INFINITY, Row, domain, of_model
+from random_models import SEEDS, models, spell
+
+import qcqpload
+
+SUFFIXES = pytest.mark.parametrize("suffix", [".lp", ".mps"])
+FEATURES = {
+    "bounds": lp(
+        "c: x + y + a + b + d + f + g + h >= 1",
+        "Bounds\n x free\n -inf <= y <= -2\n a = 3\n b >= -4\n f <= 0\n g = 1\n -inf <= h <= 7\n"
+        "Generals\n d b h\nBinaries\n f g",
+    ),
+    "pools": lp(rest="User Cuts\n u: x <= 9\nLazy Constraints\n l: y <= 9\nGenerals\n x"),
+    "free and empty rows": lp("c: x + y <= inf\n d: >= -1\n e: x >= 1"),
+    "no rows": "max\n - x\nend",
+    "no objective": "st\n c: x >= 1\nend",
+    "unbounded semi": lp(rest="Bounds\n x >= 2\nSemis\n x"),
+    "idle threshold": "\\ENCODING=UTF-8\n" + lp(rest="Bounds\n x <= 5\nSemis\n x"),
+    "letters of any script": lp("größe: chêne + λ >= 1"),
+    "long rows": lp("c: " + " + ".join(f"{k / 7} {'n' * 240}{k}" for k in range(1, 20)) + " >= 1"),
+    "extremes": lp("c: 1e-7 x + 0.30000000000000004 y + 1e19 z >= 1.2345678901234567e-5"),
+}
+
+
+def assert_all_read(path, expected, readers=solvers.READERS):
+    for solver in readers:
+        found = solvers.reading(solver, path)
+        assert found and found.unordered() == expected.unordered(), solver
+
+
+@SUFFIXES
+@pytest.mark.parametrize("source", [*GOOD_SAMPLES, *FEATURES], ids=lambda s: getattr(s, "stem", s))
+def test_all_three_solvers_read_the_same_model(source, suffix, write, tmp_path):
+    source, out = (
+        write(FEATURES[source]) if source in FEATURES else source,
+        tmp_path / f"out{suffix}",
+    )
+    model = qcqpload.load(source)
+    assert all("idle threshold" in warning.message for warning in model.save(out))
+    assert_all_read(out, of_model(model))
+    assert max(map(len, out.read_bytes().splitlines())) < 560
+    if suffix == ".lp":
+        assert command("diff", source, out)[:2] == (0, "The same model.\n")
+        assert qcqpload.load(out).colnames == model.colnames
+        assert "portability" not in command("check", "--portable", out).out
+
+
+@SUFFIXES
+@settings(max_examples=settings().max_examples // 2)
+@given(models(portable=True), SEEDS)
+def test_random_models(suffix, expected, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, f"out{suffix}")
+        assert qcqpload.loads(spell(expected, seed, 0.3)).save(out) == []
+        assert_all_read(out, expected)
+
+
+def test_the_constant(tmp_path):
+    model = qcqpload.loads(lp(objective="x + y - 2.5"))
+    expected = of_model(model)
+    assert model.save(tmp_path / "out.mps") == []
+    assert_all_read(tmp_path / "out.mps", expected)
+
+    assert [warning.code for warning in model.save(tmp_path / "out.lp")] == ["no-portable-form"]
+    assert of_model(qcqpload.load(tmp_path / "out.lp")) == expected
+    assert_all_read(tmp_path / "out.lp", expected, ["Gurobi"])
+    expected.constant, expected.objective["Constant"], expected.columns["Constant"] = (
+        0,
+        -2.5,
+        domain(1, 1),
+    )
+    assert_all_read(tmp_path / "out.lp", expected, ["Xpress", "CPLEX"])
+
+
+def test_a_range(tmp_path):
+    model = qcqpload.loads(lp("c: -1 <= x - y <= 2"))
+    expected = of_model(model)
+    assert model.save(tmp_path / "out.mps") == []
+    assert_all_read(tmp_path / "out.mps", expected, ["Xpress", "CPLEX"])
+    theirs = solvers.reading(
+        "Gurobi", tmp_path / "out.mps"
+    )  # which holds a range as a slack column
+    assert [
+        bounds[1] - bounds[0] for name, bounds in theirs.columns.items() if name not in "xy"
+    ] == [3]
+
+    (warning,) = model.save(tmp_path / "out.lp")
+    assert (warning.line, "two rows" in warning.message) == (4, True)
+    terms = expected.rows[0].terms
+    expected.rows = [Row("c", -INFINITY, 2, terms), Row("c_low", -1, INFINITY, terms)]
+    assert_all_read(tmp_path / "out.lp", expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "suffix", "readers"),
+    [
+        (lp(rest="Bounds\n x <= 9\nSemi Integers\n x >= 2"), ".lp", ["CPLEX", "Gurobi"]),
+        (lp(rest="Bounds\n x <= 9\nSemi Integers\n x >= 2"), ".mps", ["Xpress", "Gurobi"]),
+        *(
+            (lp(rest="Bounds\n x <= 9\nPartial Integers\n x >= 2"), s, ["Xpress"])
+            for s in (".lp", ".mps")
+        ),
+        *((lp("c: y = 1 -> [ x^2 ] <= 1", "Binaries\n y"), s, ["Xpress"]) for s in (".lp", ".mps")),
+    ],
+)
+def test_a_feature_that_not_all_read_gets_a_warning(text, suffix, readers, tmp_path):
+    model, out = qcqpload.loads(text), tmp_path / f"out{suffix}"
+    assert [warning.code for warning in model.save(out)] == ["no-portable-form"]
+    assert_all_read(out, of_model(model), readers)
+
+
+@SUFFIXES
+def test_awkward_names_are_changed_with_a_warning(suffix, tmp_path):
+    names = [
+        "x[1]",
+        "x(1)",
+        "a b",
+        "e1",
+        "End",
+        "inf",
+        "1st",
+        "a\nEnd",
+        "$x",
+        "*",
+        "a×b",
+        "y" * 300,
+        "y" * 301,
+    ]
+    names += ["'MARKER'", "S1", "RHS", "BOUND", "MARKER", "Constant", "-"]
+    size = len(names)
+    diagonal = range(size + 1), None, range(size), [1] * size
+    bounds = [1] * size, [1 + (name != "Constant") * (k + 1) for k, name in enumerate(names)]
+    arguments = size, size, "L" * size, range(size), None, range(size), *diagonal, *bounds
+    model = qcqpload.loadqcqp(
+        "a\nb",
+        *arguments,
+        0,
+        *[None] * 3,
+        0,
+        *[None] * 5,
+        colnames=names,
+        rownames=names,
+        objname="x[1]",
+    )
+    out = tmp_path / f"out{suffix}"
+    assert {warning.code for warning in model.save(out)} == {"renamed"}
+    for solver in solvers.READERS:
+        found = solvers.reading(solver, out)
+        assert list(found.columns.values()) == list(of_model(model).columns.values()), solver
+        assert [(row.upper, *row.terms) for row in found.rows] == list(enumerate(found.columns)), (
+            solver
+        )
+
+
+def test_subscripts_become_parentheses(tmp_path):
+    qcqpload.loads(GUROBI_HEADER + lp("c[1]: x[a-1,2] >= 1")).save(tmp_path / "out.lp")
+    assert " c(1): x(a_1,2) >= 1\n" in (tmp_path / "out.lp").read_text()
