@@ -47,7 +47,7 @@ def domains(draw):
         (-INFINITY, INFINITY),
     ]
     choices = [domain(*bounds) for bounds in continuous * 2]
-    choices += [domain(*bounds, "I") for bounds in (*continuous, (0, 1))]
+    choices += [domain(*bounds, "I") for bounds in (*continuous, *[(0, 1)] * 6)]
     return draw(st.sampled_from([*choices, domain(0, size + 3, "S", size)]))
 
 

@@ -27,6 +27,12 @@ EXAMPLES = {
     "sign-run": [lp("c: x + - y >= 1"), lp(objective="x - -2 y"), lp("c: x >= - -1")],
     "sign-run-without-number": [lp("c: x + -y >= 1")],
     "sign-run-spaced": [lp("c: x + - 2 y >= 1")],
+    "minus-ends-line": [
+        lp("c: [ x ^2 -\n 2 x * y + 5 y ^2 ] <= 4"),
+        lp(objective="x + y + [ -\n y ^2 + x ^2 ] / 2"),
+    ],
+    "general-after-semi": [lp(rest="Bounds\n 2 <= x <= 5\nSemis\n x\nGenerals\n x")],
+    "set-name-unspaced": [lp(rest="SOS\n s:S2:: x:1 y:2")],
     "double-equals": [lp("c: x == 1")],
     "reversed-relation": [lp("c: x =< 1"), lp("c: x => 1")],
     "no-objective": ["Subject To\n c: x >= 1\nEnd\n"],

@@ -21,6 +21,9 @@ FEATURES = {
     ),
     "pools": lp(rest="User Cuts\n u: x <= 9\nLazy Constraints\n l: y <= 9\nGenerals\n x"),
     "free and empty rows": lp("c: x + y <= inf\n d: >= -1\n e: x >= 1"),
+    "indicator below a quadratic row": lp(
+        "q: [ x^2 ] <= 4\n i: y = 1 -> x <= 1\n c: x >= 0", "Binaries\n y"
+    ),
     "no rows": "max\n - x\nend",
     "no objective": "st\n c: x >= 1\nend",
     "unbounded semi": lp(rest="Bounds\n x >= 2\nSemis\n x"),

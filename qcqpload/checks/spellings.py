@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qcqpload.arrays import Mask
+from qcqpload.arrays import Ints, Mask
 from qcqpload.model import Model
 from qcqpload.origin import Origin
 from qcqpload.parse.bulk import kinds as k
@@ -35,6 +35,7 @@ _IN_BOUNDS = {
     "bound-value-first": rb"\n[ \t]*(?=\S)(%s)[ \t]*=[ \t]*[^\s<>=]" % _VALUE,
     "bound-spaced-sign": rb"\s([-+])[ \t]",
 }
+_PATTERNS = {"BOUNDS": _IN_BOUNDS, "SETS": {"set-name-unspaced": rb"(:)[Ss][12]\s*::"}}
 
 
 def first_uses(model: Model, origin: Origin, dialect: Dialect) -> dict[str, int]:
@@ -97,10 +98,9 @@ def _in_model(model: Model, origin: Origin, text: Text, dialect: Dialect) -> Fou
 
 
 def _in_section(text: Text, dialect: Dialect, section: str, start: int, end: int) -> Found:
-    if section == "BOUNDS":
-        for spelling, pattern in _IN_BOUNDS.items():
-            if found := re.compile(pattern).search(text, start, end):
-                yield spelling, found.start(1)
+    for spelling, pattern in _PATTERNS.get(section, {}).items():
+        if found := re.compile(pattern).search(text, start, end):
+            yield spelling, found.start(1)
     index = NameIndex(Symbols(), patterns(dialect))
     for at in range(start, end, CHUNK_BYTES):
         # The scanner distrusts the tokens at a chunk's edges, so chunks overlap and get stand-ins.
@@ -112,6 +112,12 @@ def _in_section(text: Text, dialect: Dialect, section: str, start: int, end: int
         for spelling, mask in _token_marks(tokens, section).items():
             for offset in tokens.offsets(np.flatnonzero(mask)[:1]):
                 yield spelling, int(offset) + first - len(before)
+
+
+def _marked(tokens: Tokens, at: Ints) -> Mask:
+    mask = np.zeros(len(tokens.kinds), bool)
+    mask[at] = True
+    return mask
 
 
 def _token_marks(tokens: Tokens, section: str) -> dict[str, Mask]:
@@ -132,11 +138,14 @@ def _token_marks(tokens: Tokens, section: str) -> dict[str, Mask]:
         "double-equals": led_by_equals & (kinds == k.EQUALS),
         "reversed-relation": led_by_equals & (kinds != k.EQUALS),
     }
+    # A minus before a product that a further term follows.
+    minuses = np.flatnonzero(kinds[:-6] == k.MINUS)
+    powers = minuses + 2 + (kinds[minuses + 1] == k.NUMBER)
+    minuses = minuses[tokens.among(k.TIMES, k.CARET)[powers] & sign[powers + 2]]
+    marks["minus-ends-line"] = _marked(tokens, minuses[tokens.start_lines(minuses + 1)])
     if section in ROW_SECTIONS:
         side = follows(relation | (follows(relation) & sign)) & tokens.among(k.NUMBER, k.INFINITY)
         labels = np.flatnonzero(follows(side) & (kinds == k.LABEL))
-        marks["rows-share-line"] = np.isin(
-            np.arange(len(kinds)), labels[~tokens.start_lines(labels)]
-        )
+        marks["rows-share-line"] = _marked(tokens, labels[~tokens.start_lines(labels)])
         marks["infinite-side"] = side & (kinds == k.INFINITY)
     return marks

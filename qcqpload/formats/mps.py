@@ -94,9 +94,10 @@ def _rows(export: Export, objective: str) -> Iterator[str]:
         for kind, name in zip(_row_types(export).tolist(), export.rownames, strict=True)
     ]
     marked = {*model.delayed_rows, *model.model_cuts}
-    yield f"ROWS\n N  {objective}\n" + "".join(
-        line for k, line in enumerate(lines) if k not in marked
-    )
+    # Gurobi loses count of the rows if a quadratic one stands above one with an indicator.
+    last = set(export.arguments.qcrows.tolist()) if model.indicators else set()
+    order = sorted((k for k in range(len(lines)) if k not in marked), key=last.__contains__)
+    yield f"ROWS\n N  {objective}\n" + "".join(lines[k] for k in order)
     for heading, rows in (("USERCUTS", model.model_cuts), ("LAZYCONS", model.delayed_rows)):
         if rows:
             yield f"{heading}\n" + "".join(lines[k] for k in rows)

@@ -143,6 +143,7 @@ class Domains:
             "two-types", both, at, lambda _: reading, "for Xpress, list it under `Semi Integers`"
         )
         self._note("semi-and-general", both, at)
+        self._note("general-after-semi", both & (places["SEMI_CONTINUOUS"] < at), at)
 
         self.types[whole], self.types[partial], self.types[semi] = b"I", b"P", b"S"
         self.types[semi_integer | (semi & whole)], self.types[binary] = b"R", b"B"

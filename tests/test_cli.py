@@ -1,0 +1,295 @@
+"""Arguments, exit status, standard output and standard error, pinned together."""
+
+import contextlib
+import gzip
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from helpers import COMMAND, SAMPLES, command, lp, process
+
+import qcqpload
+from qcqpload.checks import validate
+from qcqpload.reading import Options
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits or a pseudo-terminal")
+WARNED, FAULTY = lp("c: x + 1 >= 2"), lp("c: x y >= 2")
+
+
+@pytest.fixture(autouse=True)
+def in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("NO_COLOR", raising=False)
+
+
+def test_summary():
+    assert command(SAMPLES / "plants.lp") == (
+        0,
+        "plants: MIQCQP, maximize\n"
+        "  call         XPRSloadmiqcqp\n"
+        "  columns      5 (1 binary, 1 integer, 1 semi-continuous)\n"
+        "  rows         5 (1 quadratic, 1 negated, 1 indicator, 1 delayed)\n"
+        "  sets         1\n"
+        "  entries      9 linear, 2 in the objective's Q, 2 in the rows' Q\n"
+        "  convexity    convex (objective convex, 1 row convex)\n"
+        "  diagnostics  none\n",
+        "",
+    )
+
+
+def test_an_error_has_a_caret_and_nothing_is_emitted(write):
+    write(lp("漢:\tx y >= 2"))
+    assert command("model.lp", "--json", "-o", "out.json") == (
+        1,
+        "",
+        "model.lp:4:7: error[missing-sign]: a sign is missing between `x` and `y`\n"
+        "   4 |  漢: x y >= 2\n"
+        "     |        ^\n"
+        "     = hint: put `+` or `-` between terms\n",
+    )
+    assert os.listdir() == ["model.lp"]
+
+
+def test_json_from_standard_input_with_warnings_beside_it():
+    done = process("-", "--json", input=gzip.compress(WARNED.encode()))
+    assert (done.status, json.loads(done.out)["arguments"]["rhs"]) == (0, [1])
+    assert done.err.startswith("<stdin>:4:9: warning[constant-on-left]")
+
+
+def test_reading_options_reach_the_reader(write):
+    write(lp("c: [ x ^2 ] / 2 >= 1"))
+    dump = json.loads(command("model.lp", "--json", "--dialect", "gurobi", "--keep-senses").out)
+    assert (dump["arguments"]["qrtypes"], dump["arguments"]["qcdqval"]) == (["G"], [0.5])
+    assert "error[limit]" in command("model.lp", "--max-size", "10").err
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["absent.lp"], "absent.lp: No such file"),
+        (["."], "Is a directory"),
+        (["model.lp", "-o", "out.txt"], "none of .json"),
+        (["model.lp", "-o", "no/out.json"], "no/out.json: No such file"),
+        (["model.lp", "--index64"], "only to -o OUT.c"),
+        (["model.lp", "--max-size", "big"], "not a size"),
+        (["explain", "missing-sine"], "did you mean `missing-sign`?"),
+        (["check", "model.lp", "--ignore", "syntax"], "is an error"),
+        (["check", "empty"], "no LP file found in empty"),
+        (["diff", "model.lp", "absent.lp"], "absent.lp"),
+        ([], "Usage: qcqpload"),
+    ],
+)
+def test_usage_and_file_trouble_exit_with_2(write, words, message):
+    write(lp())
+    os.mkdir("empty")
+    done = process(*words)
+    assert (done.status, done.out) == (2, "")
+    assert message in done.err and "Traceback" not in done.err
+
+
+@pytest.mark.parametrize("name", [[], ["check"], ["diff"], ["explain"]])
+def test_help_has_examples_and_does_not_import_numpy(name):
+    done = process(*name, "--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    assert done.status == 0 and "Example" in done.out
+    assert "click" in done.err and "numpy" not in done.err
+
+
+def test_version():
+    assert command("--version") == (0, f"qcqpload {qcqpload.__version__}\n", "")
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_check_goes_through_folders_in_order(write, jobs):
+    write(FAULTY, "m/b.lp")
+    write(gzip.compress(WARNED.encode()), "m/a/z.LP.gz")
+    write(lp("c: [ x * y ] <= 1"), "m/c.lp")
+    write(FAULTY, "m/.hidden/d.lp")
+    write(FAULTY, "m/notes.txt")
+    done = process("check", "absent.lp", "m", "m/c.lp", "--format", "json", "--jobs", jobs)
+    files = json.loads(done.out)["files"]
+    assert (done.status, done.err) == (2, "")
+    assert [(f["path"], f["convexity"], [d["code"] for d in f["diagnostics"]]) for f in files] == [
+        ("absent.lp", None, ["unreadable"]),
+        ("m/a/z.LP.gz", "convex", ["constant-on-left"]),
+        ("m/b.lp", None, ["missing-sign"]),
+        ("m/c.lp", "nonconvex", ["nonconvex"]),
+    ]
+
+
+def dies_on_b(path, checks):
+    if path == "b.lp":
+        os._exit(9)
+    return validate.FileResult(path, "convex", [])
+
+
+def test_a_process_that_dies_does_not_stop_the_rest(monkeypatch):
+    monkeypatch.setattr(validate, "check_file", dies_on_b)
+    results = validate.check_in_processes(["a.lp", "b.lp", "c.lp"], validate.Checks(Options()), 2)
+    assert [result.convexity for result in results] == ["convex", None, "convex"]
+
+
+@pytest.mark.parametrize(
+    ("options", "status", "last_line"),
+    [
+        ([], 0, "1 warning"),
+        (["--strict"], 1, "1 warning"),
+        (["--strict", "--ignore", "nonconvex,constant-on-left"], 0, "no findings"),
+        (["--error", "constant-on-left"], 1, "1 error"),
+        (["--strict", "--portable", "--ignore", "constant-on-left"], 0, "1 note"),
+        (["--error", "portability"], 1, "1 error, 1 warning"),
+        (["--numerics"], 0, "1 warning, 1 note"),
+    ],
+)
+def test_check_status(write, options, status, last_line):
+    done = command("check", write(WARNED), *options)
+    assert (done.status, done.out.splitlines()[-1], done.err) == (
+        status,
+        f"Checked 1 file: {last_line}.",
+        "",
+    )
+
+
+@posix
+def test_names_and_paths_stay_text(write):
+    path = "::error a,b%\n\x1b[2J.lp"
+    write(
+        "\\Problem name: \x1b[2J\n" + lp("c: x + 1 >= 2 \\ \x1b[2J\x07", "Bounds\n z%0A <= 1"), path
+    )
+    for words in ([path], ["check", path], ["check", path, "--format", "sarif"]):
+        done = command(*words)
+        assert done.status == 0 and "x1b[2J" in (done.out + done.err).replace("%1B%5B", "x1b[")
+        assert all(
+            line.isprintable() and not line.startswith("::")
+            for line in (done.out + done.err).split("\n")
+        )
+    _, second = command("check", path, "--format", "github").out.splitlines()
+    assert second.startswith(
+        "::warning file=%3A%3Aerror a%2Cb%25%0A\\x1b[2J.lp,line=7,col=2,title=unused-name::`z%250A`"
+    )
+
+
+def test_sarif(write):
+    write(FAULTY, "a b.lp")
+    log = json.loads(command("check", "a b.lp", "--format", "sarif").out)
+    (run,) = log["runs"]
+    (result,) = run["results"]
+    assert (log["version"], result["level"]) == ("2.1.0", "error")
+    assert (
+        [rule["id"] for rule in run["tool"]["driver"]["rules"]]
+        == [result["ruleId"]]
+        == ["missing-sign"]
+    )
+    assert result["locations"][0]["physicalLocation"] == {
+        "artifactLocation": {"uri": "a%20b.lp"},
+        "region": {"startLine": 4, "startColumn": 7},
+    }
+
+
+def on_terminal(words, **environment):
+    import pty
+
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(
+        words, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"} | environment
+    ):
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):  # how Linux reports the end
+            while piece := os.read(ours, 4096):
+                shown += piece
+    os.close(ours)
+    return shown.decode()
+
+
+@posix
+def test_colour_only_on_a_terminal(write):
+    write(FAULTY)
+    assert "\x1b[31m" in on_terminal([*COMMAND, "check", "model.lp"])
+    assert "\x1b" not in on_terminal([*COMMAND, "check", "model.lp"], NO_COLOR="1")
+    assert "\x1b" not in process("check", "model.lp").out
+
+
+LARGE = lp("\n".join(f"c{k}: x{k} + y >= 1" for k in range(80_000)))
+
+
+@posix
+@pytest.mark.parametrize(("patience", "is_shown"), [(0, True), (999, False)])
+def test_a_progress_bar_appears_once_a_read_lasts(write, patience, is_shown):
+    write(LARGE)
+    script = f"from qcqpload import cli; cli.terminal.PATIENCE = {patience}; cli.main()"
+    assert (
+        "reading model.lp [#" in on_terminal([sys.executable, "-c", script, "model.lp"])
+    ) == is_shown
+
+
+@posix
+@pytest.mark.parametrize(
+    "words", [["model.lp", "--json"], ["model.lp"], ["check", "model.lp"], ["--help"]]
+)
+def test_a_closed_pipe_is_quiet(write, words):
+    write(lp())
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run([*COMMAND, *words], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (2, b"")
+
+
+@posix
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_write_leaves_the_old_file(write, number):
+    write(lp())
+    old = write("old", "out.json")
+    script = (
+        "import os, time; os.fsync = lambda _: time.sleep(99); from qcqpload import cli; cli.main()"
+    )
+    words = [sys.executable, "-c", script, "model.lp", "-o", "out.json"]
+    with subprocess.Popen(
+        words, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)
+    ) as child:
+        while len(os.listdir()) < 3 and child.poll() is None:
+            time.sleep(0.01)
+        child.send_signal(number)
+        assert (child.wait(), child.stderr.read()) == (128 + number, b"")
+    assert (sorted(os.listdir()), old.read_text()) == (["model.lp", "out.json"], "old")
+
+
+def capped(limit, size):
+    import resource
+
+    return lambda: resource.setrlimit(getattr(resource, limit), (size, size))
+
+
+@posix
+def test_a_full_disk_leaves_the_old_file(write):
+    write(LARGE)
+    old = write("old", "out.lp")
+    done = process("model.lp", "-o", "out.lp", preexec_fn=capped("RLIMIT_FSIZE", 10_000))
+    assert (done.status, done.err) == (2, "qcqpload: error: out.lp: File too large\n")
+    assert (sorted(os.listdir()), old.read_text()) == (["model.lp", "out.lp"], "old")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on memory")
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (lambda: gzip.compress(b" " * 2**24) * 200, "larger than the limit"),
+        (lambda: lp("c: " + "x" * 10**7 + " >= 1").encode(), "longer than the limit"),
+        (lambda: lp("c: x y >= 1\n" * 10**6).encode(), "reading stops here"),
+    ],
+    ids=["3 GiB in gzip", "a 10 MB name", "a million faulty rows"],
+)
+def test_past_a_limit_the_file_is_refused_within_1_gib(write, content, words):
+    write(content())
+    done = process(
+        "check",
+        "model.lp",
+        preexec_fn=capped("RLIMIT_AS", 2**30),
+        env={"OPENBLAS_NUM_THREADS": "1"},
+    )
+    assert (done.status, done.err) == (1, "")
+    assert words in done.out
