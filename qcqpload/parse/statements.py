@@ -33,7 +33,7 @@ class Table:
     def __getitem__(self, name: str) -> NDArray[Any]:
         """A view of one field. The table cannot grow while the view lives."""
         values = self._arrays[list(self.FIELDS).index(name)]
-        return np.frombuffer(values, values.typecode)
+        return np.frombuffer(values, np.dtype(values.typecode).str)
 
     def append(self, *entry: float) -> None:
         for values, value in zip(self._arrays, entry, strict=True):

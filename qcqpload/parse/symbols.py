@@ -21,6 +21,7 @@ class Symbols:
         self._numbers: defaultdict[str, int] = defaultdict(count().__next__)
         self._numbering = Lock()
         self._first_use = np.full(64, UNUSED)
+        self._is_unused = np.ones(64, bool)  # says the same in an eighth of the cache
 
     def number(self, name: str) -> int:
         if (symbol := self._numbers.get(name)) is not None:
@@ -41,19 +42,27 @@ class Symbols:
 
     def use(self, symbol: int, offset: int) -> None:
         """Record a use in the objective, a row or a set. Calls come in file order."""
-        if symbol >= len(self._first_use):
-            self.first_uses()
-        if self._first_use[symbol] == UNUSED:
-            self._first_use[symbol] = offset
+        if symbol >= len(self._is_unused):
+            self._grow()
+        if self._is_unused[symbol]:
+            self._is_unused[symbol], self._first_use[symbol] = False, offset
+
+    def unused_among(self, symbols: Ints) -> Ints:
+        """The positions of those that were never used."""
+        self._grow()
+        return np.flatnonzero(self._is_unused.take(symbols))
 
     def use_all(self, symbols: Ints, offsets: Ints) -> None:
-        first_uses = self.first_uses()
-        new = np.flatnonzero(first_uses.take(symbols) == UNUSED)
-        np.minimum.at(first_uses, symbols.take(new), offsets.take(new))
+        self._is_unused[symbols] = False
+        np.minimum.at(self._first_use, symbols.astype(np.intp), offsets)
 
     def first_uses(self) -> Ints:
         """The offset of each symbol's first use, or UNUSED."""
-        size = len(self._numbers)
-        if size > len(self._first_use):
-            self._first_use = np.concatenate([self._first_use, np.full(size, UNUSED)])
+        size = self._grow()
         return self._first_use[:size]
+
+    def _grow(self) -> int:
+        if (size := len(self._numbers)) > len(self._first_use):
+            self._first_use = np.concatenate([self._first_use, np.full(size, UNUSED)])
+            self._is_unused = self._first_use == UNUSED
+        return size

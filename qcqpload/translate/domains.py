@@ -51,7 +51,7 @@ class Domains:
         bounds = self._statements.bounds
         cols = self._columns.of_symbol.take(bounds["symbol"])
         given = np.flatnonzero(~np.isnan(bounds[side]) & (cols >= 0))
-        cols, offsets, limits = cols[given], bounds["offset"][given], bounds[side][given]
+        cols, offsets, limits = cols[given].astype(np.intp), bounds["offset"][given], bounds[side][given]
         last = np.full(len(self._columns), _NOWHERE)
         np.maximum.at(last, cols, np.arange(len(cols)))
         np.maximum.at(self._bounded_at, cols, offsets)

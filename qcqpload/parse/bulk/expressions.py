@@ -28,42 +28,21 @@ class Expressions:
         self.is_first = is_name & precedes(is_times | (kinds == k.CARET))
         self.is_linear = is_name ^ self.is_first
 
-        self.linear_at = np.flatnonzero(self.is_linear)
-        self.terms = TermRun(tokens.symbols.take(self.linear_at), self._values(self.linear_at))
+        self.linear_at = at = np.flatnonzero(self.is_linear)
+        self.terms = TermRun(tokens.symbols.take(at), tokens.values.take(at - 1))
         self.product_at = at = np.flatnonzero(self.is_first)
-        is_square = kinds.take(at + 1) == k.CARET
-        last = at + 2
-        self.is_whole = np.where(
-            is_square,
-            self.is_number.take(last) & self._is_two(last, is_square),
-            self.is_second.take(last),
-        )
-        second = tokens.symbols.take(last - 2 * is_square)
-        self.products = ProductRun(tokens.symbols.take(at), second, self._values(at))
-
-    def _is_two(self, at: Ints, wanted: Mask) -> Mask:
-        """Whether the wanted tokens are spelled just `2`."""
-        tokens, chosen = self._tokens, np.flatnonzero(wanted)
-        starts, found = tokens.starts.take(at.take(chosen)), np.zeros(len(at), bool)
-        is_short = tokens.ends.take(at.take(chosen)) == starts + 1
-        found[chosen] = is_short & (tokens.window.octets.take(starts) == ord("2"))
-        return found
-
-    def _sign_positions(self, names: Ints) -> Ints:
-        before = names - 1
-        before -= self.is_number.take(before)
-        return before
-
-    def _values(self, names: Ints) -> Floats:
-        """A token that is no number has the value 1, which serves a missing coefficient."""
-        return self._tokens.values.take(names - 1) * self._tokens.factors(
-            self._sign_positions(names)
-        )
+        is_square = precedes(kinds == k.CARET)
+        ends_well = precedes(precedes(tokens.is_two & self.is_number)) & is_square
+        ends_well |= precedes(precedes(self.is_second))
+        self.is_whole = ends_well.take(at)
+        second = tokens.symbols.take(at + (2 * ~is_square.take(at)))
+        self.products = ProductRun(tokens.symbols.take(at), second, tokens.values.take(at - 1))
 
     def _signed(self, names: Ints, last: Ints, plain: Mask) -> Stretches:
-        first = self._sign_positions(names)
+        first = names - 1
+        first -= self.is_number.take(first)
         plain &= self.is_sign.take(first)
-        return Stretches(self._tokens.starts, self._tokens.ends, first, last, plain)
+        return Stretches(first, last, plain)
 
     @cached_property
     def term_stretches(self) -> Stretches:

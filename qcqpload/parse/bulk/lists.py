@@ -9,7 +9,7 @@ import numpy as np
 
 from qcqpload.parse.bulk import kinds as k
 from qcqpload.parse.bulk.rows import sides
-from qcqpload.parse.bulk.runs import BoundRun, NameRun, SetRun, Stretches, TermRun
+from qcqpload.parse.bulk.runs import BoundRun, NameRun, SetRun, Stretches, TermRun, Uses
 from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
 
 
@@ -35,12 +35,12 @@ class Bounds:
         plain = has_left | has_right | is_free
         plain &= ~(has_left & has_right) | ((before == after) & (before != k.EQUALS))
         plain &= ((kinds == k.NAME) | is_value | is_sign).take(last + 1)
-        upper, lower = sides(before, np.where(has_left, tokens.signed_values(left), np.nan))
-        given = sides(after, np.where(has_right, tokens.signed_values(right), np.nan))
+        upper, lower = sides(before, np.where(has_left, tokens.values.take(left), np.nan))
+        given = sides(after, np.where(has_right, tokens.values.take(right), np.nan))
         lower, upper = np.fmax(lower, given[0]), np.fmin(upper, given[1])
         lower[is_free], upper[is_free] = -np.inf, np.inf
         self._all = BoundRun(tokens.offsets(at), tokens.symbols.take(at), lower, upper)
-        self.stretches = Stretches(tokens.starts, tokens.ends, first, last, plain)
+        self.stretches = Stretches(first, last, plain)
 
     def run(self, items: slice) -> BoundRun:
         return BoundRun(*(values[items] for values in self._all))  # type: ignore[arg-type]
@@ -53,7 +53,7 @@ class Names:
         is_name = tokens.among(k.NAME, k.FREE)
         at = np.flatnonzero(is_name)
         self._all = NameRun(tokens.offsets(at), tokens.symbols.take(at))
-        self.stretches = Stretches(tokens.starts, tokens.ends, at, at, is_name.take(at + 1))
+        self.stretches = Stretches(at, at, is_name.take(at + 1))
 
     def run(self, items: slice) -> NameRun:
         return NameRun(self._all.offsets[items], self._all.symbols[items])
@@ -72,9 +72,9 @@ class Sets:
         is_member &= tokens.window.octets.take(tokens.starts) - np.uint8(ord(".")) > 11  # no number
         members = np.flatnonzero(is_member)
         symbols, member_kinds = tokens.look_up(members)
-        self.uses = NameRun(tokens.offsets(members), symbols)
+        self.uses = Uses(members, symbols)
         weights = members + 2 + is_sign.take(members + 2)
-        self._members = TermRun(symbols, tokens.signed_values(weights))
+        self._members = TermRun(symbols, tokens.values.take(weights))
 
         # A set is plain if its members fill the space between its head and the next set.
         heads = np.flatnonzero(is_head)
@@ -90,7 +90,7 @@ class Sets:
         plain &= valid[:-1] & valid[1:]
         self._names, self._types = names, np.where(spellings == "S1", 1, 2)
         self._offsets = tokens.offsets(first)
-        self.stretches = Stretches(tokens.starts, tokens.ends, first[:-1], first[1:] - 1, plain)
+        self.stretches = Stretches(first[:-1], first[1:] - 1, plain)
 
     def run(self, items: slice) -> SetRun:
         fences = self._fences[items.start : items.stop + 1]

@@ -22,6 +22,7 @@ from qcqpload.parse.symbols import Symbols
 LONGEST = MARGIN - 1
 _SPACES = np.uint64(ord(" ") * EVERY_BYTE)
 _PROBES = 4
+_SAMPLE = 2048
 _SLOTS_PER_KEY = 4
 # Random, so that no file can be built to collide. No result depends on them.
 _MULTIPLIERS = np.frombuffer(os.urandom(MARGIN), np.uint64) | np.uint64(1)
@@ -100,65 +101,56 @@ def _kinds(names: list[str], keys: Words, valid: Mask) -> Bytes:
 
 
 class _Table:
-    """Open addressing with a few probes. Entry 0 is a key that no name has; empty slots hold it."""
+    """Open addressing with a few probes. Entry 0 is a key that no name has; empty slots hold it.
 
-    def __init__(self, width: int) -> None:
-        self.size = 1
-        self.keys = np.zeros((256, width), np.uint64)
-        self.meanings = np.zeros(256, np.int64)  # symbol << 8 | kind
-        self.slots = np.zeros(256 * _SLOTS_PER_KEY, np.int32)
+    `find` needs no lock: an entry is whole before a slot points to it, and a table never moves its
+    arrays, but is replaced by a larger one.
+    """
+
+    def __init__(self, width: int, capacity: int) -> None:
+        self._size = 1
+        self._keys = np.zeros((capacity, width), np.uint64)
+        self._meanings = np.zeros(capacity, np.int64)  # symbol << 8 | kind
+        self._slots = np.zeros(capacity * _SLOTS_PER_KEY, np.int32)
 
     def _homes(self, keys: Words) -> Ints:
-        shift = 65 - len(self.slots).bit_length()
-        return (hashes(keys) >> np.uint64(shift)).view(np.int64)
+        homes = hashes(keys)
+        homes >>= np.uint64(65 - len(self._slots).bit_length())
+        return homes.view(np.int64)
 
     def _differ(self, entries: Ints, keys: Words) -> Ints:
-        unequal = self.keys.take(entries, axis=0) != keys
+        unequal = self._keys.take(entries, axis=0) != keys
         width = keys.shape[1]
         rows = unequal.view(f"u{width}")[:, 0] != 0 if width <= 8 else unequal.any(axis=1)
         return np.flatnonzero(rows)
 
-    def find(self, keys: Words) -> tuple[Ints, Ints]:
-        """The meaning of each key, and the positions of the keys that were not found."""
+    def find(self, keys: Words) -> Ints:
+        """The meaning of each key, or 0."""
         homes = self._homes(keys)
-        entries = self.slots.take(homes).astype(np.intp)
-        missed = self._differ(entries, keys)
-        pending = missed[entries.take(missed) != 0]
-        entries[missed] = 0
+        entries = self._slots.take(homes).astype(np.intp)
+        pending = self._differ(entries, keys)
         for probe in range(1, _PROBES):
-            if not len(pending):
+            if not len(pending := pending.compress(entries.take(pending) != 0)):
                 break
-            tried = self.slots.take(homes.take(pending) + probe, mode="wrap")
-            entries[pending] = tried
-            wrong = self._differ(tried, keys.take(pending, axis=0))
-            entries[pending.take(wrong)] = 0
-            pending = pending.take(wrong[tried.take(wrong) != 0])
-        return self.meanings.take(entries), missed[entries.take(missed) == 0]
+            entries[pending] = tried = self._slots.take(homes.take(pending) + probe, mode="wrap")
+            pending = pending.take(self._differ(tried, keys.take(pending, axis=0)))
+        entries[pending] = 0
+        return self._meanings.take(entries)
 
-    def add(self, keys: Words, meanings: Ints) -> None:
-        old, self.size = self.size, self.size + len(keys)
-        grows = self.size > len(self.keys)
-        if grows:
-            capacity = (
-                2 << self.size.bit_length() if self.size < 1 << 16 else 1 << self.size.bit_length()
-            )
-            self.keys = np.concatenate(
-                [self.keys[:old], np.zeros((capacity - old, keys.shape[1]), np.uint64)]
-            )
-            self.meanings = np.concatenate(
-                [self.meanings[:old], np.zeros(capacity - old, np.int64)]
-            )
-            self.slots = np.zeros(capacity * _SLOTS_PER_KEY, np.int32)
-        self.keys[old : self.size], self.meanings[old : self.size] = keys, meanings
-        self._place(1 if grows else old)
-
-    def _place(self, first: int) -> None:
-        entries, slots = np.arange(first, self.size), self._homes(self.keys[first : self.size])
+    def with_more(self, keys: Words, meanings: Ints) -> "_Table":
+        old, size = self._size, self._size + len(keys)
+        if size > len(self._keys):
+            # Small tables grow faster, which spares most of the rehashing.
+            larger = _Table(keys.shape[1], 1 << size.bit_length() + (size < 1 << 15))
+            return larger.with_more(self._keys[1:old], self._meanings[1:old]).with_more(keys, meanings)
+        self._keys[old:size], self._meanings[old:size], self._size = keys, meanings, size
+        entries, slots = np.arange(old, size), self._homes(keys)
         for _ in range(_PROBES):
-            free = self.slots.take(slots) == 0
-            self.slots[slots[free]] = entries[free]
-            unplaced = self.slots.take(slots) != entries
-            entries, slots = entries[unplaced], (slots[unplaced] + 1) % len(self.slots)
+            free = np.flatnonzero(self._slots.take(slots) == 0)
+            self._slots[slots.take(free)] = entries.take(free)
+            unplaced = np.flatnonzero(self._slots.take(slots) != entries)
+            entries, slots = entries.take(unplaced), (slots.take(unplaced) + 1) % len(self._slots)
+        return self
 
 
 class NameIndex:
@@ -167,34 +159,48 @@ class NameIndex:
     def __init__(self, symbols: Symbols, patterns: Patterns) -> None:
         self._symbols, self._patterns = symbols, patterns
         self._tables: dict[int, _Table] = {}
-        self._is_cached = np.zeros(0, bool)  # by symbol
-        self._lock = Lock()
+        self._offered_at = np.zeros(0, np.int32)  # by symbol; see `_newcomers`
+        self._adding = Lock()
 
     def look_up(self, window: Window, starts: Ints, lengths: Ints) -> tuple[Ints, Bytes]:
         """The symbol and the token kind of each name."""
-        meanings = np.empty(len(starts), np.int64)
+        meanings: Ints = np.empty(len(starts), np.int64)
         for which, keys in _keys_by_width(window, starts, lengths):
-            with self._lock:
+            if isinstance(which, slice):
+                meanings = self._meanings(keys)
+            else:
                 meanings[which] = self._meanings(keys)
         return (meanings >> 8).astype(np.int32), meanings.astype(np.uint8)
 
     def _meanings(self, keys: Words) -> Ints:
         width = keys.shape[1]
-        table = self._tables.get(width) or self._tables.setdefault(width, _Table(width))
-        meanings, missed = table.find(keys)
+        meanings = (self._tables.get(width) or self._tables.setdefault(width, _Table(width, 256))).find(keys)
+        missed = np.flatnonzero(meanings == 0)
+        if len(missed) > 2 * _SAMPLE:
+            # A few names may account for most misses; learn those before asking for the rest.
+            sample = missed[:: len(missed) // _SAMPLE]
+            if len(np.unique(self._learn(keys.take(sample, axis=0)))) < 0.95 * len(sample):
+                meanings[missed] = self._tables[width].find(keys.take(missed, axis=0))
+                missed = np.flatnonzero(meanings == 0)
         if len(missed):
-            keys = keys.take(missed, axis=0)
-            names, valid = _spell(keys, self._patterns)
-            symbols = self._symbols.numbers(names).astype(np.int64)
-            meanings[missed] = found = symbols << 8 | _kinds(names, keys, valid)
+            meanings[missed] = self._learn(keys.take(missed, axis=0))
+        return meanings
+
+    def _learn(self, keys: Words) -> Ints:
+        """Ask the dictionary, and cache its answers."""
+        names, valid = _spell(keys, self._patterns)
+        symbols = self._symbols.numbers(names).astype(np.int64)
+        meanings, width = symbols << 8 | _kinds(names, keys, valid), keys.shape[1]
+        with self._adding:
             if len(new := self._newcomers(symbols)):
-                table.add(keys.take(new, axis=0), found.take(new))
+                self._tables[width] = self._tables[width].with_more(keys.take(new, axis=0), meanings.take(new))
         return meanings
 
     def _newcomers(self, symbols: Ints) -> Ints:
         """One position for each symbol that was never offered to a table."""
-        if (needed := int(symbols.max()) + 1) > len(self._is_cached):
-            self._is_cached = np.concatenate([self._is_cached, np.zeros(needed, bool)])
-        fresh = np.flatnonzero(~self._is_cached.take(symbols))
-        self._is_cached[symbols] = True
-        return fresh[np.unique(symbols.take(fresh), return_index=True)[1]]
+        if (needed := int(symbols.max()) + 1) > len(self._offered_at):
+            self._offered_at = np.concatenate([self._offered_at, np.full(needed, -1, np.int32)])
+        fresh = np.flatnonzero(self._offered_at.take(symbols) < 0)
+        symbols = symbols.take(fresh)
+        self._offered_at[symbols] = fresh  # of several writes to one place, one survives
+        return fresh.compress(self._offered_at.take(symbols) == fresh)

@@ -115,7 +115,8 @@ class Rows:
         masks = _role_masks(tokens, terms, is_switch)
         roles = np.zeros(len(tokens.kinds), np.uint8)
         for name, mask in masks.items():
-            roles += mask.view(np.uint8) * _ROLE[name]
+            if mask.any():
+                roles += mask.view(np.uint8) * _ROLE[name]
         self._sides = np.flatnonzero(masks["side"])
         self._first, last = self._sides[:-1] + 1, self._sides[1:]
         # What follows a row could be a piece of `->`.
@@ -129,11 +130,11 @@ class Rows:
         self._product_values = self._check_brackets(roles, masks)
         self._names = self._read_labels()
         relations = tokens.kinds.take(last - 1 - terms.is_sign.take(last - 1))
-        self._lower, self._upper = sides(relations, tokens.signed_values(last))
+        self._lower, self._upper = sides(relations, tokens.values.take(last))
         self._ranged = self._read_left_sides(np.flatnonzero(masks["left"]), relations)
         self._indicators = self._read_conditions(np.flatnonzero(is_switch))
         self._offsets = tokens.offsets(self._first)
-        self.stretches = Stretches(tokens.starts, tokens.ends, self._first, last, self._plain)
+        self.stretches = Stretches(self._first, last, self._plain)
 
     def _rows_of(self, at: Ints) -> tuple[Ints, Ints]:
         """The rows of those tokens that have one, and those tokens."""
@@ -152,9 +153,9 @@ class Rows:
             return terms.products.values
         landmarks = np.flatnonzero(quadratic | masks["linear"] | masks["side"])
         self._reject(landmarks[_misplaced(roles.take(landmarks), _BAD_LANDMARKS)])
-        self._reject(terms.product_at[~terms.is_whole])
+        self._reject(terms.product_at.compress(~terms.is_whole))
         opens = np.flatnonzero(masks["open"])
-        factors = tokens.factors(opens - 1)
+        factors = np.where(tokens.kinds.take(opens - 1) == k.MINUS, -1.0, 1.0)
         if (factors == 1).all():
             return terms.products.values
         return terms.products.values * factors.take(opens.searchsorted(terms.product_at) - 1)
@@ -162,10 +163,11 @@ class Rows:
     def _read_labels(self) -> list[str]:
         tokens = self._tokens
         is_named = tokens.kinds.take(self._first) == k.LABEL
-        names, valid = tokens.labels(self._first[is_named])
-        self._plain[is_named] &= valid
+        names, valid = tokens.labels(self._first.compress(is_named))
         if len(names) == len(is_named):
+            self._plain &= valid
             return names
+        self._plain[is_named] &= valid
         self._plain[~is_named] &= tokens.start_lines(self._first[~is_named])
         all_names = np.full(len(is_named), "", object)
         all_names[is_named] = names
@@ -176,7 +178,7 @@ class Rows:
             return at
         tokens = self._tokens
         rows, at = self._rows_of(at)
-        values, rising = tokens.signed_values(at), relations[rows] == k.AT_MOST
+        values, rising = tokens.values.take(at), relations[rows] == k.AT_MOST
         self._lower[rows[rising]], self._upper[rows[~rising]] = values[rising], values[~rising]
         # A line break after `1 <= 2` may also end a row.
         number = at + 2 + self._terms.is_sign.take(at + 2)

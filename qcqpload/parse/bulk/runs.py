@@ -48,6 +48,13 @@ class SetRun(NamedTuple):
     members: TermRun
 
 
+class Uses(NamedTuple):
+    """A chunk's names that become columns if a run covers them."""
+
+    tokens: Ints
+    symbols: Ints
+
+
 class Stretches:
     """A chunk's items of one kind (terms, rows, ...), and which of them can form a run.
 
@@ -55,16 +62,15 @@ class Stretches:
     token between them.
     """
 
-    def __init__(self, starts: Ints, ends: Ints, first: Ints, last: Ints, plain: Mask) -> None:
-        self._plain, self._ends, self._last = plain, ends, last
-        self._starts = starts.take(first).data
+    def __init__(self, first: Ints, last: Ints, plain: Mask) -> None:
+        self._first, self._last, self._plain = first.data, last.data, plain
         joins = plain[1:] & (first[1:] == last[:-1] + 1)
         self._breaks = np.append(np.flatnonzero(~joins) + 1, len(plain)).data
 
-    def run_at(self, offset: int) -> tuple[slice, int] | None:
-        """The items of the run that begins at `offset`, and the offset at which it ends."""
-        item = bisect_left(self._starts, offset)
-        if item == len(self._starts) or self._starts[item] != offset or not self._plain[item]:
+    def run_at(self, token: int) -> tuple[slice, int] | None:
+        """The items of the run that begins with this token, and the run's last token."""
+        item = bisect_left(self._first, token)
+        if item == len(self._first) or self._first[item] != token or not self._plain[item]:
             return None
         stop = self._breaks[bisect_left(self._breaks, item + 1)]
-        return slice(item, stop), int(self._ends[self._last[stop - 1]])
+        return slice(item, stop), self._last[stop - 1]

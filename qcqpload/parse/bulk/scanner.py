@@ -1,6 +1,7 @@
 """Scan the text in chunks, a few ahead of the parser, and answer "does a run begin here?"."""
 
 import os
+from bisect import bisect_left
 from collections.abc import Callable, Container
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from qcqpload.parse.bulk.expressions import Expressions
 from qcqpload.parse.bulk.lists import Bounds, Names, Sets
 from qcqpload.parse.bulk.names import NameIndex
 from qcqpload.parse.bulk.rows import Rows, switches
-from qcqpload.parse.bulk.runs import NameRun, Stretches
+from qcqpload.parse.bulk.runs import Stretches, Uses
 from qcqpload.parse.bulk.tokens import Tokens
 from qcqpload.parse.bulk.window import Window
 from qcqpload.parse.clean import Text
@@ -24,7 +25,7 @@ from qcqpload.parse.token import Token
 
 Progress = Callable[[int, int], None] | None  # called with the bytes done and the bytes in all
 
-CHUNK_BYTES = 1 << 19
+CHUNK_BYTES = 1 << 20
 SMALLEST_TEXT = 4096  # below this, the fixed cost of the numpy calls exceeds what they save
 LONG_STATEMENT = 512  # bytes, after which a statement that is no run is searched for runs of terms
 THREADS = min(2, os.cpu_count() or 1)
@@ -46,7 +47,7 @@ _LISTS: dict[str, type[Bounds | Names | Sets]] = {
 class _Finder(NamedTuple):
     stretches: Stretches
     arrays: Callable[[slice], Any]
-    uses: NameRun | None  # the names that a run makes columns
+    uses: Uses | None
 
 
 class _Chunk:
@@ -82,23 +83,25 @@ class BulkScanner:
         self._text, self._dialect, self._symbols = text, dialect, symbols
         self._progress = progress
         self._index = NameIndex(symbols, patterns(dialect))
-        self._pool: ThreadPoolExecutor | None = None
+        self._helper: ThreadPoolExecutor | None = None
         self._ahead: dict[int, Future[_Chunk]] = {}
         self._number = -1
-        self._chunk: _Chunk
+        self._chunk: _Chunk | None = None
 
     def __enter__(self) -> "BulkScanner":
         if THREADS > 1 and len(self._text) > 3 * CHUNK_BYTES:
-            self._pool = ThreadPoolExecutor(THREADS)
+            self._helper = ThreadPoolExecutor(1)
             # Freeing one large block makes glibc keep smaller ones for reuse. Otherwise each
             # temporary array is mapped afresh, and page faults take a third of the time.
             np.empty(24 << 20, np.uint8)
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+        if self._helper:
+            self._helper.shutdown(cancel_futures=True)
         self._ahead.clear()
+        self._chunk = None
+        del self._index
 
     def run_at(
         self, offset: int, section: str | None, accepted: Container[str], statement: int
@@ -114,36 +117,40 @@ class BulkScanner:
         return None
 
     def _run_in(self, chunk: _Chunk, run: str, offset: int) -> Token | None:
-        (stretches, arrays, uses), origin = chunk.finder(run), chunk.tokens.window.origin
-        if not (found := stretches.run_at(offset - origin)):
+        tokens, (stretches, arrays, uses) = chunk.tokens, chunk.finder(run)
+        start = offset - tokens.window.origin
+        first = bisect_left(tokens.starts.data, start)
+        if not (found := stretches.run_at(first)) or tokens.starts[first] != start:
             return None
-        items, end = found
+        items, last = found
         if uses:
-            used = slice(*uses.offsets.searchsorted((offset, end + origin)))
-            self._symbols.use_all(uses.symbols[used], uses.offsets[used])
-        return Token(run, offset, end + origin, arrays(items))
+            covered = slice(*uses.tokens.searchsorted((first, last + 1)))
+            new = self._symbols.unused_among(uses.symbols[covered]) + covered.start
+            if len(new):
+                self._symbols.use_all(uses.symbols.take(new), tokens.offsets(uses.tokens.take(new)))
+        return Token(run, offset, int(tokens.ends[last]) + tokens.window.origin, arrays(items))
 
     def _chunk_at(self, offset: int, expected_run: str) -> _Chunk:
         number = offset // CHUNK_BYTES
-        if number != self._number:
-            self._scan_ahead(number, expected_run)
-            scanned = self._ahead.pop(number, None)
-            self._chunk = scanned.result() if scanned else self._scan(number, expected_run)
-            self._number = number
+        if number != self._number or self._chunk is None:
+            self._chunk = None  # frees it before the next is made
+            self._chunk, self._number = self._obtain(number, expected_run), number
             if self._progress:
                 self._progress(offset, len(self._text))
         return self._chunk
 
-    def _scan_ahead(self, number: int, expected_run: str) -> None:
+    def _obtain(self, number: int, expected_run: str) -> _Chunk:
+        """This thread scans a chunk, and the helper the next: a third would fight for the GIL."""
         for skipped in [earlier for earlier in self._ahead if earlier < number]:
             self._ahead.pop(skipped).cancel()
-        for later in range(number, number + THREADS + 1):
-            if self._pool and later not in self._ahead and later * CHUNK_BYTES < len(self._text):
-                try:
-                    self._ahead[later] = self._pool.submit(self._scan, later, expected_run)
-                except RuntimeError:  # no thread can be started here
-                    self._pool.shutdown(wait=False)
-                    self._pool = None
+        scanned = self._ahead.pop(number, None)
+        later = number + (2 if scanned else 1)
+        if self._helper and later not in self._ahead and later * CHUNK_BYTES < len(self._text):
+            try:
+                self._ahead[later] = self._helper.submit(self._scan, later, expected_run)
+            except RuntimeError:  # no thread can be started here
+                self._helper = None
+        return scanned.result() if scanned else self._scan(number, expected_run)
 
     def _scan(self, number: int, expected_run: str) -> _Chunk:
         window = Window(self._text, number * CHUNK_BYTES, (number + 1) * CHUNK_BYTES)

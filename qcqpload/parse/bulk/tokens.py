@@ -2,9 +2,10 @@
 
     text      c1    :      -      2.5     x     <=       4
     kinds     LABEL COLON  MINUS  NUMBER  NAME  AT_MOST  NUMBER
-    values    1     1      1      2.5     1     1        4
+    values    1     1      -1     -2.5    1     1        4
     symbols   .     .      .      .       17    .        .
 
+A number's value includes the sign before it, so a term's coefficient is the value before its name.
 Chunks are cut anywhere, so the first token and the last two (`1e` `+`) may be pieces, and are
 ODD. That also makes it safe to look one token back and two ahead from any other.
 """
@@ -18,13 +19,11 @@ from qcqpload.arrays import Bytes, Floats, Ints, Mask
 from qcqpload.parse.bulk import kinds as k
 from qcqpload.parse.bulk import names, numbers
 from qcqpload.parse.bulk.edges import token_edges
-from qcqpload.parse.bulk.runs import NameRun
+from qcqpload.parse.bulk.runs import Uses
 from qcqpload.parse.bulk.window import Window
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.patterns import patterns
 
-_SIGN_FACTORS = np.ones(k.ARROW + 1)
-_SIGN_FACTORS[k.MINUS] = -1
 
 
 @cache
@@ -58,21 +57,20 @@ class Tokens:
     def __init__(self, window: Window, dialect: Dialect, index: names.NameIndex) -> None:
         self.window, self._dialect, self._index = window, dialect, index
         self.starts, self.ends = token_edges(window, dialect.only_spaces_part_tokens)
-        self.kinds = self._kinds_by_spelling()
-        self.values = np.ones(len(self.kinds))
-        self._read_numbers()
+        firsts, lengths = window.octets.take(self.starts), self.ends - self.starts
+        is_long = lengths > 1
+        if lengths.max(initial=0) > names.LONGEST:
+            firsts[lengths > names.LONGEST] = 0  # with which no token starts
+        del lengths
+        self.kinds = self._kinds_by_spelling(firsts, is_long)
+        self.is_two = (firsts == ord("2")) > is_long
+        self.values = self._short_values(firsts, is_long)
+        self._read_numbers(np.flatnonzero((self.kinds == k.NUMBER) & is_long))
         self.symbols = np.zeros(len(self.kinds), np.int32)
         self.uses = self._resolve(np.flatnonzero(self.kinds == k.NAME))
 
     def among(self, first_kind: int, last_kind: int) -> Mask:
         return self.kinds - np.uint8(first_kind) <= last_kind - first_kind
-
-    def factors(self, at: Ints) -> Floats:
-        """-1 where the token is a minus, else 1."""
-        return _SIGN_FACTORS.take(self.kinds.take(at))
-
-    def signed_values(self, at: Ints) -> Floats:
-        return self.values.take(at) * self.factors(at - 1)
 
     def offsets(self, at: Ints) -> Ints:
         """Where the tokens start in the file."""
@@ -97,44 +95,57 @@ class Tokens:
         starts = self.starts.take(at)
         return self._index.look_up(self.window, starts, self.ends.take(at) - starts)
 
-    def _resolve(self, at: Ints) -> NameRun:
+    def _resolve(self, at: Ints) -> Uses:
         """Give words their symbols and final kinds, and return those that are names."""
         symbols, kinds = self.look_up(at)
         self.symbols[at] = symbols
         if (kinds == k.NAME).all():
-            return NameRun(self.offsets(at), symbols)
+            return Uses(at, symbols)
         keywords = np.flatnonzero(kinds == k.KEYWORD)
         kinds[keywords] = np.where(self.start_lines(at[keywords]), k.ODD, k.NAME)
         self.kinds[at] = kinds
-        self.values[at[kinds == k.INFINITY]] = np.inf
+        infinite = at.compress(kinds == k.INFINITY)
+        self.values[infinite] = np.where(self.kinds.take(infinite - 1) == k.MINUS, -np.inf, np.inf)
         are_names = (kinds == k.NAME) | (kinds == k.FREE)
-        return NameRun(self.offsets(at[are_names]), symbols[are_names])
+        return Uses(at.compress(are_names), symbols.compress(are_names))
 
     @cached_property
     def _line_breaks(self) -> Ints:
         return np.append(np.flatnonzero(self.window.octets == ord("\n")), len(self.window.data))
 
-    def _kinds_by_spelling(self) -> Bytes:
+    def _kinds_by_spelling(self, firsts: Bytes, is_long: Mask) -> Bytes:
         by_first, by_pair = _kind_tables(self._dialect)
-        octets, lengths = self.window.octets, self.ends - self.starts
-        kinds = by_first.take(octets.take(self.starts))
-        pairs = np.flatnonzero((kinds >= k.PLUS) & (lengths > 1))
+        kinds = by_first.take(firsts)
+        pairs = np.flatnonzero((kinds >= k.PLUS) & is_long)
         at = self.starts.take(pairs)
-        kinds[pairs] = by_pair[octets.take(at), octets.take(at + 1)] * (lengths.take(pairs) == 2)
-        if lengths.max(initial=0) > names.LONGEST:
-            kinds[lengths > names.LONGEST] = k.ODD
+        both = firsts.take(pairs).astype(np.uint16) << 8 | self.window.octets.take(at + 1)
+        kinds[pairs] = by_pair.take(both) * (self.ends.take(pairs) == at + 2)
         kinds[:1] = kinds[-2:] = k.ODD
         # The colon of a label may be one of those last two tokens.
         kinds[-3:-2] *= kinds[-3:-2] >= k.PLUS
-        kinds[precedes(kinds == k.COLON) & ((kinds == k.NAME) | (kinds == k.NUMBER))] = k.LABEL
+        if b":" in self.window.data:
+            labels = precedes(kinds == k.COLON) & ((kinds == k.NAME) | (kinds == k.NUMBER))
+            kinds += labels * (k.LABEL - kinds)
+        kinds *= (firsts != ord(".")) | is_long | (kinds == k.LABEL)
         return kinds
 
-    def _read_numbers(self) -> None:
-        at = np.flatnonzero(self.kinds == k.NUMBER)
-        values = numbers.parse(self.window, self.starts.take(at), self.ends.take(at))
-        self.values[at] = values
-        if (doubtful := np.isnan(values)).any():
-            self._read_one_by_one(at[doubtful])
+    def _short_values(self, firsts: Bytes, is_long: Mask) -> Floats:
+        """Signs and single digits; a longer number gets its sign for now."""
+        is_number, is_minus = self.kinds == k.NUMBER, self.kinds == k.MINUS
+        values = (firsts.view(np.int8) - np.int8(ord("1"))) * (is_number > is_long)
+        values += 1
+        is_minus[1:] |= is_minus[:-1] & is_number[1:]
+        values *= 1 - 2 * is_minus.view(np.int8)
+        return values.astype(np.float64)
+
+    def _read_numbers(self, at: Ints) -> None:
+        sizes = numbers.parse(self.window, self.starts.take(at), self.ends.take(at))
+        doubtful = np.flatnonzero(np.isnan(sizes))
+        sizes[doubtful] = 1
+        sizes *= self.values.take(at)
+        self.values[at] = sizes
+        if len(doubtful):
+            self._read_one_by_one(at.take(doubtful))
 
     def _read_one_by_one(self, doubtful: Ints) -> None:
         """Numbers with too many digits, and words such as `2x`."""
@@ -143,7 +154,8 @@ class Tokens:
         edges = self.starts[doubtful].tolist(), self.ends[doubtful].tolist()
         for token, start, end in zip(doubtful.tolist(), *edges, strict=True):
             number = match(data, start)
-            self.values[token] = value = float(number[0]) if number else 1.0
+            value = float(number[0]) if number else 1.0
+            self.values[token] *= value
             if number is None and self._dialect.only_spaces_part_tokens:
                 self.kinds[token] = k.NAME
             elif number is None or not 0 < value < math.inf or number.end() > end:
@@ -155,6 +167,7 @@ class Tokens:
                 self.kinds[token] = k.ODD
         if glued:
             behind = np.array(glued) + 1
+            self.is_two = np.insert(self.is_two, behind, False)
             self.starts, self.ends = (
                 np.insert(self.starts, behind, cuts),
                 np.insert(self.ends, glued, cuts),
