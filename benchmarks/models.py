@@ -58,7 +58,8 @@ def qcqp(rng: random.Random, scale: float) -> Iterator[str]:
         a, b, c, d = rng.sample(names, 4)
         squares = " + ".join(f"{rng.uniform(2, 9):.6g} {name} ^2" for name in (a, b, c))
         cross = f"+ {rng.random():.6g} {a} * {b} - {rng.random():.6g} {c} * {b}"
-        yield f" q{i}: {term(rng, d)} {term(rng, a)} + [ {squares} {cross} ] <= {rng.randint(1, 99)}"
+        linear = f"{term(rng, d)} {term(rng, a)}"
+        yield f" q{i}: {linear} + [ {squares} {cross} ] <= {rng.randint(1, 99)}"
 
 
 def tall(rng: random.Random, scale: float) -> Iterator[str]:

@@ -96,12 +96,7 @@ STYLES = {
     "CRLF and comments": _edited(
         lambda text: _every(7, "\n", " \\ x <= 1, says a note\n", text).replace("\n", "\r\n")
     ),
-    "an odd line in 1,000": _edited(
-        lambda text: (
-            _every(1000, "\n", "\n\0", text)
-            .replace("\0  +", " - -")
-            .replace("\0+", "- -")
-            .replace("\0", "")
-        )
-    ),
+    "x + -2 y": _edited(lambda text: re.sub(r"(?<=\w) - (?=\d)", " + -", text)),
+    # An exponent of five digits is left to the token lexer.
+    "an odd term in 1,000": _edited(lambda text: _every(500, " + ", " + 0e00000 odd + ", text)),
 }

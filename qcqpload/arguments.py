@@ -1,4 +1,4 @@
-"""The arguments of `XPRSloadqcqp` and `XPRSloadmiqcqp`, under the manual's names and in its order."""
+"""The arguments of `XPRSloadqcqp` and `XPRSloadmiqcqp`, named and ordered as in the manual."""
 
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
@@ -9,6 +9,14 @@ from qcqpload.arrays import Floats, Ints, Letters, Mask, owners
 
 INFINITY = 1e20  # XPRS_PLUSINFINITY
 LARGEST_INT = 2**31 - 1
+TYPE_NAMES = {
+    b"C": "continuous",
+    b"B": "binary",
+    b"I": "integer",
+    b"S": "semi-continuous",
+    b"R": "semi-integer",
+    b"P": "partial-integer",
+}
 
 
 @dataclass(frozen=True, eq=False)

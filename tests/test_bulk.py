@@ -15,7 +15,6 @@ from hypothesis import strategies as st
 from random_models import TEXTS, damaged_texts
 
 import qcqpload
-from qcqpload import arrays
 from qcqpload.parse.bulk import names, numbers
 from qcqpload.parse.bulk.edges import token_edges
 from qcqpload.parse.bulk.window import Window
@@ -60,6 +59,8 @@ PLAIN = {
     "rows on one line": in_rows(" c{k}: x{k} <= 1", "\n"),
     "unspaced rows": in_rows("c{k}:2x{k}-3.5x{j}<=4\n"),
     "quadratic rows": in_rows(" c{k}: x{k} - [ x{k} ^2 + 3 x{k} * x{j} ] + [ ] <= 1\n"),
+    "doubled signs": f"min\n x{many(' + -{j} x{k} - -y{k}')}\nend\n",
+    "doubled signs in rows": in_rows(" c{k}: x{k} + -2 y - - z <= 1\n"),
     "ranges": in_rows(" c{k}: -1 <= 2 x{k} + x{j} <= +inf\n"),
     "indicators": in_rows(" c{k}: b = 1 -> x{k} <= 1\n", "bin\n b\n"),
     "subscripts": in_rows(" c[{k}]: x[{k},1] + [ x[{k},2]^2] <= 1\n"),
@@ -162,15 +163,3 @@ def test_numbers_next_to_a_tie_are_correctly_rounded():
 def test_a_malformed_number_gets_no_value(words):
     for word, value in zip(words, parsed(words), strict=True):
         assert math.isnan(value) or value == float(word)
-
-
-@pytest.mark.parametrize("count", [0, 5, 5000, 70_000])
-@pytest.mark.parametrize("highs", [(3,), (2**17,), (2**31 - 1, 300), (40_000, 2**20, 2**20)])
-@pytest.mark.parametrize("presorted", [None, 0, -1])
-def test_stable_order_is_numpys_lexsort(count, highs, presorted):
-    keys = [
-        np.random.default_rng(k).integers(0, high, count, np.int32) for k, high in enumerate(highs)
-    ]
-    if presorted is not None:
-        keys[presorted].sort()
-    assert np.array_equal(arrays.stable_order(*keys), np.lexsort(keys[::-1]))

@@ -186,7 +186,8 @@ def test_sets_in_both_spellings():
 
 
 def test_keywords_used_as_names():
-    text = "max\n st: x\nst:\n end: x + End <= 4\n bound - x >= 1\nbounds\n End <= 2\n bound free\nend\n==== 3 ×"
+    text = "max\n st: x\nst:\n end: x + End <= 4\n bound - x >= 1\n"
+    text += "bounds\n End <= 2\n bound free\nend\n==== 3 ×"
     model = qcqpload.loads(text)
     assert (model.objname, model.rownames[0], model.colnames) == (
         "st",

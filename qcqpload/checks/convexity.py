@@ -86,7 +86,7 @@ class Convexity:
         return evidence(self._forms, self._tested, form)
 
     def _apex_signs_fit(self) -> Mask:
-        """Whether bounds keep the apex on one sheet: `-t^2` with t of one sign, `-u v` with u v >= 0."""
+        """Whether bounds leave one sheet: `-t^2` with t of one sign, or `-u v` with u v >= 0."""
         a, forms = self._model.arguments, self._forms
         fits, has = np.zeros(forms.size, bool), self._tested.culprit >= 0
         apex = self._tested.culprit[has]

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, blocks, offsets, spans, stable_order
+from qcqpload.arrays import Floats, Ints, Mask, blocks, offsets, spans
+from qcqpload.sorting import stable_order
 
 TOLERANCE = 1e-9
 SEMIDEFINITE, ONE_APEX, UNDECIDED, INDEFINITE = range(4)  # the worse, the higher

@@ -22,7 +22,7 @@ class Evidence(NamedTuple):
 
 
 def evidence(forms: Forms, tested: Definiteness, form: int) -> Evidence | None:
-    """The first of the candidates, with as few digits as will do, for which d'Qd < 0 is verified."""
+    """The first candidate, with as few digits as will do, for which d'Qd < 0 is verified."""
     own = forms.entries(form)
     triangle = forms.first[own], forms.second[own], forms.values[own]
     with np.errstate(all="ignore"):

@@ -29,23 +29,21 @@ class Checks:
 
 def find_files(paths: Sequence[str]) -> list[str]:
     """The named files, and the LP files below the named folders, each once and in a fixed order."""
-    found = []
+    found: dict[str, str] = {}
     for path in paths:
-        if path == "-" or not os.path.isdir(path):
-            found.append(path)
-            continue
-        below: list[str] = []
-        # A folder that cannot be listed is passed on, and reported as unreadable.
-        for folder, folders, files in os.walk(
-            path, onerror=lambda e, b=below: b.append(e.filename)
-        ):  # type: ignore[misc]
-            folders[:] = [name for name in folders if not name.startswith(".")]
-            below += [
-                os.path.join(folder, name) for name in files if name.lower().endswith(_SUFFIXES)
-            ]
-        found += sorted(below)
-    first_spellings = {os.path.abspath(path): path for path in reversed(found)}
-    return [path for path in dict.fromkeys(found) if first_spellings[os.path.abspath(path)] == path]
+        for file in _below(path) if path != "-" and os.path.isdir(path) else [path]:
+            found.setdefault(os.path.abspath(file), file)
+    return list(found.values())
+
+
+def _below(top: str) -> list[str]:
+    found: list[str] = []
+    # A folder that cannot be listed is passed on, and reported as unreadable.
+    walk = os.walk(top, onerror=lambda error: found.append(error.filename))
+    for folder, folders, files in walk:
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [os.path.join(folder, name) for name in files if name.lower().endswith(_SUFFIXES)]
+    return sorted(found)
 
 
 def check_file(path: str, checks: Checks, progress: Progress = None) -> FileResult:

@@ -17,14 +17,6 @@ if TYPE_CHECKING:
     from qcqpload.checks.convexity import Convexity
     from qcqpload.model import Model
 
-_COLUMN_TYPES = {
-    b"B": "binary",
-    b"I": "integer",
-    b"S": "semi-continuous",
-    b"R": "semi-integer",
-    b"P": "partial-integer",
-}
-
 
 @click.command(no_args_is_help=True)
 @click.argument("path", metavar="MODEL")
@@ -89,12 +81,13 @@ def _check_output(output: str | None, index64: bool) -> None:
 
 
 def _summarise(model: "Model", kept: int | None) -> None:
+    from qcqpload.arguments import TYPE_NAMES, MipArguments
     from qcqpload.checks.convexity import Convexity
 
     a, convexity = model.arguments, Convexity(model, kept)
     diagnostics = in_file_order(model.diagnostics + convexity.diagnostics)
     show_diagnostics(diagnostics)
-    types = Counter(a.as_dict()["qgtype"].tolist()) if hasattr(a, "qgtype") else Counter[bytes]()
+    types = Counter(a.qgtype.tolist() if isinstance(a, MipArguments) else ())
     marked = {
         "quadratic": a.qmn,
         "negated": len(model.negated_rows),
@@ -110,7 +103,7 @@ def _summarise(model: "Model", kept: int | None) -> None:
     facts = {
         "call": model.function,
         "columns": _with_parts(
-            a.ncol, {name: types[letter] for letter, name in _COLUMN_TYPES.items()}
+            a.ncol, {name: types[letter] for letter, name in TYPE_NAMES.items()}
         ),
         "rows": _with_parts(a.nrow, marked),
         "sets": f"{len(model.setnames):,}" if model.setnames else "",

@@ -48,7 +48,8 @@ _FILE_ERRORS = {
         "error", "The file exceeds a limit on its size, on the length of a name or number, or on "
         "the number of faulty statements, or it does not fit in memory. `--max-size` raises the "
         "first."),
-    "unreadable": Code("error", "`check` cannot open this file or folder; it goes on with the rest."),
+    "unreadable": Code(
+        "error", "`check` cannot open this file or folder; it goes on with the rest."),
     "internal": Code(
         "error", "qcqpload itself failed on this file. That is a bug: please report it, with the "
         "file if you can."),
@@ -116,7 +117,8 @@ _SYNTAX_ERRORS = {
     "bad-degree": _row(
         "error", "Only terms of degree 2 can be loaded.", "c: [ x^3 ] <= 8", "c: [ x^2 ] <= 4"),
     "bracket-factor": _row(
-        "error", "A bracket takes a sign, but no factor.", "c: 4 [ x^2 ] <= 8", "c: [ 4 x^2 ] <= 8"),
+        "error", "A bracket takes a sign, but no factor.",
+        "c: 4 [ x^2 ] <= 8", "c: [ 4 x^2 ] <= 8"),
     "bad-divisor": _objective(
         "error", "`/ 2` is a fixed part of the objective's bracket, not a division.",
         "y + [ x^2 ] / 4", "y + [ 0.5 x^2 ] / 2"),
@@ -140,7 +142,8 @@ _MEANING_ERRORS = {
         "partial-integer section. A partial integer needs one, and has no other type.",
         "Partial Integers\n x", "Partial Integers\n x >= 4"),
     "bad-set": _section(
-        "error", "A set has each member once, with a weight of its own. Xpress refuses equal weights.",
+        "error", "A set has each member once, with a weight of its own. Xpress refuses equal "
+        "weights.",
         "SOS\n s: S1:: x:1 y:1", "SOS\n s: S1:: x:1 y:2"),
 }
 

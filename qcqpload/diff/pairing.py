@@ -23,7 +23,7 @@ class Pairing:
     def pair_by(
         self, key: Key, order: Callable[[int, int], tuple[float, ...]] | None = None
     ) -> None:
-        """Pair those that have equal keys, in `order`, where at least one of the two is nameless."""
+        """Pair those with equal keys, in `order`, where at least one of the two is nameless."""
         if not any(self._is_nameless[side][k] for side in (0, 1) for k in self.left[side]):
             return
         groups: dict[Hashable, list[list[int]]] = defaultdict(lambda: [[], []])

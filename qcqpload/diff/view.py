@@ -6,13 +6,14 @@ import numpy as np
 
 from qcqpload import halving
 from qcqpload.arguments import MipArguments, linear_columns, quadratic_rows, row_sides
-from qcqpload.arrays import Floats, Ints, offsets, stable_order
+from qcqpload.arrays import Floats, Ints, changes, offsets, owners, spans
 from qcqpload.model import Model
 from qcqpload.plain import Domains, plain_domains, with_written_senses
+from qcqpload.sorting import stable_order
 
 
 class Entries(NamedTuple):
-    """Terms of several rows, sorted. A key is `first << 32 | second`, counted from 1; 0 is no column."""
+    """Sorted terms. A key is `first << 32 | second`: columns counted from 1, or 0 for none."""
 
     rows: Ints
     keys: Ints
@@ -35,8 +36,7 @@ class View:
                 np.zeros(len(linear[1]), np.int64), np.minimum(shared[i], shared[j]) + 1
             )
             high = np.append(shared[linear[1]], np.maximum(shared[i], shared[j])) + 1
-            order = stable_order(rows)
-            order = order[stable_order(rows[order], low[order], high[order])]
+            order = stable_order(rows, low, high)
             return Entries(
                 rows[order], (low << 32 | high)[order], np.append(linear[2], values)[order]
             )
@@ -64,11 +64,18 @@ class View:
     def own(self, row: int) -> slice:
         return slice(self.starts[row], self.starts[row + 1])
 
+    def entries_of(self, rows: Ints) -> Entries:
+        """The entries of these rows, renumbered by position among them."""
+        counts = np.diff(self.starts)[rows]
+        at = spans(self.starts[rows], counts)
+        return Entries(owners(counts), self.entries.keys[at], self.entries.values[at])
+
     def sets(self) -> list[tuple[str, dict[str, float]]]:
         """Each set's type, and its members in order of weight."""
         a, names, found = self.model.arguments, self.model.colnames, []
-        for k in range(a.nsets) if isinstance(a, MipArguments) else ():
-            assert isinstance(a, MipArguments)
+        if not isinstance(a, MipArguments):
+            return []
+        for k in range(a.nsets):
             own = slice(a.msstart[k], a.msstart[k + 1])
             members = sorted(zip(a.dref[own].tolist(), a.mscols[own].tolist(), strict=True))
             found.append((f"S{a.qstype[k].decode()}", {names[j]: weight for weight, j in members}))
@@ -78,3 +85,17 @@ class View:
 def _comparable(domains: Domains) -> Domains:
     """A binary is an integer within [0, 1]."""
     return domains._replace(types=np.where(domains.types == b"B", b"I", domains.types))
+
+
+def aligned(a: Entries, b: Entries) -> tuple[Ints, Ints, Floats, Floats]:
+    """Row, key and both values of each term that either has; a missing term has the value 0."""
+    if np.array_equal(a.rows, b.rows) and np.array_equal(a.keys, b.keys):
+        return a.rows, a.keys, a.values, b.values
+    rows, keys = np.append(a.rows, b.rows), np.append(a.keys, b.keys)
+    order = stable_order(rows, keys >> 32, keys & 0xFFFFFFFF)
+    is_new = changes(rows[order], keys[order])
+    slots = np.empty(len(order), np.int64)
+    slots[order] = np.cumsum(is_new) - 1
+    before, after = np.zeros((2, np.count_nonzero(is_new)))
+    before[slots[: len(a.rows)]], after[slots[len(a.rows) :]] = a.values, b.values
+    return rows[order][is_new], keys[order][is_new], before, after

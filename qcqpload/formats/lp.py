@@ -9,7 +9,7 @@ import numpy as np
 
 from qcqpload import halving
 from qcqpload.arguments import INFINITY, MipArguments, linear_columns
-from qcqpload.arrays import Floats, Ints, blocks, offsets, stable_order
+from qcqpload.arrays import Floats, Ints, blocks, offsets
 from qcqpload.diagnostics.record import Diagnostic, refusal, spelled
 from qcqpload.formats.export import NO_LIMIT, Export
 from qcqpload.formats.numbers import spelled_each
@@ -18,6 +18,7 @@ from qcqpload.naming import unused_name
 from qcqpload.parse import clean, keywords
 from qcqpload.parse.dialects import CONSTANT_COMMENT, DIALECTS
 from qcqpload.portable_names import refused_by
+from qcqpload.sorting import stable_order
 
 _LINE = 160  # characters; CPLEX's manual allows 510
 _CONSTANT = "Constant"
@@ -107,8 +108,11 @@ def _objective(export: Export) -> Iterator[str]:
     values, names = a.obj, export.colnames
     if constant:
         values, names = np.append(values, constant), [*names, _CONSTANT]
-        message = f"the objective's constant is written as a column `{_CONSTANT}`, fixed at 1, since Gurobi misreads a bare number"
-        export.warn("no-portable-form", f"{message}; Xpress and CPLEX will count that column")
+        export.warn(
+            "no-portable-form",
+            f"the objective's constant is written as a column `{_CONSTANT}`, fixed at 1, since "
+            "Gurobi misreads a bare number; Xpress and CPLEX will count that column",
+        )
     terms = _terms(values, names, np.array([len(values)]))
     products = _products(export, a.mqcol1, a.mqcol2, a.dqe, np.array([a.nqtr]))
     yield f"{export.model.objsense.title()}\n {export.objname + ':' if export.objname else ''}"
@@ -198,7 +202,7 @@ def _bound(name: str, low: str, high: str) -> str:
 
 def _types(export: Export) -> Iterator[str]:
     types, names = export.domains.types, export.colnames
-    semi_integer = "is semi-integer; CPLEX and Gurobi read that from this file, but Xpress drops the integrality (use .mps for it)"
+    semi_integer = "is semi-integer, but Xpress drops its integrality here; give Xpress .mps output"
     export.warn_of_columns(np.flatnonzero(types == b"R"), semi_integer)
     for heading, letters in (
         ("Generals", (b"I", b"R")),

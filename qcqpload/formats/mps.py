@@ -14,13 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcqpload.arguments import INFINITY, MipArguments, linear_columns, quadratic_rows
-from qcqpload.arrays import Floats, Ints, changes, stable_order
+from qcqpload.arrays import Floats, Ints, changes
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.formats.export import NO_LIMIT, Export
 from qcqpload.formats.numbers import spelled_each
 from qcqpload.model import Model
 from qcqpload.naming import unused_name
 from qcqpload.portable_names import LONGEST
+from qcqpload.sorting import stable_order
 
 # A space parts fields, `$` and `*` start comments, and quotes mark integer columns.
 _UNFIT = re.compile(r"""^[$*'"]|\s|^(?i:s[12])$""")

@@ -5,18 +5,10 @@ from typing import Any
 import numpy as np
 
 from qcqpload.arguments import INFINITY, LARGEST_INT, to_finite
-from qcqpload.arrays import (
-    Floats,
-    Ints,
-    changes,
-    is_ascending,
-    owners,
-    spans,
-    stable_order,
-    sum_by_keys,
-)
+from qcqpload.arrays import Floats, Ints, changes, owners, spans
 from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require
+from qcqpload.sorting import is_ascending, stable_order, sum_by_keys
 
 Given = dict[str, Any]
 LARGEST_OFFSET = 2**62
@@ -153,7 +145,8 @@ def _triangle(
     is_mirror = ~changes(values) & (keys[-2] != keys[-1]) & bool(rows)
     if not (is_new | is_mirror).all():
         k = int(np.argmin(is_new | is_mirror))
-        entry = f"{names[2]}[{order[k]}] is {values[k]} for columns {one[order[k]]} and {other[order[k]]}"
+        at = order[k]
+        entry = f"{names[2]}[{at}] is {values[k]} for columns {one[at]} and {other[at]}"
         hint = "Xpress refuses this too; give each entry once, in either triangle"
         raise refuse(
             f"{entry}, for which {names[2]}[{order[k - 1]}] gives {values[k - 1]} already", hint

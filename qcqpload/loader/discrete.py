@@ -3,10 +3,11 @@
 import numpy as np
 
 from qcqpload.arguments import to_finite
-from qcqpload.arrays import owners, repeats
+from qcqpload.arrays import owners
 from qcqpload.loader import fields
 from qcqpload.loader.continuous import Given, narrow
 from qcqpload.loader.fields import refuse, require
+from qcqpload.sorting import repeats
 
 
 def check_discrete(given: Given, checked: Given) -> Given:

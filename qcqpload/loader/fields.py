@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcqpload.arguments import LARGEST_INT
-from qcqpload.arrays import Floats, Ints, Letters, Mask, is_ascending, repeats
+from qcqpload.arrays import Floats, Ints, Letters, Mask
 from qcqpload.diagnostics.record import ModelError, refusal
+from qcqpload.sorting import is_ascending, repeats
 
 UNFIT_CHARACTER = re.compile("[\0\ud800-\udfff]")
 

@@ -6,11 +6,12 @@ Both lexers read the result, and so need to know only ASCII operators and spaces
 """
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, blocks, changes, spans
+from qcqpload.arrays import Ints, blocks, changes, spans
 from qcqpload.parse.dialects import Dialect
 
 Text = bytes | bytearray
@@ -43,13 +44,14 @@ class Cleaned(NamedTuple):
 
 
 def clean(source: bytes, dialect: Dialect) -> Cleaned:
-    has_comments, is_ascii = b"\\" in source, source.isascii()
-    if is_ascii and not has_comments:
-        return Cleaned(source, [])
-    text = bytearray(source)
-    if has_comments:
-        _blank_comments(text)
-    return Cleaned(text, [] if is_ascii else _respell(text, dialect))
+    """The text is copied only if something in it changes."""
+    text: Text = source
+    if b"\\" in source:
+        _blank_comments(text := bytearray(source))
+    if source.isascii() or not any(len(offsets) for offsets, _ in _special_characters(text)):
+        return Cleaned(text, [])
+    text = bytearray(text)
+    return Cleaned(text, _respell(text, dialect))
 
 
 def _blank_comments(text: bytearray) -> None:
@@ -67,32 +69,33 @@ def _blank_comments(text: bytearray) -> None:
         lines[spans(opens, closes - opens)] = ord(" ")
 
 
-def _special_characters(octets: Bytes) -> tuple[Ints, Ints]:
-    """Offsets and code points of the characters to respell; all have two or three bytes."""
-    leads = np.flatnonzero((octets - np.uint8(0xC2)) < 0xF0 - 0xC2)
-    first, second, third = (octets.take(leads + k, mode="clip").astype(np.int32) for k in range(3))
-    short = (first & 0x1F) << 6 | second & 0x3F
-    points = np.where(first < 0xE0, short, (short << 6 | third & 0x3F) & 0xFFFF)
-    special = _IS_SPECIAL[points]
-    return leads[special], points[special]
+def _special_characters(text: Text) -> Iterator[tuple[Ints, Ints]]:
+    """Offsets and code points of the characters to respell, a block at a time."""
+    octets = np.frombuffer(text, np.uint8)
+    for block in blocks(len(text), _BLOCK):
+        # All have two or three bytes.
+        leads = np.flatnonzero(octets[block] - np.uint8(0xC2) < 0xF0 - 0xC2) + block.start
+        first, second, third = (
+            octets.take(leads + k, mode="clip").astype(np.int32) for k in range(3)
+        )
+        short = (first & 0x1F) << 6 | second & 0x3F
+        points = np.where(first < 0xE0, short, (short << 6 | third & 0x3F) & 0xFFFF)
+        special = _IS_SPECIAL.take(points)
+        yield leads.compress(special), points.compress(special)
 
 
 def _respell(text: bytearray, dialect: Dialect) -> list[tuple[int, str]]:
-    octets, pasted = np.frombuffer(text, np.uint8), []
-    for block in blocks(len(text), _BLOCK):
-        # The overlap completes a character that straddles the block's end.
-        starts, points = _special_characters(octets[block.start : block.stop + 2])
-        for offset, char in zip((starts + block.start).tolist(), map(chr, points), strict=True):
-            spelling = _RESPELLED[char]
-            end = offset + len(spelling)
-            if offset >= block.stop or _is_in_name(text, offset, char, dialect):
+    pasted = []
+    for offsets, points in _special_characters(text):
+        for offset, char in zip(offsets.tolist(), map(chr, points.tolist()), strict=True):
+            if _is_in_name(text, offset, char, dialect):
                 continue
+            spelling = _RESPELLED[char]
             if char in PASTED:
                 pasted.append((offset, char))
             if spelling[:1] == b"-" and (exponent := _IN_EXPONENT.match(text, offset)):
-                end = exponent.end()
-                spelling = (b"-" + exponent[1]).ljust(end - offset)
-            text[offset:end] = spelling
+                spelling = (b"-" + exponent[1]).ljust(exponent.end() - offset)
+            text[offset : offset + len(spelling)] = spelling
     return pasted
 
 

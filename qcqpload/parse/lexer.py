@@ -133,7 +133,7 @@ class Lexer:
         return True
 
     def _is_listed(self, token: Token, keyword: keywords.Keyword, word: str) -> bool:
-        """In a list of names, only indentation tells a column from the keyword it is named after."""
+        """In a list of names, only indentation tells a column from a keyword spelled the same."""
         if keyword.kind == "END" and _NOTHING_MORE.match(self.text, keyword.end):
             return False
         listed = keyword.kind == UNSUPPORTED or self.text[token.start - 1] in b" \t"
@@ -166,7 +166,7 @@ class Lexer:
         return Token("LEFT_SIDE", start, left.end("size"), value)
 
     def _check_row_start(self, token: Token) -> None:
-        """What follows a right side on its line is a new row only if it has a name or a relation."""
+        """What follows a right side on its line is a new row only with a name or a relation."""
         starts_row = token.type in (
             "NAME",
             "SWITCH",

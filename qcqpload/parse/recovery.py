@@ -35,7 +35,7 @@ class Recovery:
         self._searches: dict[bytes, _Search] = {}
 
     def names_skipped(self, among_rows: bool) -> set[str]:
-        """The names in skipped text: in the objective, rows and sets, or else in bounds and types."""
+        """The names in skipped text: of the objective, rows and sets, or of bounds and types."""
         spans = self._skipped[among_rows]
         words = set().union(
             *(

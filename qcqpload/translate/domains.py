@@ -1,14 +1,16 @@
 """Bounds and column types: `dlb`, `dub`, `qgtype`, `mgcols` and `dlim`."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
 from qcqpload.arguments import INFINITY, to_finite
-from qcqpload.arrays import Floats, Ints, Mask, repeats
+from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse.statements import COLUMN_TYPES, Statements
+from qcqpload.sorting import repeats
 from qcqpload.translate.columns import Columns
 
 _NOWHERE = -1
@@ -37,7 +39,7 @@ class Domains:
         describe: Callable[[int], str],
         hint: str | None,
     ) -> None:
-        """Report the marked columns, in file order; `describe` continues after the column's name."""
+        """Report the marked columns, in file order; `describe` goes on after the name."""
         found = np.flatnonzero(which)
         if len(found) and (skipped := self._statements.names_skipped(False)):
             found = found[np.array([self._columns.names[j] not in skipped for j in found])]
@@ -51,7 +53,11 @@ class Domains:
         bounds = self._statements.bounds
         cols = self._columns.of_symbol.take(bounds["symbol"])
         given = np.flatnonzero(~np.isnan(bounds[side]) & (cols >= 0))
-        cols, offsets, limits = cols[given].astype(np.intp), bounds["offset"][given], bounds[side][given]
+        cols, offsets, limits = (
+            cols[given].astype(np.intp),
+            bounds["offset"][given],
+            bounds[side][given],
+        )
         last = np.full(len(self._columns), _NOWHERE)
         np.maximum.at(last, cols, np.arange(len(cols)))
         np.maximum.at(self._bounded_at, cols, offsets)
@@ -83,7 +89,7 @@ class Domains:
                 spelled(side).replace("1e+20", "infinity") for side in (lower[j], upper[j])
             )
             default = " (the default)" * bool(lower[j] == 0 and upper[j] < 0)
-            return f"has no possible value: its lower bound is {low}{default} and its upper bound {high}"
+            return f"can have no value: its lower bound is {low}{default}, its upper one {high}"
 
         crossed = (lower > upper) | (lower >= INFINITY) | (upper <= -INFINITY)
         hint = "to let it go below zero, write `-inf <= name <= limit`"
@@ -112,7 +118,7 @@ class Domains:
         general, integer, binary, semi, semi_integer, partial = (
             places[s] >= 0 for s in COLUMN_TYPES
         )
-        at = np.maximum.reduce(list(places.values()))
+        at = reduce(np.maximum, places.values())
         whole, any_semi = general | integer, semi | semi_integer
 
         clash = partial & (whole | binary | any_semi)

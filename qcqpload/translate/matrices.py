@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from qcqpload import halving
-from qcqpload.arrays import Floats, Ints, owners, sum_by_keys
+from qcqpload.arrays import Floats, Ints, gather, owners
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse.statements import Products, Statements
+from qcqpload.sorting import sum_by_keys
 from qcqpload.translate.columns import Columns
 
 
@@ -48,7 +49,7 @@ class Matrices:
 
     def linear(self) -> Linear:
         statements, names = self._statements, self._columns.names
-        cols = self._columns.of_symbol.take(statements.terms["symbol"])
+        cols = gather(self._columns.of_symbol, statements.terms["symbol"])
         values, (cols, rows) = sum_by_keys(
             statements.terms["value"], cols, owners(statements.rows["terms"])
         )
@@ -64,7 +65,9 @@ class Matrices:
 
     def _triangles(self, products: Products, *rows: Ints) -> Triangles:
         statements, names = self._statements, self._columns.names
-        one, other = (self._columns.of_symbol.take(products[side]) for side in ("first", "second"))
+        one, other = (
+            gather(self._columns.of_symbol, products[side]) for side in ("first", "second")
+        )
         keys = [*rows, np.minimum(one, other), np.maximum(one, other, out=other)]
         del one, other
         values, keys = sum_by_keys(products["value"], *keys)

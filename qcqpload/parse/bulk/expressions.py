@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask
+from qcqpload.arrays import Ints, Mask
 from qcqpload.parse.bulk import kinds as k
 from qcqpload.parse.bulk.runs import ProductRun, Stretches, TermRun
 from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
 
 
 class Expressions:
-    """The masks have an entry per token; `linear_at` and `product_at` give each term's first name."""
+    """Masks have an entry per token; `linear_at` and `product_at` give each term's first name."""
 
     def __init__(self, tokens: Tokens, excluded: Mask) -> None:
         self._tokens, kinds = tokens, tokens.kinds
@@ -42,6 +42,7 @@ class Expressions:
         first = names - 1
         first -= self.is_number.take(first)
         plain &= self.is_sign.take(first)
+        first -= follows(self.is_sign).take(first)
         return Stretches(first, last, plain)
 
     @cached_property

@@ -142,7 +142,9 @@ class _Table:
         if size > len(self._keys):
             # Small tables grow faster, which spares most of the rehashing.
             larger = _Table(keys.shape[1], 1 << size.bit_length() + (size < 1 << 15))
-            return larger.with_more(self._keys[1:old], self._meanings[1:old]).with_more(keys, meanings)
+            return larger.with_more(self._keys[1:old], self._meanings[1:old]).with_more(
+                keys, meanings
+            )
         self._keys[old:size], self._meanings[old:size], self._size = keys, meanings, size
         entries, slots = np.arange(old, size), self._homes(keys)
         for _ in range(_PROBES):
@@ -174,7 +176,9 @@ class NameIndex:
 
     def _meanings(self, keys: Words) -> Ints:
         width = keys.shape[1]
-        meanings = (self._tables.get(width) or self._tables.setdefault(width, _Table(width, 256))).find(keys)
+        meanings = (
+            self._tables.get(width) or self._tables.setdefault(width, _Table(width, 256))
+        ).find(keys)
         missed = np.flatnonzero(meanings == 0)
         if len(missed) > 2 * _SAMPLE:
             # A few names may account for most misses; learn those before asking for the rest.
@@ -193,7 +197,9 @@ class NameIndex:
         meanings, width = symbols << 8 | _kinds(names, keys, valid), keys.shape[1]
         with self._adding:
             if len(new := self._newcomers(symbols)):
-                self._tables[width] = self._tables[width].with_more(keys.take(new, axis=0), meanings.take(new))
+                self._tables[width] = self._tables[width].with_more(
+                    keys.take(new, axis=0), meanings.take(new)
+                )
         return meanings
 
     def _newcomers(self, symbols: Ints) -> Ints:

@@ -22,7 +22,7 @@ _WIDEST = 3  # words of a mantissa
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 _LARGEST_EXPONENT = 250  # keeps every partial product clear of overflow and of subnormals
 _DOT = ord(".") ^ ord("0")
-# By the number of characters from the dot to the end; 0 is no dot, and above 19 no digit precedes it.
+# By the characters from the dot to the end: 0 is no dot, and above 19 only zeros precede it.
 _ABOVE_DOT = np.array([10**k if 0 < k < 20 else 2**64 - 1 for k in range(25)], _U)
 _DOT_EXCESS = np.array([9 * 10 ** (k - 1) if 0 < k < 20 else 0 for k in range(25)], _U)
 

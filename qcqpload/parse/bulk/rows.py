@@ -25,7 +25,8 @@ _FOLLOWERS = {
     "left_sign": "left",
     "left": "left_relation",
     "left_relation": _TERM,
-    "sign": "coefficient linear first open",
+    "sign": "second_sign coefficient linear first open",
+    "second_sign": "coefficient linear first",
     "coefficient": "linear first",
     "linear": "sign relation",
     "open": "sign coefficient first close",
@@ -84,6 +85,8 @@ def _role_masks(tokens: Tokens, terms: Expressions, is_switch: Mask) -> dict[str
     side_sign = (terms.is_sign & follows(relation)) > left_sign
     value ^= left
     side = value & follows(relation | side_sign)
+    sign = terms.is_sign > (left_sign | side_sign)
+    second_sign = sign & follows(terms.is_sign)
     return {
         "label": kinds == k.LABEL,
         "colon": kinds == k.COLON,
@@ -93,7 +96,8 @@ def _role_masks(tokens: Tokens, terms: Expressions, is_switch: Mask) -> dict[str
         "left_sign": left_sign,
         "left": left,
         "left_relation": left_relation,
-        "sign": terms.is_sign > (left_sign | side_sign),
+        "sign": sign ^ second_sign,
+        "second_sign": second_sign,
         "coefficient": (value > side) & terms.is_number,
         "linear": terms.is_linear,
         "open": kinds == k.OPEN,

@@ -25,7 +25,6 @@ from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.patterns import patterns
 
 
-
 @cache
 def _kind_tables(dialect: Dialect) -> tuple[Bytes, Bytes]:
     """Token kinds by first byte, and those of two-byte operators by both."""
@@ -132,8 +131,9 @@ class Tokens:
     def _short_values(self, firsts: Bytes, is_long: Mask) -> Floats:
         """Signs and single digits; a longer number gets its sign for now."""
         is_number, is_minus = self.kinds == k.NUMBER, self.kinds == k.MINUS
-        values = (firsts.view(np.int8) - np.int8(ord("1"))) * (is_number > is_long)
+        values: Ints = (firsts.view(np.int8) - np.int8(ord("1"))) * (is_number > is_long)
         values += 1
+        is_minus[1:] ^= is_minus[:-1] & self.among(k.PLUS, k.MINUS)[1:]  # `+ -2`; no run has three
         is_minus[1:] |= is_minus[:-1] & is_number[1:]
         values *= 1 - 2 * is_minus.view(np.int8)
         return values.astype(np.float64)
