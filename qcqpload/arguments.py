@@ -1,7 +1,7 @@
 """The arguments of `XPRSloadqcqp` and `XPRSloadmiqcqp`, named and ordered as in the manual."""
 
 from dataclasses import dataclass, fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -69,6 +69,14 @@ class MipArguments(Arguments):
     msstart: Ints
     mscols: Ints
     dref: Floats
+
+
+class Indicator(NamedTuple):
+    """Row `row` must hold when the binary column `col` has this value."""
+
+    row: int
+    col: int
+    value: int
 
 
 def to_finite(values: Floats) -> Floats:

@@ -2,13 +2,13 @@
 
 import os
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qcqpload import halving
-from qcqpload.arguments import Arguments, linear_columns, quadratic_rows
+from qcqpload.arguments import Arguments, Indicator, linear_columns, quadratic_rows
 from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import Diagnostic
 
@@ -17,14 +17,6 @@ if TYPE_CHECKING:
 
     from qcqpload.checks.convexity import Convexity
     from qcqpload.origin import Origin
-
-
-class Indicator(NamedTuple):
-    """Row `row` must hold when the binary column `col` has this value."""
-
-    row: int
-    col: int
-    value: int
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -54,6 +54,7 @@ def test_the_arrays_have_the_c_types_and_are_read_only():
         ("x + 4 - 1 < 7", -INF, 4, {"x": 1}),
         ("-2 <= 3 x - y <= 5", -2, 5, {"x": 3, "y": -1}),
         ("5 >= x + 1 >= -2", -3, 4, {"x": 1}),
+        (": -2 < x < 5", -2, 5, {"x": 1}),
         ("-inf <= x <= 5", -INF, 5, {"x": 1}),
         ("x >= -1e30", -INF, INF, {"x": 1}),
         (">= -1", -1, INF, {}),
@@ -68,7 +69,7 @@ def test_the_arrays_have_the_c_types_and_are_read_only():
     ],
 )
 def test_row_forms(row, lower, upper, terms):
-    assert of_model(qcqpload.loads(lp(f"c: {row}"))).rows == [Row("c", lower, upper, terms)]
+    assert of_model(qcqpload.loads(lp(f"c:{row}"))).rows == [Row("c", lower, upper, terms)]
 
 
 @pytest.mark.parametrize(
@@ -239,6 +240,10 @@ def test_bytes_as_people_save_them(form):
     model = qcqpload.load(io.BytesIO(SAVED[form]))
     assert contents(model) == contents(qcqpload.loads(ACCENTED))
     assert model.diagnostics == []
+
+
+def test_text_is_not_decoded_again():
+    assert qcqpload.loads("\\ENCODING=ISO-8859-15\n" + lp("c: € >= 1")).colnames[-1] == "€"
 
 
 def test_one_name_in_two_encodings_is_one_column():

@@ -208,12 +208,13 @@ _WARNINGS = {
     "missing-end": Code(
         "warning", "The file has no `End`, so it may have been cut short between two statements.",
         _lp().removesuffix("End\n"), _lp()),
-    "renamed": Code(
+    "renamed": _objective(
         "warning", "A name cannot be written so that Xpress, CPLEX and Gurobi all read it, and is "
-        "changed in the `.lp` or `.mps` output."),
-    "no-portable-form": Code(
+        "changed in the `.lp` or `.mps` output.", "x + y + e1", "x + y + z1"),
+    "no-portable-form": _row(
         "warning", "The model has a feature that the `.lp` or `.mps` output cannot spell in one "
-        "way for all three solvers. The message says what is written instead."),
+        "way for all three solvers. The message says what is written instead.",
+        "c: 1 <= x + y <= 5", "c: x + y >= 1\n d: x + y <= 5"),
 }
 
 _NOTES = {

@@ -6,12 +6,11 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from qcqpload.arguments import Arguments, MipArguments, are_binary, column_types
+from qcqpload.arguments import Arguments, Indicator, MipArguments, are_binary, column_types
 from qcqpload.arrays import Ints
 from qcqpload.loader import fields
 from qcqpload.loader.continuous import Given
 from qcqpload.loader.fields import refuse, require, shown
-from qcqpload.model import Indicator
 from qcqpload.naming import fill_in
 
 

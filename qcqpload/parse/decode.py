@@ -38,8 +38,8 @@ class Decoded(NamedTuple):
 
 
 def decode(data: bytes | str) -> Decoded:
-    if isinstance(data, str):
-        data = data.encode(errors="replace")
+    was_text = isinstance(data, str)
+    data = data.encode(errors="surrogatepass") if isinstance(data, str) else data
     unusual = data.startswith(codecs.BOM_UTF8)
     if wide := _wide_encoding(data):
         data, unusual = _transcode(data, wide), True
@@ -47,7 +47,8 @@ def decode(data: bytes | str) -> Decoded:
     if kind := foreign.binary_kind(data):
         raise refusal("not-lp", *kind)
     mixed_at = None
-    if not data.isascii() and not unusual and (declared := _declared_encoding(data)):
+    is_settled = was_text or unusual or data.isascii()
+    if not is_settled and (declared := _declared_encoding(data)):
         data = _transcode(data, declared)
     elif not data.isascii() and (stray := _first_stray_byte(data)) is not None:
         mixed_at = None if data.decode(errors="ignore").isascii() else stray

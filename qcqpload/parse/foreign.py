@@ -6,7 +6,7 @@ _WHOLE_FILE = [
     (rb"%PDF", "a PDF document", None),
     (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", "use gzip, bzip2 or xz"),
     (rb"\x89PNG", "a PNG picture", None),
-    (rb"(?![^\0]*\n\s*(?i:end)\s)[^\0]{0,4096}\0", "binary data", None),
+    (rb"(?![^\0]*(?im:^\s*(?:min|max|subject to|\\)))[^\0]*\0", "binary data", None),
 ]
 _LP_SOLVE = (
     rb"/\*|//|(?i:m(?:in|ax)(?:imi[sz]e)?)\s*:[^;]{0,65536};|[^\n]{0,200}[<>=][^\n;]{0,200};"

@@ -68,6 +68,8 @@ class Reader:
             self._statements.statement_offset = token.end
         elif between_statements(accepted):
             self._statements.statement_offset = token.start
+        elif "LABEL" in accepted:  # the objective's first token
+            self._statements.objective_offset = token.start
         if token.type in ("OPEN", "_CLOSE"):
             self._bracket = token if token.type == "OPEN" else None
 

@@ -45,6 +45,8 @@ def before_first_section(scene: Scene) -> Fault | None:
         kind_meant = keywords.kinds()[token.value.lower()]
         message = f"no colon follows {quoted(token.value)}"
         return Fault("misspelled-section", token.start, message, None, token.end, kind_meant)
+    if has_model and scene.sees(rb"[\x00-\x1f]"):
+        return None  # the character is the cause
     if has_model:
         return Fault("missing-section", token.start, *_ABOVE)
     message = "this is no LP file: it appears to be other text, with no `Minimize` or `Subject To`"

@@ -138,7 +138,6 @@ class ToStatements(Transformer[Any, None]):
         statements, expression = section.statements, expression or Sum()
         statements.maximize = keyword.type == "MAXIMIZE"
         statements.objective_name = label.value if label else None
-        statements.objective_offset = (label or keyword).start
         statements.objective_terms = expression.terms
         statements.objective_constant = _constant(section, expression)
         if expression.constants:

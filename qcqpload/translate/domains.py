@@ -216,7 +216,7 @@ class Domains:
         )
         too_high = semi & (self.limits > upper) & (upper >= 0)
         warn(
-            too_high & ~never_zero & ~defaulted,
+            too_high & ~never_zero,
             "has a threshold above its upper bound, so it can only be 0",
         )
         message = (
@@ -226,6 +226,6 @@ class Domains:
 
         ordinary = never_zero | spans_zero
         lower[never_zero] = np.maximum(lower, self.limits)[never_zero]
-        lower[semi & ~ordinary] = 0
+        lower[semi & ~ordinary] = upper[too_high & ~never_zero] = 0
         self.types[ordinary] = np.where(self.types[ordinary] == b"R", b"I", b"C")
         self.limits[ordinary] = 0

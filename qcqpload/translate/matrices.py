@@ -42,10 +42,10 @@ class Matrices:
         # The last entry gathers what has no column: Gurobi's `Constant`.
         cols = columns.of_symbol.take(terms["symbol"]) % (len(columns) + 1)
         sums = np.bincount(cols, terms["value"], len(columns) + 1).astype(np.float64)
-        constant = float(sums[-1]) + statements.objective_constant
+        sums[-1] = float(sums[-1]) + statements.objective_constant
         names = [*columns.names, "Constant"] if not np.isfinite(sums).all() else []
         self._check_sums(sums, lambda j: (statements.objective_offset, [names[j]]))
-        return sums[:-1], constant
+        return sums[:-1], float(sums[-1])
 
     def linear(self) -> Linear:
         statements, names = self._statements, self._columns.names

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arguments import are_binary
+from qcqpload.arguments import Indicator, are_binary
 from qcqpload.arrays import Floats, Ints, Letters, offsets, owners
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model import Indicator
 from qcqpload.parse.statements import Statements
 from qcqpload.sorting import repeats
 from qcqpload.translate.columns import Columns

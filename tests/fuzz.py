@@ -1,0 +1,17 @@
+"""Coverage-guided fuzzing with atheris: python tests/fuzz.py CORPUS samples -max_total_time=600
+
+Any bytes must give a model or diagnostics, the same on the bulk path as on the token path, and
+the checks must take every model. What this finds belongs in `test_fuzz_finds.py`.
+"""
+
+import sys
+import warnings
+
+import atheris
+
+with atheris.instrument_imports(include=["qcqpload"]):
+    from test_fuzz_finds import assert_sound
+
+warnings.simplefilter("error", RuntimeWarning)
+atheris.Setup(sys.argv, assert_sound)
+atheris.Fuzz()

@@ -1,0 +1,39 @@
+"""The property that `fuzz.py` searches with, and the inputs that once broke it."""
+
+import click
+import pytest
+from helpers import bulk_path, outcome, token_path
+
+import qcqpload
+from qcqpload.checks.numerics import note_numerics
+from qcqpload.checks.portability import note_portability
+from qcqpload.diagnostics.render import as_text
+from qcqpload.diagnostics.report import Report
+from qcqpload.origin import origin_of
+
+
+def assert_sound(data):
+    dialect = ("auto", "gurobi", "xpress")[len(data) % 3]
+    with token_path():
+        stored, found = outcome(data, dialect=dialect)
+    with bulk_path(150):
+        assert outcome(data, dialect=dialect) == (stored, found)
+    assert all(line.isprintable() for d in found for line in click.unstyle(as_text(d)).split("\n"))
+    if stored is not None:
+        model = qcqpload.loads(data, dialect=dialect)
+        report = Report(origin_of(model).source)
+        note_portability(model, report)
+        note_numerics(model, report)
+        assert model.convexity().verdict != "undecided"
+
+
+FINDS = [
+    b"min\n x\nst\n x >= 1\n y >= 2\n z >= -inf\n w >= 3\n v >= 4\nend\n\n",
+    b"min\nsos\n s0: S2:: x:1\n s1: S2:: x:1\n s5: S2:   : x5:1 x6:2\n s6: S2:: x:1\nend",
+]
+
+
+@pytest.mark.parametrize("data", FINDS)
+@pytest.mark.parametrize("padding", range(3))
+def test_finds(data, padding):
+    assert_sound(data + b" " * padding)
