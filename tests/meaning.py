@@ -1,7 +1,7 @@
 """What a model means, free of any array convention, so that readers can be compared."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 
 INFINITY = 1e20
 
@@ -67,6 +67,19 @@ class Meaning:
     def unordered(self):
         rows = sorted(self.rows, key=Row.sort_key)
         return Meaning(self.sense, self.constant, self.objective, self.columns, rows, self.sets)
+
+    def flattened(self):
+        """Every value by its path, the form that `pytest.approx` takes."""
+
+        def leaves(value, path):
+            if isinstance(value, dict | list | tuple):
+                for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+                    yield from leaves(item, (*path, key))
+            else:
+                yield path, value
+
+        rows = [astuple(row)[1:] for row in self.rows]
+        return dict(leaves(vars(self) | {"rows": rows}, ()))
 
 
 def of_model(model):

@@ -37,7 +37,11 @@ FEATURES = {
 def assert_all_read(path, expected, readers=solvers.READERS):
     for solver in readers:
         found = solvers.reading(solver, path)
-        assert found and found.unordered() == expected.unordered(), solver
+        assert found, solver
+        # CPLEX's own conversion of decimal text can miss by a few bits.
+        tolerance = 1e-14 if solver == "CPLEX" else 0
+        wanted = pytest.approx(expected.unordered().flattened(), rel=tolerance, abs=0)
+        assert found.unordered().flattened() == wanted, solver
 
 
 @SUFFIXES
