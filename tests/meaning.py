@@ -69,7 +69,7 @@ class Meaning:
         return Meaning(self.sense, self.constant, self.objective, self.columns, rows, self.sets)
 
     def flattened(self):
-        """Every value by its path, the form that `pytest.approx` takes."""
+        """Every value by its path."""
 
         def leaves(value, path):
             if isinstance(value, dict | list | tuple):

@@ -54,7 +54,6 @@ def test_the_arrays_have_the_c_types_and_are_read_only():
         ("x + 4 - 1 < 7", -INF, 4, {"x": 1}),
         ("-2 <= 3 x - y <= 5", -2, 5, {"x": 3, "y": -1}),
         ("5 >= x + 1 >= -2", -3, 4, {"x": 1}),
-        (": -2 < x < 5", -2, 5, {"x": 1}),
         ("-inf <= x <= 5", -INF, 5, {"x": 1}),
         ("x >= -1e30", -INF, INF, {"x": 1}),
         (">= -1", -1, INF, {}),
@@ -69,7 +68,7 @@ def test_the_arrays_have_the_c_types_and_are_read_only():
     ],
 )
 def test_row_forms(row, lower, upper, terms):
-    assert of_model(qcqpload.loads(lp(f"c:{row}"))).rows == [Row("c", lower, upper, terms)]
+    assert of_model(qcqpload.loads(lp(f"c: {row}"))).rows == [Row("c", lower, upper, terms)]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,10 @@ def assert_all_read(path, expected, readers=solvers.READERS):
         assert found, solver
         # CPLEX's own conversion of decimal text can miss by a few bits.
         tolerance = 1e-14 if solver == "CPLEX" else 0
-        wanted = pytest.approx(expected.unordered().flattened(), rel=tolerance, abs=0)
+        wanted = {
+            path: pytest.approx(value, rel=tolerance, abs=0) if isinstance(value, float) else value
+            for path, value in expected.unordered().flattened().items()
+        }
         assert found.unordered().flattened() == wanted, solver
 
 

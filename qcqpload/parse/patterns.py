@@ -45,8 +45,7 @@ class Patterns:
         rest = [b"(?P<NUMBER>%s)" % number, b"(?P<NAME>%s)" % name]
         rest += [b"(?P<%s>%s)" % (kind.encode(), terminal(kind)) for kind in _OPERATORS.split()]
         rest += [rb"(?P<INVALID>\S)", rb"(?P<EOF>\Z)"]
-        # MOSEK puts two colons after the name of a ranged row.
-        self.token = _any_of(rb"(?P<LABEL>%s)\s*:(?::(?=\s*[-+.0-9]))?" % label, *rest)
+        self.token = _any_of(rb"(?P<LABEL>%s)\s*:" % label, *rest)
         # Among sets, `x:1` is a member and no label.
         self.set_token = _any_of(
             b"(?P<SET_HEAD>%s)" % head, rb"(?P<LABEL>%s)\s*:(?=\s*\w+\s*::)" % label, *rest
