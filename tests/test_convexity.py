@@ -14,7 +14,7 @@ from qcqpload.checks import factorise
 
 
 def with_objective(matrix):
-    upper, size = sparse.coo_array(sparse.triu(matrix)), matrix.shape[0]
+    upper, size = sparse.triu(sparse.coo_array(matrix)), matrix.shape[0]
     nothing = [None] * 10
     quadratic = upper.nnz, upper.row, upper.col, upper.data
     return qcqpload.loadqcqp("q", size, 0, *nothing, *quadratic, 0, *nothing[:5])
