@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 import qcqpload
-from qcqpload import cli
+from qcqpload import cli, helper
 from qcqpload.formats import stored
 from qcqpload.parse.bulk import scanner
 
@@ -58,10 +58,13 @@ def token_path():
     return mock.patch.object(scanner, "SMALLEST_TEXT", sys.maxsize)
 
 
+@contextlib.contextmanager
 def bulk_path(chunk_bytes, threads=1):
-    return mock.patch.multiple(
-        scanner, SMALLEST_TEXT=0, LONG_STATEMENT=0, CHUNK_BYTES=chunk_bytes, THREADS=threads
-    )
+    with (
+        mock.patch.multiple(scanner, SMALLEST_TEXT=0, LONG_STATEMENT=0, CHUNK_BYTES=chunk_bytes),
+        mock.patch.object(helper, "HAS_SECOND_PROCESSOR", threads > 1),
+    ):
+        yield
 
 
 class Done(NamedTuple):

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from random_models import TEXTS, damaged_texts
 
 import qcqpload
-from qcqpload.parse.bulk import names, numbers
+from qcqpload.parse.bulk import keys, numbers
 from qcqpload.parse.bulk.edges import token_edges
 from qcqpload.parse.bulk.window import Window
 from qcqpload.parse.lexer import Lexer
@@ -105,7 +105,7 @@ def test_names_stay_apart_when_all_hashes_collide():
     listed = [f"{stem}{k}" for k in range(200) for stem in ("x", "p" * 15, "p" * 40)]
     text = "min\n" + "".join(f" + {k + 2} {name}" for k, name in enumerate(listed)) * 2 + "\nend\n"
     with (
-        mock.patch.object(names, "hashes", lambda keys: np.zeros(len(keys), np.uint64)),
+        mock.patch.object(keys, "hashes", lambda rows: np.zeros(len(rows), np.uint64)),
         bulk_path(2000),
     ):
         model = qcqpload.loads(text)

@@ -19,7 +19,6 @@ from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.keywords import OBJECTIVES, ROW_SECTIONS
 from qcqpload.parse.patterns import patterns
 from qcqpload.parse.statements import COLUMN_TYPES
-from qcqpload.parse.symbols import Symbols
 
 Found = Iterator[tuple[str, int]]
 
@@ -101,7 +100,7 @@ def _in_section(text: Text, dialect: Dialect, section: str, start: int, end: int
     for spelling, pattern in _PATTERNS.get(section, {}).items():
         if found := re.compile(pattern).search(text, start, end):
             yield spelling, found.start(1)
-    index = NameIndex(Symbols(), patterns(dialect))
+    index = NameIndex(patterns(dialect))
     for at in range(start, end, CHUNK_BYTES):
         # The scanner distrusts the tokens at a chunk's edges, so chunks overlap and get stand-ins.
         first = max(at - MARGIN, start)

@@ -47,10 +47,10 @@ def decode(data: bytes | str) -> Decoded:
     if kind := foreign.binary_kind(data):
         raise refusal("not-lp", *kind)
     mixed_at = None
-    is_settled = was_text or unusual or data.isascii()
-    if not is_settled and (declared := _declared_encoding(data)):
+    is_ascii = data.isascii()
+    if not (is_ascii or was_text or unusual) and (declared := _declared_encoding(data)):
         data = _transcode(data, declared)
-    elif not data.isascii() and (stray := _first_stray_byte(data)) is not None:
+    elif not is_ascii and (stray := _first_stray_byte(data)) is not None:
         mixed_at = None if data.decode(errors="ignore").isascii() else stray
         data = _from_windows_1252(data, keep_utf8=mixed_at is not None)
     if _has_lone_cr(data):

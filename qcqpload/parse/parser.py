@@ -5,6 +5,7 @@ from functools import cache
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse import dialects, header
+from qcqpload.parse.bulk.names import NameIndex
 from qcqpload.parse.bulk.scanner import BulkScanner, Progress
 from qcqpload.parse.clean import PASTED, clean
 from qcqpload.parse.decode import Decoded
@@ -21,9 +22,10 @@ def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progres
     comments = header.header(decoded.text)
     dialect = dialects.choose(dialect_name, comments)
     text, pasted = clean(decoded.text, dialect)
-    recovery, symbols = Recovery(text, patterns(dialect)), Symbols()
+    recovery, index = Recovery(text, patterns(dialect)), NameIndex(patterns(dialect))
+    symbols = Symbols(index.names, index.symbol)
     statements = Statements(header.problem_name(comments), dialect, symbols)
-    with BulkScanner(text, dialect, symbols, progress) as bulk:
+    with BulkScanner(text, dialect, index, symbols, progress) as bulk:
         end = Reader(Lexer(text, statements, report, bulk), recovery, statements, report).read()
     statements.names_skipped = cache(recovery.names_skipped)
 

@@ -1,8 +1,6 @@
-"""Number the names of a file, and remember where each is first used in the model."""
+"""The numbered names of a file, and where each is first used in the model."""
 
-from collections import defaultdict
-from itertools import count
-from threading import Lock
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,33 +10,20 @@ UNUSED = np.iinfo(np.int64).max
 
 
 class Symbols:
-    """A symbol is a name's number. Its value means nothing: columns are ordered by first use.
+    """A symbol is a name's position in `names`, and `number(name)` gives it.
 
-    That leaves scanning threads free to number names ahead of the parser, in any order.
+    Its value means nothing, since columns are ordered by first use. That leaves the scanning
+    threads free to add names ahead of the parser, in any order, and some that are no columns.
     """
 
-    def __init__(self) -> None:
-        self._numbers: defaultdict[str, int] = defaultdict(count().__next__)
-        self._numbering = Lock()
+    def __init__(self, names: list[str], number: Callable[[str], int]) -> None:
+        self.names, self.number = names, number
         self._first_use = np.full(64, UNUSED)
         self._is_unused = np.ones(64, bool)  # says the same in an eighth of the cache
 
-    def number(self, name: str) -> int:
-        if (symbol := self._numbers.get(name)) is not None:
-            return symbol
-        with self._numbering:
-            return self._numbers[name]
-
-    def numbers(self, names: list[str]) -> Ints:
-        with self._numbering:
-            return np.fromiter(map(self._numbers.__getitem__, names), np.int32, len(names))
-
-    def names(self) -> list[str]:
-        """The names, by symbol."""
-        return list(self._numbers)
-
     def is_used(self, name: str) -> bool:
-        return name in self._numbers and bool(self.first_uses()[self._numbers[name]] != UNUSED)
+        symbol = self.number(name)
+        return bool(self.first_uses()[symbol] != UNUSED)
 
     def use(self, symbol: int, offset: int) -> None:
         """Record a use in the objective, a row or a set. Calls come in file order."""
@@ -62,7 +47,7 @@ class Symbols:
         return self._first_use[:size]
 
     def _grow(self) -> int:
-        if (size := len(self._numbers)) > len(self._first_use):
+        if (size := len(self.names)) > len(self._first_use):
             self._first_use = np.concatenate([self._first_use, np.full(size, UNUSED)])
             self._is_unused = self._first_use == UNUSED
         return size

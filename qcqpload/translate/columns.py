@@ -18,7 +18,6 @@ class Columns:
     names: list[str]
     offsets: Ints  # where each column first appears
     of_symbol: Ints  # each symbol's column, or -1
-    constant: int | None  # the symbol that stands for the objective's constant
 
     def __len__(self) -> int:
         return len(self.names)
@@ -28,7 +27,7 @@ class Columns:
 
 
 def number_columns(statements: Statements, report: Report) -> Columns:
-    names = statements.symbols.names()
+    constant, names = _constant_symbol(statements), statements.symbols.names
     first_use = statements.symbols.first_uses().copy()
     first_mention = first_use.copy()
     for table in (statements.bounds, statements.declarations):
@@ -39,7 +38,6 @@ def number_columns(statements: Statements, report: Report) -> Columns:
         first_use[stray] = first_mention[stray]
     else:
         is_column[stray] = False
-    constant = _constant_symbol(statements)
     if constant is not None:
         is_column[constant] = False
         statements.spellings["constant-column"] = int(first_use[constant])
@@ -49,7 +47,7 @@ def number_columns(statements: Statements, report: Report) -> Columns:
     of_symbol = np.full(len(names), -1, np.int32)
     of_symbol[symbols] = np.arange(len(symbols))
     in_order = np.array(names, object)[symbols].tolist()
-    columns = Columns(in_order, first_use[symbols], of_symbol, constant)
+    columns = Columns(in_order, first_use[symbols], of_symbol)
 
     if len(stray):
         stray = stray[np.argsort(first_mention[stray])]

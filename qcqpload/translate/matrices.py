@@ -30,12 +30,22 @@ class Triangles(NamedTuple):
 
 
 class Matrices:
-    """Each method empties the table that it reads, which keeps the peak of memory low."""
+    """Empties each table that it has read, which keeps the peak of memory low."""
 
     def __init__(self, statements: Statements, columns: Columns, report: Report) -> None:
         self._statements, self._columns, self._report = statements, columns, report
 
-    def objective(self) -> tuple[Floats, float]:
+    def build(self) -> tuple[tuple[Floats, float], Triangles, Linear, Triangles]:
+        """The objective's linear and quadratic part, and those of the rows."""
+        statements = self._statements
+        return (
+            self._objective(),
+            self._triangles(statements.objective_products),
+            self._linear(),
+            self._triangles(statements.products, owners(statements.rows["products"])),
+        )
+
+    def _objective(self) -> tuple[Floats, float]:
         """The linear coefficients and the constant."""
         statements, columns = self._statements, self._columns
         terms = statements.objective_terms
@@ -47,7 +57,7 @@ class Matrices:
         self._check_sums(sums, lambda j: (statements.objective_offset, [names[j]]))
         return sums[:-1], float(sums[-1])
 
-    def linear(self) -> Linear:
+    def _linear(self) -> Linear:
         statements, names = self._statements, self._columns.names
         cols = gather(self._columns.of_symbol, statements.terms["symbol"])
         values, (cols, rows) = sum_by_keys(
@@ -56,12 +66,6 @@ class Matrices:
         statements.terms.clear()
         self._check_sums(values, lambda k: (statements.rows["offset"][rows[k]], [names[cols[k]]]))
         return Linear(cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values)
-
-    def objective_triangle(self) -> Triangles:
-        return self._triangles(self._statements.objective_products)
-
-    def row_triangles(self) -> Triangles:
-        return self._triangles(self._statements.products, owners(self._statements.rows["products"]))
 
     def _triangles(self, products: Products, *rows: Ints) -> Triangles:
         statements, names = self._statements, self._columns.names

@@ -6,6 +6,7 @@ import numpy as np
 
 from qcqpload.arrays import Ints, changes
 from qcqpload.diagnostics.report import Report
+from qcqpload.helper import Helper
 from qcqpload.parse.statements import Statements
 from qcqpload.senses import negate_rows
 from qcqpload.translate.columns import number_columns
@@ -14,6 +15,8 @@ from qcqpload.translate.matrices import Matrices
 from qcqpload.translate.names import check_names, unique_names
 from qcqpload.translate.rows import rows_under, translate_sides
 from qcqpload.translate.sets import translate_indicators, translate_sets
+
+_WORTH_A_THREAD = 100_000  # terms
 
 
 class Translation(NamedTuple):
@@ -27,21 +30,21 @@ def translate(
 ) -> Translation:
     """The result is meaningful only if the report has no errors afterwards."""
     columns = number_columns(statements, report)
-    check_names(statements, columns, report)
-    rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
-    if (repeated := report.first_offset("repeated-name")) is not None:
-        statements.spellings["repeated-name"] = repeated
-    domains = Domains(statements, columns, report)
-    sides = translate_sides(statements, report)
-    sets = translate_sets(statements, columns, report)
-
     matrices = Matrices(statements, columns, report)
-    obj, constant = matrices.objective()
-    objective_q, linear, row_q = (
-        matrices.objective_triangle(),
-        matrices.linear(),
-        matrices.row_triangles(),
-    )
+    # Sorting the matrices needs the GIL little, and checking the names needs it all the time.
+    with Helper(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as helper:
+        building = helper.start(matrices.build)
+        check_names(statements, columns, report)
+        rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
+        if (repeated := report.first_offset("repeated-name")) is not None:
+            statements.spellings["repeated-name"] = repeated
+        domains = Domains(statements, columns, report)
+        sides = translate_sides(statements, report)
+        sets = translate_sets(statements, columns, report)
+        (obj, constant), objective_q, linear, row_q = (
+            building.result() if building else matrices.build()
+        )
+
     group_starts = np.flatnonzero(changes(row_q.rows))
     qcrows = row_q.rows[group_starts]
     negated = qcrows[:0] if keep_senses else qcrows[sides.types[qcrows] == b"G"]

@@ -1,13 +1,14 @@
-"""Scan the text in chunks, a few ahead of the parser, and answer "does a run begin here?"."""
+"""Scan the text in chunks, just ahead of the parser, and answer "does a run begin here?"."""
 
-import os
 from bisect import bisect_left
 from collections.abc import Callable, Container
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from qcqpload.helper import Helper
 from qcqpload.parse.bulk.expressions import Expressions
 from qcqpload.parse.bulk.lists import Bounds, Names, Sets
 from qcqpload.parse.bulk.names import NameIndex
@@ -18,7 +19,6 @@ from qcqpload.parse.bulk.window import Window
 from qcqpload.parse.clean import Text
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.keywords import OBJECTIVES, ROW_SECTIONS
-from qcqpload.parse.patterns import patterns
 from qcqpload.parse.statements import COLUMN_TYPES
 from qcqpload.parse.symbols import Symbols
 from qcqpload.parse.token import Token
@@ -28,7 +28,6 @@ Progress = Callable[[int, int], None] | None  # called with the bytes done and t
 CHUNK_BYTES = 1 << 20
 SMALLEST_TEXT = 4096  # below this, the fixed cost of the numpy calls exceeds what they save
 LONG_STATEMENT = 512  # bytes, after which a statement that is no run is searched for runs of terms
-THREADS = min(2, os.cpu_count() or 1)
 
 _RUNS = {
     **dict.fromkeys(OBJECTIVES, ("TERM_RUN", "PRODUCT_RUN")),
@@ -79,29 +78,27 @@ class _Chunk:
 
 
 class BulkScanner:
-    def __init__(self, text: Text, dialect: Dialect, symbols: Symbols, progress: Progress) -> None:
+    def __init__(
+        self, text: Text, dialect: Dialect, index: NameIndex, symbols: Symbols, progress: Progress
+    ) -> None:
         self._text, self._dialect, self._symbols = text, dialect, symbols
-        self._progress = progress
-        self._index = NameIndex(symbols, patterns(dialect))
-        self._helper: ThreadPoolExecutor | None = None
+        self._index, self._progress = index, progress
+        self._helper = Helper(is_wanted=len(text) > CHUNK_BYTES)
         self._ahead: dict[int, Future[_Chunk]] = {}
         self._number = -1
         self._chunk: _Chunk | None = None
 
     def __enter__(self) -> "BulkScanner":
-        if THREADS > 1 and len(self._text) > 3 * CHUNK_BYTES:
-            self._helper = ThreadPoolExecutor(1)
+        if len(self._text) > CHUNK_BYTES:
             # Freeing one large block makes glibc keep smaller ones for reuse. Otherwise each
-            # temporary array is mapped afresh, and page faults take a third of the time.
+            # temporary array is mapped afresh, and every page of it faults.
             np.empty(24 << 20, np.uint8)
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._helper:
-            self._helper.shutdown(cancel_futures=True)
+        self._helper.stop()
         self._ahead.clear()
         self._chunk = None
-        del self._index
 
     def run_at(
         self, offset: int, section: str | None, accepted: Container[str], statement: int
@@ -140,16 +137,14 @@ class BulkScanner:
         return self._chunk
 
     def _obtain(self, number: int, expected_run: str) -> _Chunk:
-        """This thread scans a chunk, and the helper the next: a third would fight for the GIL."""
+        """This thread scans a chunk, while the helper scans the next."""
         for skipped in [earlier for earlier in self._ahead if earlier < number]:
             self._ahead.pop(skipped).cancel()
         scanned = self._ahead.pop(number, None)
         later = number + (2 if scanned else 1)
-        if self._helper and later not in self._ahead and later * CHUNK_BYTES < len(self._text):
-            try:
-                self._ahead[later] = self._helper.submit(self._scan, later, expected_run)
-            except RuntimeError:  # no thread can be started here
-                self._helper = None
+        is_due = later not in self._ahead and later * CHUNK_BYTES < len(self._text)
+        if is_due and (job := self._helper.start(partial(self._scan, later, expected_run))):
+            self._ahead[later] = job
         return scanned.result() if scanned else self._scan(number, expected_run)
 
     def _scan(self, number: int, expected_run: str) -> _Chunk:

@@ -16,8 +16,8 @@ from functools import cache, cached_property
 import numpy as np
 
 from qcqpload.arrays import Bytes, Floats, Ints, Mask
+from qcqpload.parse.bulk import keys, names, numbers
 from qcqpload.parse.bulk import kinds as k
-from qcqpload.parse.bulk import names, numbers
 from qcqpload.parse.bulk.edges import token_edges
 from qcqpload.parse.bulk.runs import Uses
 from qcqpload.parse.bulk.window import Window
@@ -58,8 +58,8 @@ class Tokens:
         self.starts, self.ends = token_edges(window, dialect.only_spaces_part_tokens)
         firsts, lengths = window.octets.take(self.starts), self.ends - self.starts
         is_long = lengths > 1
-        if lengths.max(initial=0) > names.LONGEST:
-            firsts[lengths > names.LONGEST] = 0  # with which no token starts
+        if lengths.max(initial=0) > keys.LONGEST:
+            firsts[lengths > keys.LONGEST] = 0  # with which no token starts
         del lengths
         self.kinds = self._kinds_by_spelling(firsts, is_long)
         self.is_two = (firsts == ord("2")) > is_long
@@ -85,7 +85,7 @@ class Tokens:
     def labels(self, at: Ints) -> tuple[list[str], Mask]:
         """The text of each label, and whether it is a valid one."""
         starts = self.starts.take(at)
-        return names.spell_all(
+        return keys.spell_all(
             self.window, starts, self.ends.take(at) - starts, patterns(self._dialect)
         )
 

@@ -1,0 +1,33 @@
+"""One second thread, for numpy work that releases the GIL. A third would only fight for it."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+_Result = TypeVar("_Result")
+HAS_SECOND_PROCESSOR = (os.cpu_count() or 1) > 1
+
+
+class Helper:
+    def __init__(self, is_wanted: bool) -> None:
+        self._pool = ThreadPoolExecutor(1) if is_wanted and HAS_SECOND_PROCESSOR else None
+
+    def __enter__(self) -> "Helper":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self, job: Callable[[], _Result]) -> Future[_Result] | None:
+        """None if there is no thread, so that the caller has to do the job."""
+        try:
+            return self._pool.submit(job) if self._pool else None
+        except RuntimeError:  # no thread can be started here
+            self.stop()
+            return None
+
+    def stop(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+        self._pool = None
