@@ -1,7 +1,7 @@
 """Time one reader on one file, in a process of its own: readers.py READER FILE REPEATS.
 
-Prints the best time in seconds and the peak memory of the first read in MB, or null if the reader
-refuses the file. Imports and licence checks are not timed.
+Prints the best and the first time in seconds, and the first read's peak memory in MB; or null if
+the reader refuses the file. Imports and licence checks are not timed.
 """
 
 import json
@@ -69,7 +69,7 @@ def peak_megabytes() -> float:
     return int(found[1]) / 1024 if found else float("nan")
 
 
-def measure(reader: str, path: str, repeats: int) -> tuple[float, float] | None:
+def measure(reader: str, path: str, repeats: int) -> tuple[float, float, float] | None:
     read, times, peak = READERS[reader](), [], None
     for _ in range(repeats):
         began = time.perf_counter()
@@ -82,7 +82,7 @@ def measure(reader: str, path: str, repeats: int) -> tuple[float, float] | None:
         times.append(time.perf_counter() - began)
         peak = peak or peak_megabytes()
         del model
-    return min(times), peak
+    return min(times), times[0], peak
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from models import SHAPES, write_model
 from readers import PACKAGES
@@ -27,6 +28,12 @@ SOLVERS = [name for name, package in PACKAGES.items() if importlib.util.find_spe
 Table = Iterator[Iterable[object]]
 
 
+class Timing(NamedTuple):
+    best: float = math.nan
+    first: float = math.nan
+    peak: float = math.nan
+
+
 class Bench:
     def __init__(self, folder: Path, scale: float, repeats: int) -> None:
         self.folder, self.scale, self.repeats = folder, scale, repeats
@@ -37,10 +44,10 @@ class Bench:
             write_model(shape, self.scale * factor, path)
         return path
 
-    def timed(self, reader: str, path: Path) -> tuple[float, float]:
+    def timed(self, reader: str, path: Path) -> Timing:
         words = [sys.executable, HERE / "readers.py", reader, path, str(self.repeats)]
         output = subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout
-        return json.loads(output.splitlines()[-1]) or (math.nan, math.nan)
+        return Timing(*json.loads(output.splitlines()[-1]) or ())
 
     def best(self, action: Callable[[], object], repeats: int = 0) -> float:
         def once() -> float:
@@ -51,17 +58,23 @@ class Bench:
         return min(once() for _ in range(repeats or self.repeats))
 
     def race(self) -> Table:
-        """Seconds to read (peak MB)"""
-        yield "model", "qcqpload", *SOLVERS, "time / fastest solver", "memory / Xpress"
+        """Seconds to read (peak MB), and qcqpload's ratios to the fastest solver and to Xpress"""
+        readers = "qcqpload", *SOLVERS
+        yield "model", *readers, "time", "first read", "memory"
         for shape in SHAPES:
+            # Readers take turns, so that a busy spell of the machine does not fall on one alone.
             path = self.model(shape)
-            results = {reader: self.timed(reader, path) for reader in ("qcqpload", *SOLVERS)}
-            seconds, peak = results["qcqpload"]
+            rounds = [[self.timed(reader, path) for reader in readers] for _ in range(self.repeats)]
+            ours, *theirs = (
+                Timing(*map(min, zip(*own, strict=True))) for own in zip(*rounds, strict=True)
+            )
+            xpress = dict(zip(SOLVERS, theirs, strict=True)).get("Xpress", Timing())
             yield (
                 f"{shape}, {path.stat().st_size / 1e6:.0f} MB",
-                *(f"{taken:.2f} ({used:.0f})" for taken, used in results.values()),
-                f"{seconds / fastest(results[name][0] for name in SOLVERS):.2f}",
-                f"{peak / results.get('Xpress', (0, math.nan))[1]:.2f}",
+                *(f"{timing.best:.2f} ({timing.peak:.0f})" for timing in (ours, *theirs)),
+                f"{ours.best / fastest(timing.best for timing in theirs):.2f}",
+                f"{ours.first / fastest(timing.first for timing in theirs):.2f}",
+                f"{ours.peak / xpress.peak:.2f}",
             )
 
     def styles(self) -> Table:
@@ -80,14 +93,14 @@ class Bench:
             return "not installed"
         if not path.exists() or path.read_bytes() == source.read_bytes():
             return "-"
-        theirs = fastest(self.timed(name, path)[0] for name in SOLVERS)
-        return f"{self.timed('qcqpload', path)[0] / theirs:.2f}"
+        theirs = fastest(self.timed(name, path).best for name in SOLVERS)
+        return f"{self.timed('qcqpload', path).best / theirs:.2f}"
 
     def growth(self) -> Table:
         """Time for ten times the size / time"""
         yield "sizes", *SHAPES
         factors = (0.1, 1, 10)
-        times = [[self.timed("qcqpload", self.model(s, f))[0] for s in SHAPES] for f in factors]
+        times = [[self.timed("qcqpload", self.model(s, f)).best for s in SHAPES] for f in factors]
         for k in (0, 1):
             ratios = (large / small for small, large in zip(times[k], times[k + 1], strict=True))
             yield f"scale {factors[k]} to {factors[k + 1]}", *(f"{ratio:.1f}" for ratio in ratios)
@@ -120,7 +133,8 @@ class Bench:
         model = qcqpload.load(path)
         with open(os.devnull, "wb") as sink:
             yield (
-                self.best(lambda: json_format.write(model, sink)) / self.timed("qcqpload", path)[0]
+                self.best(lambda: json_format.write(model, sink))
+                / self.timed("qcqpload", path).best
             )
         for suffix in SUFFIXES:
             yield self.best(lambda s=suffix: model.save(self.folder / f"out{s}"), 1)

@@ -97,6 +97,6 @@ STYLES = {
         lambda text: _every(7, "\n", " \\ x <= 1, says a note\n", text).replace("\n", "\r\n")
     ),
     "x + -2 y": _edited(lambda text: re.sub(r"(?<=\w) - (?=\d)", " + -", text)),
-    # An exponent of five digits is left to the token lexer.
-    "an odd term in 1,000": _edited(lambda text: _every(500, " + ", " + 0e00000 odd + ", text)),
+    # A name that could be a keyword, first on its line, is left to the token lexer.
+    "an odd term in 1,000": _edited(lambda text: _every(500, " + ", " + 0\n model + ", text)),
 }

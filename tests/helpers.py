@@ -12,7 +12,7 @@ import numpy as np
 import qcqpload
 from qcqpload import cli, helper
 from qcqpload.formats import stored
-from qcqpload.parse.bulk import scanner
+from qcqpload.parse.bulk import numbers, scanner
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "samples"
@@ -62,6 +62,7 @@ def token_path():
 def bulk_path(chunk_bytes, threads=1):
     with (
         mock.patch.multiple(scanner, SMALLEST_TEXT=0, LONG_STATEMENT=0, CHUNK_BYTES=chunk_bytes),
+        mock.patch.object(numbers, "FEW", chunk_bytes % 2),
         mock.patch.object(helper, "HAS_SECOND_PROCESSOR", threads > 1),
     ):
         yield

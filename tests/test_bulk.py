@@ -116,7 +116,8 @@ def test_names_stay_apart_when_all_hashes_collide():
 def parsed(words):
     text = " ".join(words).encode()
     window = Window(text, 0, len(text))
-    return numbers.parse(window, *token_edges(window, True)).tolist()
+    with mock.patch.object(numbers, "FEW", 0):
+        return numbers.parse(window, *token_edges(window, True)).tolist()
 
 
 def test_numbers_are_correctly_rounded():
@@ -163,3 +164,14 @@ def test_numbers_next_to_a_tie_are_correctly_rounded():
 def test_a_malformed_number_gets_no_value(words):
     for word, value in zip(words, parsed(words), strict=True):
         assert math.isnan(value) or value == float(word)
+
+
+def test_a_large_model_is_the_same_with_two_threads():
+    chance = random.Random(3)
+    names = [f"{stem}{k}" for k in range(9000) for stem in ("x", "a_longer_name_")]
+    rows = (
+        " ".join(f"{chance.uniform(-9, 9):+} {name}" for name in chance.choices(names, k=10))
+        + " <= 1\n"
+        for _ in range(11_000)
+    )
+    assert_paths_agree(f"min\nst\n{''.join(rows)}end\n", 50_000, threads=2)

@@ -1,4 +1,4 @@
-"""A name as a key: its bytes, padded with spaces to 16, 32, 64, ... bytes, as 64-bit words."""
+"""A name as a key: its bytes, padded with spaces to 8, 16, 32, ... bytes, as 64-bit words."""
 
 import os
 from collections.abc import Iterator
@@ -21,7 +21,9 @@ _masks = cache(leading_masks)
 def by_width(window: Window, starts: Ints, lengths: Ints) -> Iterator[tuple[Ints | slice, Words]]:
     """The names of each width, as their positions and their keys."""
     shortest, longest = int(lengths.min(initial=LONGEST)), int(lengths.max(initial=0))
-    width, floor = 2, 0
+    width, floor = 1, 0
+    while 8 * width <= shortest and len(lengths):
+        width, floor = 2 * width, 8 * width
     while floor <= longest and len(lengths):
         which: Ints | slice = slice(None)
         if shortest < floor or longest >= 8 * width:
@@ -37,7 +39,7 @@ def by_width(window: Window, starts: Ints, lengths: Ints) -> Iterator[tuple[Ints
 
 def padded(name: bytes) -> bytes:
     """One name's key."""
-    return name.ljust(max(16, 1 << len(name).bit_length()))
+    return name.ljust(max(8, 1 << len(name).bit_length()))
 
 
 def hashes(keys: Words) -> Words:

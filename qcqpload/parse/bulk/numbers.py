@@ -17,6 +17,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, Mask, Words
 from qcqpload.parse.bulk.window import EVERY_BYTE, Window, leading_masks
 
+FEW = 64  # so many numbers cost less in `float` than the numpy calls of a harder method do
 _U = np.uint64
 _WIDEST = 3  # words of a mantissa
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
@@ -30,15 +31,15 @@ _DOT_EXCESS = np.array([9 * 10 ** (k - 1) if 0 < k < 20 else 0 for k in range(25
 def parse(window: Window, starts: Ints, ends: Ints) -> Floats:
     """The value of each unsigned number, or NaN where it is malformed or not certain."""
     mantissas, exponents, valid = _decimals(window, ends, ends - starts)
-    if not valid.all():
-        rest = np.flatnonzero(~valid)
+    if len(rest := np.flatnonzero(~valid)) > FEW:
         mantissas[rest], exponents[rest], valid[rest] = _scientific(
             window, starts[rest], ends[rest]
         )
     values = mantissas.astype(np.float64)
     values /= _EXACT_POWERS.take(-exponents, mode="clip")
     hard = np.flatnonzero((mantissas > _U(2**53)) | (exponents < -22) | (exponents > 0) | ~valid)
-    if len(hard):
+    values[hard] = np.nan
+    if len(hard) > FEW:
         sure = valid[hard] & (np.abs(exponents[hard]) <= _LARGEST_EXPONENT)
         exact = _extended_product(mantissas[hard] * sure, exponents[hard] * sure)
         values[hard] = np.where(sure, exact, np.nan)

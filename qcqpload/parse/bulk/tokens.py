@@ -36,6 +36,11 @@ def _kind_tables(dialect: Dialect) -> tuple[Bytes, Bytes]:
     return by_first, by_pair
 
 
+def _is_ordinary(value: float, spelling: bytes) -> bool:
+    """Neither an overflow nor an underflow, which the token lexer reports."""
+    return 0 < value < math.inf or not spelling.lower().partition(b"e")[0].strip(b"0.")
+
+
 def follows(mask: Mask) -> Mask:
     """True for the token after each marked one."""
     shifted = np.zeros(len(mask), bool)
@@ -158,7 +163,7 @@ class Tokens:
             self.values[token] *= value
             if number is None and self._dialect.only_spaces_part_tokens:
                 self.kinds[token] = k.NAME
-            elif number is None or not 0 < value < math.inf or number.end() > end:
+            elif number is None or number.end() > end or not _is_ordinary(value, number[0]):
                 self.kinds[token] = k.ODD
             elif number.end() < end and data[number.end() : number.end() + 1].isalpha():
                 glued.append(token)
