@@ -1,5 +1,6 @@
 """The same models as other tools write them, and as people save them."""
 
+import itertools
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -24,6 +25,12 @@ def _subscripts(text: str) -> str:
 def _every(nth: int, pattern: str, replacement: str, text: str) -> str:
     pieces = text.split(pattern)
     return replacement.join(pattern.join(pieces[k : k + nth]) for k in range(0, len(pieces), nth))
+
+
+def _with_odd_terms(text: str) -> str:
+    """A name that could begin a keyword, first on its line, is left to the token lexer."""
+    count = itertools.count(1)
+    return re.sub(r"(?<=\d) [fvwx]\S+", lambda m: m[0] if next(count) % 1000 else "\n model", text)
 
 
 def _rows(model: qcqpload.Model, variables: list, total: Callable) -> list:
@@ -97,6 +104,5 @@ STYLES = {
         lambda text: _every(7, "\n", " \\ x <= 1, says a note\n", text).replace("\n", "\r\n")
     ),
     "x + -2 y": _edited(lambda text: re.sub(r"(?<=\w) - (?=\d)", " + -", text)),
-    # A name that could be a keyword, first on its line, is left to the token lexer.
-    "an odd term in 1,000": _edited(lambda text: _every(500, " + ", " + 0\n model + ", text)),
+    "an odd term in 1,000": _edited(_with_odd_terms),
 }

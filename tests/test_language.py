@@ -12,6 +12,7 @@ from meaning import INFINITY as INF
 from meaning import Row, domain, of_model
 
 import qcqpload
+from qcqpload.parse import clean
 
 
 def test_the_reference_example_gives_the_arrays_of_the_contract():
@@ -257,3 +258,13 @@ def test_open_files_in_either_mode(capsys):
         with open(SAMPLES / "reference.lp", mode) as file:
             assert contents(qcqpload.load(file)) == expected
     assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("char", clean.SPECIAL_CHARACTERS)
+def test_no_look_alike_becomes_part_of_a_name(char):
+    try:
+        names = qcqpload.loads(lp(f"é: x{char}+ y >= 1")).colnames
+    except qcqpload.ModelError:
+        assert not char.isspace() or char in "\x85\u2028\u2029"
+    else:
+        assert names == ["x", "y"]

@@ -106,6 +106,7 @@ REFUSED = [
     ({"objsense": "max"}, "objsense is 'max'"),
     ({"objconst": NAN}, "objconst is nan"),
     ({"delayed_rows": [2]}, "delayed_rows[0] is 2"),
+    ({"indicators": [(1, 0, 1)], "delayed_rows": [1]}, "indicators.row[0] is 1"),
     ({"indicators": [(0, 2, 1)]}, "indicators.col[0] is 2, but that column is not binary"),
 ]
 

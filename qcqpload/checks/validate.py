@@ -42,7 +42,9 @@ def _below(top: str) -> list[str]:
     walk = os.walk(top, onerror=lambda error: found.append(error.filename))
     for folder, folders, files in walk:
         folders[:] = [name for name in folders if not name.startswith(".")]
-        found += [os.path.join(folder, name) for name in files if name.lower().endswith(_SUFFIXES)]
+        paths = (os.path.join(folder, name) for name in files if name.lower().endswith(_SUFFIXES))
+        # Opening a pipe would wait for ever; a broken link is worth reporting.
+        found += [path for path in paths if os.path.isfile(path) or not os.path.exists(path)]
     return sorted(found)
 
 

@@ -75,10 +75,6 @@ class Export:
         self.warn_of_rows(
             special, "is quadratic and delayed, a cut or switched, which only Xpress reads"
         )
-        both = np.intersect1d(np.array(marked, int), np.array(switched, int))
-        self.warn_of_rows(
-            both, "has an indicator and is delayed or a cut, which the solvers read differently"
-        )
 
     def finish(self, stream: IO[bytes], pieces: Iterable[str]) -> list[Diagnostic]:
         stream.writelines(piece.encode() for piece in pieces)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 def comma_separated(values: NDArray[Any]) -> bytes:
-    """orjson does this some ten times faster than `repr`, which sets the pace of every writer."""
+    """orjson does this some twenty times faster than `repr`, which would dominate a write."""
     return orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
 
 

@@ -51,7 +51,7 @@ def check_beside(given: Mapping[str, Any], a: Arguments) -> Given:
         "rownames": _names("rownames", given.get("rownames"), a.nrow, "row"),
         "setnames": _names("setnames", given.get("setnames"), nsets, "set"),
         "negated_rows": sorted(negated.tolist()),
-        "indicators": _indicators(given.get("indicators"), a),
+        "indicators": _indicators(given.get("indicators"), a, np.append(delayed, cuts)),
         "delayed_rows": sorted(delayed.tolist()),
         "model_cuts": sorted(cuts.tolist()),
     }
@@ -88,7 +88,7 @@ def _rows(name: str, values: object, a: Arguments) -> Ints:
     return rows
 
 
-def _indicators(values: object, a: Arguments) -> list[Indicator]:
+def _indicators(values: object, a: Arguments, marked: Ints) -> list[Indicator]:
     triples = []
     for k, item in enumerate(() if values is None else _listed("indicators", values)):
         triple = [item.get(key) for key in Indicator._fields] if isinstance(item, Mapping) else item
@@ -97,6 +97,7 @@ def _indicators(values: object, a: Arguments) -> list[Indicator]:
         triples.append(triple)
     given_rows, given_cols, given_values = zip(*triples, strict=True) if triples else ((), (), ())
     rows = _rows("indicators.row", given_rows, a)
+    require("indicators.row", rows, ~np.isin(rows, marked), "which is a delayed row or a model cut")
     cols = fields.indices("indicators.col", given_cols, None, "", a.ncol, "the columns")
     tested = fields.indices("indicators.value", given_values, None, "", 2, "a binary's values")
     is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)

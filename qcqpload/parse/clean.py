@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Ints, blocks, changes, spans
+from qcqpload.arrays import Bytes, Ints, blocks, changes, spans
 from qcqpload.parse.dialects import Dialect
 
 Text = bytes | bytearray
@@ -35,6 +35,8 @@ _RESPELLED = {
 SPECIAL_CHARACTERS = "".join(_RESPELLED)
 _IS_SPECIAL = np.zeros(1 << 16, bool)
 _IS_SPECIAL[[ord(char) for char in _RESPELLED]] = True
+_PAIRS = {tuple(char.encode()[:2]) for char in _RESPELLED}
+_SECOND_BYTES = {lead: [second for its, second in _PAIRS if its == lead] for lead, _ in _PAIRS}
 _IN_EXPONENT = re.compile(rb"(?<=[0-9.][eE])...([0-9]{1,9})")
 
 
@@ -69,12 +71,25 @@ def _blank_comments(text: bytearray) -> None:
         lines[spans(opens, closes - opens)] = ord(" ")
 
 
+def _candidates(text: Text, octets: Bytes, block: slice) -> Ints:
+    """Sieve by the first two bytes, so that a file full of accented names costs little."""
+    following = octets[block.start + 1 : block.stop + 1]
+    here, found = octets[block][: len(following)], np.zeros(len(following), bool)
+    for lead, seconds in _SECOND_BYTES.items():
+        if text.find(lead, block.start, block.stop) >= 0:
+            matches = here == lead
+            if len(seconds) < 3:
+                matches &= (following == seconds[0]) | (following == seconds[-1])
+            found |= matches
+    offsets: Ints = np.flatnonzero(found) + block.start
+    return offsets
+
+
 def _special_characters(text: Text) -> Iterator[tuple[Ints, Ints]]:
-    """Offsets and code points of the characters to respell, a block at a time."""
+    """Offsets and code points of the characters to respell, which have two or three bytes."""
     octets = np.frombuffer(text, np.uint8)
     for block in blocks(len(text), _BLOCK):
-        # All have two or three bytes.
-        leads = np.flatnonzero(octets[block] - np.uint8(0xC2) < 0xF0 - 0xC2) + block.start
+        leads = _candidates(text, octets, block)
         first, second, third = (
             octets.take(leads + k, mode="clip").astype(np.int32) for k in range(3)
         )

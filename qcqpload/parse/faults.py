@@ -122,8 +122,8 @@ def _bad_number(scene: Scene) -> Fault | None:
     if scene.sees(rb"(?i)nan\b"):
         hint = "look for missing data in the generator"
         return Fault("not-a-number", token.start, f"{cited} is not a number", hint)
-    if scene.sees(rb"[0-9.eE+-]{0,99};"):
-        return Fault("syntax", token.start, "no semicolon ends a statement", "remove it")
+    if scene.sees(rb"[0-9.eE+-]{0,99}[;,]"):
+        return Fault("syntax", token.start, "no semicolon or comma ends a statement", "remove it")
     if scene.sees(rb"[0-9.]") and (tail := scene.sees(rb"[_'.][\w.']{0,99}", token.end)):
         number = quoted(scene.source[token.start : tail.end()])
         return Fault("bad-number", token.start, f"{number} is not a valid number")

@@ -64,6 +64,9 @@ class Lexer:
             "SET_TYPE",
         ):
             self._check_row_start(token)
+        is_name = token.type in ("NAME", "SWITCH") and token.type in accepted
+        if is_name and self.section not in keywords.DECLARING:
+            self._symbols.use(token.value, token.start)
         return token
 
     def _interpret(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
@@ -109,8 +112,6 @@ class Lexer:
             if "SWITCH" in accepted and self.patterns.condition.match(self.text, token.end):
                 token.type = "SWITCH"
             token.value = self._symbols.number(spelling.decode())
-            if self.section not in keywords.DECLARING and token.type in accepted:
-                self._symbols.use(token.value, token.start)
 
     def _keyword(self, start: int, accepted: Container[str]) -> keywords.Keyword | None:
         around = keywords.Surroundings(

@@ -24,6 +24,8 @@ def nearest_keyword(line: bytes) -> str | None:
         return None
     words = " ".join(line.decode().rstrip(":").lower().split())
     known = [word for word, kind in keywords.kinds().items() if kind != UNSUPPORTED]
+    if " " in words:  # `x integer` is a faulty statement, not a faulty heading
+        known = [word for word in known if word[0] == words[0]]
     known = [word for word in known if word not in ("subjectto", "suchthat")]
     close = difflib.get_close_matches(words, known, 1, 0.75)
     return _OTHER_WORDS.get(words) or (close[0] if close else None)

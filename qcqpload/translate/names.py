@@ -116,6 +116,8 @@ def _check_spelling(
             message = (
                 f"{quoted(names[k])} {cause}: {dialect.solver} refuses or misreads such a name"
             )
+            if names[k].startswith("(") and ")" not in names[k]:
+                return Finding(offsets[k], message, "parentheses do not group terms: multiply out")
             return Finding(offsets[k], message, "rename it; `x(1)` and `x_1` suit every solver")
 
         report.add_each("unportable-name", found, describe)

@@ -13,6 +13,7 @@ from qcqpload.sorting import repeats
 from qcqpload.translate.columns import Columns
 from qcqpload.translate.domains import Domains
 from qcqpload.translate.names import unique_names
+from qcqpload.translate.rows import rows_under
 
 
 class Sets(NamedTuple):
@@ -71,4 +72,8 @@ def translate_indicators(
         return Finding(table["offset"][k], message, "list it under `Binaries`")
 
     report.add_each("bad-indicator", wrong, describe)
+    marked = rows_under(statements, "DELAYED_ROWS") + rows_under(statements, "MODEL_CUTS")
+    both = "Xpress takes no indicator on a delayed row or a model cut"
+    places = table["offset"][np.isin(table["row"], marked)]
+    report.add_each("unsupported", places, lambda offset: Finding(offset, both))
     return list(map(Indicator, table["row"].tolist(), switches.tolist(), table["value"].tolist()))
