@@ -93,34 +93,35 @@ class Bench:
             return "not installed"
         if not path.exists() or path.read_bytes() == source.read_bytes():
             return "-"
-        theirs = fastest(self.timed(name, path).best for name in SOLVERS)
-        return f"{self.timed('qcqpload', path).best / theirs:.2f}"
+        # Before and after the solvers, whose reads take long enough for the machine to change pace.
+        before, *theirs, after = (
+            self.timed(name, path).best for name in ("qcqpload", *SOLVERS, "qcqpload")
+        )
+        return f"{(before + after) / 2 / fastest(theirs):.2f}"
 
     def growth(self) -> Table:
         """Time for ten times the size / time"""
+        factors, times = (0.1, 1, 10), []
+        for shape in SHAPES:
+            paths = [self.model(shape, factor) for factor in factors]
+            rounds = [[self.timed("qcqpload", path).best for path in paths] for _ in range(2)]
+            times.append(list(map(min, *rounds)))
         yield "sizes", *SHAPES
-        factors = (0.1, 1, 10)
-        times = [[self.timed("qcqpload", self.model(s, f)).best for s in SHAPES] for f in factors]
         for k in (0, 1):
-            ratios = (large / small for small, large in zip(times[k], times[k + 1], strict=True))
-            yield f"scale {factors[k]} to {factors[k + 1]}", *(f"{ratio:.1f}" for ratio in ratios)
+            ratios = (f"{own[k + 1] / own[k]:.1f}" for own in times)
+            yield f"scale {factors[k]} to {factors[k + 1]}", *ratios
 
     def start(self) -> Table:
         """A small file, whole process"""
-        commands = (
-            ["-m", "qcqpload", HERE.parent / "samples" / "portfolio.lp"],
-            ["-c", "import click, lark, scipy.sparse"],
-        )
-        ours, floor = (
-            self.best(
-                lambda c=words: subprocess.run(
-                    [sys.executable, *c], capture_output=True, check=True
-                ),
-                15,
-            )
-            for words in commands
-        )
-        yield "qcqpload portfolio.lp", "import click, lark, scipy.sparse", "ratio"
+
+        def lasts(*words: object) -> float:
+            command = [sys.executable, *words]
+            return self.best(lambda: subprocess.run(command, capture_output=True, check=True), 1)
+
+        sample, imports = HERE.parent / "samples/portfolio.lp", "import click, lark, scipy.sparse"
+        rounds = [(lasts("-m", "qcqpload", sample), lasts("-c", imports)) for _ in range(15)]
+        ours, floor = map(min, *rounds)
+        yield "qcqpload portfolio.lp", imports, "ratio"
         yield f"{ours:.3f} s", f"{floor:.3f} s", f"{ours / floor:.2f}"
 
     def writers(self) -> Table:

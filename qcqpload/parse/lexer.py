@@ -22,11 +22,16 @@ _MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
 _NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
 _RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
 _NOTHING_MORE = re.compile(rb"\s*\Z")
-_STATEMENT_RUNS = ("ROW_RUN", "BOUND_RUN", "NAME_RUN", "SET_RUN")
 
 
 def between_statements(accepted: Container[str]) -> bool:
-    return any(run in accepted for run in _STATEMENT_RUNS)
+    """Only there can the parser take a run of whole statements."""
+    return (
+        "ROW_RUN" in accepted
+        or "BOUND_RUN" in accepted
+        or "NAME_RUN" in accepted
+        or "SET_RUN" in accepted
+    )
 
 
 class Lexer:
@@ -111,7 +116,8 @@ class Lexer:
         else:
             if "SWITCH" in accepted and self.patterns.condition.match(self.text, token.end):
                 token.type = "SWITCH"
-            token.value = self._symbols.number(spelling.decode())
+            token.value = self._bulk.symbol_at(token.start, token.end)
+            token.value = token.value or self._symbols.number(spelling.decode())
 
     def _keyword(self, start: int, accepted: Container[str]) -> keywords.Keyword | None:
         around = keywords.Surroundings(

@@ -40,7 +40,7 @@ class Table:
             values.append(value)  # type: ignore[arg-type]
 
     def extend(self, *run: NDArray[Any]) -> None:
-        for values, more in zip(self._arrays, run, strict=True):
+        for values, more in zip(self._arrays, run if len(run[0]) else (), strict=False):
             values.frombytes(np.ascontiguousarray(more, values.typecode).data.cast("B"))
 
     def absorb(self, other: "Table") -> None:

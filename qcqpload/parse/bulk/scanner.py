@@ -113,6 +113,19 @@ class BulkScanner:
                 return self._run_in(self._chunk_at(offset, expected), run, offset)
         return None
 
+    def symbol_at(self, start: int, end: int) -> int:
+        """The symbol of a name that the current chunk has looked up already, or 0."""
+        if self._chunk is None:
+            return 0
+        tokens, origin = self._chunk.tokens, self._chunk.tokens.window.origin
+        at = bisect_left(tokens.starts.data, start - origin)
+        if at == len(tokens.starts) or (tokens.starts[at], tokens.ends[at]) != (
+            start - origin,
+            end - origin,
+        ):
+            return 0
+        return int(tokens.symbols[at])
+
     def _run_in(self, chunk: _Chunk, run: str, offset: int) -> Token | None:
         tokens, (stretches, arrays, uses) = chunk.tokens, chunk.finder(run)
         start = offset - tokens.window.origin
