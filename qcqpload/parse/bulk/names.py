@@ -55,7 +55,8 @@ class NameIndex:
         table = self._tables.get(width)
         if table and (meaning := table.find(np.frombuffer(key, "<u8")[None])[0]):
             return int(meaning) >> 8
-        if len(key) <= LONGEST + 1:
+        # Callers also ask about text that the scanner never takes as one word: `Subject To`.
+        if len(key) <= LONGEST + 1 and len(key.split()) == 1:
             self._singles[width].append((key, len(self.names)))
         self.names.append(name)
         return len(self.names) - 1
