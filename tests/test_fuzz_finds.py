@@ -28,7 +28,8 @@ def assert_sound(data):
 
 
 FINDS = [
-    b"min\n x\ngen\n x\nSemi Continuous\n" + b"".join(b" long_name_%d" % k for k in range(40)),
+    b"min\n x\ngen\n x\nSemi Continuous\n x[north-1]"
+    + b"".join(b" long_name_%d" % k for k in range(40)),
     b"min\n x\nst\n x >= 1\n y >= 2\n z >= -inf\n w >= 3\n v >= 4\nend\n\n",
     b"min\nsos\n s0: S2:: x:1\n s1: S2:: x:1\n s5: S2:   : x5:1 x6:2\n s6: S2:: x:1\nend",
 ]
