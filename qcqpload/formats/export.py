@@ -7,6 +7,7 @@ from typing import IO
 import numpy as np
 
 from qcqpload.arguments import column_types, row_sides
+from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model import Model
@@ -50,20 +51,16 @@ class Export:
         self._report.add(code, self._origin.objective, message)
 
     def warn_of_rows(self, rows: Sized, what: str) -> None:
-        names, offsets = self.model.rownames, self._origin.rows
-        self._report.add_each(
-            "no-portable-form",
-            rows,
-            lambda k: Finding(int(offsets[k]), f"row {quoted(names[k])} {what}"),
-        )
+        self._warn_of(rows, "row ", self.model.rownames, self._origin.rows, what)
 
     def warn_of_columns(self, columns: Sized, what: str) -> None:
-        names, offsets = self.model.colnames, self._origin.columns
-        self._report.add_each(
-            "no-portable-form",
-            columns,
-            lambda j: Finding(int(offsets[j]), f"{quoted(names[j])} {what}"),
-        )
+        self._warn_of(columns, "", self.model.colnames, self._origin.columns, what)
+
+    def _warn_of(self, which: Sized, noun: str, names: list[str], offsets: Ints, what: str) -> None:
+        def describe(k: int) -> Finding:
+            return Finding(int(offsets[k]), f"{noun}{quoted(names[k])} {what}")
+
+        self._report.add_each("no-portable-form", which, describe)
 
     def warn_of_xpress_features(self) -> None:
         model, a = self.model, self.arguments

@@ -40,7 +40,9 @@ class Table:
             values.append(value)  # type: ignore[arg-type]
 
     def extend(self, *run: NDArray[Any]) -> None:
-        for values, more in zip(self._arrays, run if len(run[0]) else (), strict=False):
+        if not len(run[0]):
+            return
+        for values, more in zip(self._arrays, run, strict=True):
             values.frombytes(np.ascontiguousarray(more, values.typecode).data.cast("B"))
 
     def absorb(self, other: "Table") -> None:

@@ -1,6 +1,5 @@
 """Scan the text in chunks, just ahead of the parser, and answer "does a run begin here?"."""
 
-from bisect import bisect_left
 from collections.abc import Callable, Container
 from concurrent.futures import Future
 from functools import partial
@@ -117,20 +116,14 @@ class BulkScanner:
         """The symbol of a name that the current chunk has looked up already, or 0."""
         if self._chunk is None:
             return 0
-        tokens, origin = self._chunk.tokens, self._chunk.tokens.window.origin
-        at = bisect_left(tokens.starts.data, start - origin)
-        if at == len(tokens.starts) or (tokens.starts[at], tokens.ends[at]) != (
-            start - origin,
-            end - origin,
-        ):
-            return 0
-        return int(tokens.symbols[at])
+        tokens = self._chunk.tokens
+        at = tokens.starting_at(start)
+        return 0 if at is None or tokens.end_offset(at) != end else int(tokens.symbols[at])
 
     def _run_in(self, chunk: _Chunk, run: str, offset: int) -> Token | None:
         tokens, (stretches, arrays, uses) = chunk.tokens, chunk.finder(run)
-        start = offset - tokens.window.origin
-        first = bisect_left(tokens.starts.data, start)
-        if not (found := stretches.run_at(first)) or tokens.starts[first] != start:
+        first = tokens.starting_at(offset)
+        if first is None or not (found := stretches.run_at(first)):
             return None
         items, last = found
         if uses:
@@ -138,7 +131,7 @@ class BulkScanner:
             new = self._symbols.unused_among(uses.symbols[covered]) + covered.start
             if len(new):
                 self._symbols.use_all(uses.symbols.take(new), tokens.offsets(uses.tokens.take(new)))
-        return Token(run, offset, int(tokens.ends[last]) + tokens.window.origin, arrays(items))
+        return Token(run, offset, tokens.end_offset(last), arrays(items))
 
     def _chunk_at(self, offset: int, expected_run: str) -> _Chunk:
         number = offset // CHUNK_BYTES

@@ -11,6 +11,7 @@ ODD. That also makes it safe to look one token back and two ahead from any other
 """
 
 import math
+from bisect import bisect_left
 from functools import cache, cached_property
 
 import numpy as np
@@ -75,6 +76,15 @@ class Tokens:
 
     def among(self, first_kind: int, last_kind: int) -> Mask:
         return self.kinds - np.uint8(first_kind) <= last_kind - first_kind
+
+    def starting_at(self, offset: int) -> int | None:
+        """The token that starts exactly at this offset of the file."""
+        start = offset - self.window.origin
+        at = bisect_left(self.starts.data, start)
+        return at if at < len(self.starts) and self.starts[at] == start else None
+
+    def end_offset(self, token: int) -> int:
+        return int(self.ends[token]) + self.window.origin
 
     def offsets(self, at: Ints) -> Ints:
         """Where the tokens start in the file."""
