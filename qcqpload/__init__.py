@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 from qcqpload.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from qcqpload.arguments import Arguments, MipArguments
     from qcqpload.diagnostics.record import Diagnostic, ModelError
-    from qcqpload.loader import loadmiqcqp, loadqcqp
-    from qcqpload.model import Model
+    from qcqpload.model.arguments import Arguments, MipArguments
+    from qcqpload.public_model import Model, loadmiqcqp, loadqcqp
     from qcqpload.reading import load, loads
 
 __all__ = [
@@ -27,14 +26,14 @@ __all__ = [
 
 # Imported on first use, so that `qcqpload --help` does not wait for numpy.
 _HOMES = {
-    "Arguments": "arguments",
+    "Arguments": "model.arguments",
     "Diagnostic": "diagnostics.record",
-    "MipArguments": "arguments",
-    "Model": "model",
+    "MipArguments": "model.arguments",
+    "Model": "public_model",
     "ModelError": "diagnostics.record",
     "load": "reading",
-    "loadmiqcqp": "loader",
-    "loadqcqp": "loader",
+    "loadmiqcqp": "public_model",
+    "loadqcqp": "public_model",
     "loads": "reading",
 }
 

@@ -1,60 +1,39 @@
-"""The stored model."""
+"""The public `Model`, and the two loaders that make one from a caller's arrays.
+
+The methods import what they need when called, so that a command pays only for what it uses.
+"""
 
 import os
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcqpload import halving
-from qcqpload.arguments import Arguments, Indicator, linear_columns, quadratic_rows
+from qcqpload import loader
 from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import Diagnostic
+from qcqpload.model import halving
+from qcqpload.model.arguments import Arguments, MipArguments, linear_columns, quadratic_rows
+from qcqpload.model.data import Beside, Draft, ModelData
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
+    from typing_extensions import Unpack
 
-    from qcqpload.checks.convexity import Convexity
-    from qcqpload.origin import Origin
+    from qcqpload.checks.convexity.verdict import Convexity
+
+Array = ArrayLike | None
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Model:
+class Model(ModelData):
     """The arguments of the load call, and what travels beside them. Made by the loaders.
 
     The objective is `obj'x + x'Qx / 2 + objconst`, and a row is `a'x + x'Qx`.
     """
 
-    arguments: Arguments
-    objsense: Literal["minimize", "maximize"]
-    objconst: float
-    objname: str | None
-    colnames: list[str]
-    rownames: list[str]
-    setnames: list[str]
-    negated_rows: list[int]
-    indicators: list[Indicator]
-    delayed_rows: list[int]
-    model_cuts: list[int]
-    diagnostics: list[Diagnostic] = field(default_factory=list)
-    _origin: "Origin | None" = None
-
     def __repr__(self) -> str:
         a = self.arguments
         return f"<Model {a.probname!r}: {self.problem_class}, {a.ncol} columns, {a.nrow} rows>"
-
-    @property
-    def function(self) -> str:
-        """`XPRSloadqcqp` or `XPRSloadmiqcqp`."""
-        return self.arguments.function
-
-    @property
-    def problem_class(self) -> str:
-        """LP, QP or QCQP, with MI before it if there are integer columns or sets."""
-        a = self.arguments
-        is_discrete = getattr(a, "ngents", 0) or getattr(a, "nsets", 0)
-        return "MI" * bool(is_discrete) + ("QCQP" if a.qmn else "QP" if a.nqtr else "LP")
 
     def linear_matrix(self) -> "csc_array":
         """The rows' linear coefficients: `nrow` by `ncol`."""
@@ -96,13 +75,13 @@ class Model:
 
     def convexity(self) -> "Convexity":
         """Test the objective and each quadratic row. Loading does not do this."""
-        from qcqpload.checks.convexity import Convexity
+        from qcqpload.checks.convexity.verdict import Convexity
 
         return Convexity(self)
 
     def to_xpress(self) -> Any:
         """A ready `xpress.problem`. Needs the `xpress` extra."""
-        from qcqpload.to_xpress import to_xpress
+        from qcqpload.formats.xpress import to_xpress
 
         return to_xpress(self)
 
@@ -120,6 +99,44 @@ class Model:
         if point.shape != (ncol,):
             raise ValueError(f"the point has the shape {point.shape}, but there are {ncol} columns")
         return point
+
+
+def published(loaded: ModelData) -> Model:
+    return Model(**vars(loaded))
+
+
+# fmt: off
+def loadqcqp(
+    probname: str | None, ncol: int, nrow: int, qrtypes: Array, rhs: Array, range: Array,
+    obj: Array, mstart: Array, mnel: Array, mrwind: Array, dmatval: Array, dlb: Array, dub: Array,
+    nqtr: int, mqcol1: Array, mqcol2: Array, dqe: Array,
+    qmn: int, qcrows: Array, qcnquads: Array, qcmqcol1: Array, qcmqcol2: Array, qcdqval: Array,
+    **beside: "Unpack[Beside]",
+) -> Model:
+    """Check the arguments of `XPRSloadqcqp` and store them as a model.
+
+    None stands for a null pointer. The keyword arguments are the other keys of the JSON dump:
+    `objsense`, `objconst`, `colnames` and so on. Raises `ModelError` for a wrong argument.
+    """
+    return _from_call(Arguments, **locals())
+
+
+def loadmiqcqp(
+    probname: str | None, ncol: int, nrow: int, qrtypes: Array, rhs: Array, range: Array,
+    obj: Array, mstart: Array, mnel: Array, mrwind: Array, dmatval: Array, dlb: Array, dub: Array,
+    nqtr: int, mqcol1: Array, mqcol2: Array, dqe: Array,
+    qmn: int, qcrows: Array, qcnquads: Array, qcmqcol1: Array, qcmqcol2: Array, qcdqval: Array,
+    ngents: int, nsets: int, qgtype: Array, mgcols: Array, dlim: Array,
+    qstype: Array, msstart: Array, mscols: Array, dref: Array,
+    **beside: "Unpack[Beside]",
+) -> Model:
+    """As `loadqcqp`, for the arguments of `XPRSloadmiqcqp`."""
+    return _from_call(MipArguments, **locals())
+# fmt: on
+
+
+def _from_call(call: type[Arguments], beside: Beside, **given: Any) -> Model:
+    return published(loader.load(Draft(call(**given), beside)))
 
 
 def _products(first: Ints, second: Ints, values: Floats, point: Floats) -> Floats:

@@ -8,19 +8,18 @@ from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import IO, Any, Literal
 
-from qcqpload import limits
+from qcqpload import limits, loader
 from qcqpload.diagnostics.record import ModelError, refusal
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
-from qcqpload.loader import check_arguments
-from qcqpload.model import Model
-from qcqpload.origin import Origin, without_text
-from qcqpload.parse.bulk.scanner import Progress
-from qcqpload.parse.decode import Decoded, decode
+from qcqpload.model.data import Draft, without_text
+from qcqpload.model.senses import with_written_senses
 from qcqpload.parse.dialects import DIALECTS
-from qcqpload.parse.parser import parse
-from qcqpload.parse.unpack import read_bytes
-from qcqpload.plain import with_written_senses
+from qcqpload.parse.lp.bulk.scanner import Progress
+from qcqpload.parse.lp.front_end import parse
+from qcqpload.public_model import Model, published
+from qcqpload.text.decode import Decoded, decode
+from qcqpload.text.unpack import read_bytes
 from qcqpload.translate.translator import translate
 
 STANDARD_INPUT = "<stdin>"
@@ -89,9 +88,10 @@ def read_path(path: str, options: Options, progress: Progress = None) -> Model:
 def read(stream: IO[Any], path: str | None, options: Options, progress: Progress = None) -> Model:
     try:
         content = _content(stream, options)
-        if isinstance(content, Model):
-            model = with_written_senses(content) if options.keep_senses else content
-            return replace(model, _origin=without_text(model, path))
+        if isinstance(content, Draft):
+            model = loader.load(content)
+            model = with_written_senses(model) if options.keep_senses else model
+            return published(replace(model, _origin=without_text(model, path)))
         return _from_text(content, path, options, progress)
     except ModelError as error:
         found = error.diagnostics
@@ -104,7 +104,7 @@ def read(stream: IO[Any], path: str | None, options: Options, progress: Progress
     raise ModelError(replace(d, path=path, line=d.line or 1, column=d.column or 1) for d in found)
 
 
-def _content(stream: IO[Any], options: Options) -> Model | Decoded:
+def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
     """A stored model, or else text. They are told apart by content, not by suffix."""
     data = read_bytes(stream, options.max_size)
     if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
@@ -122,23 +122,9 @@ def _content(stream: IO[Any], options: Options) -> Model | Decoded:
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
     statements = parse(decoded, options.dialect, report, progress)
-    translation = translate(statements, _stem(path), options.keep_senses, report)
+    draft, origin = translate(statements, _stem(path), options.keep_senses, report)
     report.stop_on_errors()
-    origin = Origin(
-        source=report.source,
-        rows=statements.rows["offset"],
-        columns=translation.column_offsets,
-        objective=statements.objective_offset,
-        dialect=statements.dialect,
-        keywords=[heading.keyword for heading in statements.headings],
-        spellings=statements.spellings,
-    )
-    return Model(
-        arguments=check_arguments(translation.arguments),
-        **translation.beside,
-        diagnostics=report.diagnostics(),
-        _origin=origin,
-    )
+    return published(replace(loader.load(draft), diagnostics=report.diagnostics(), _origin=origin))
 
 
 def _stem(path: str | None) -> str:

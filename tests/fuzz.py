@@ -6,8 +6,11 @@ the checks must take every model. What this finds belongs in `test_fuzz_finds.py
 
 import sys
 import warnings
+from pathlib import Path
 
 import atheris
+
+sys.path += [str(Path(__file__).parent / folder) for folder in ("support", "parse")]
 
 with atheris.instrument_imports(include=["qcqpload"]):
     from test_fuzz_finds import assert_sound

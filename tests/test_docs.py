@@ -11,11 +11,11 @@ import sys
 from pathlib import Path
 
 import pytest
-import solvers  # noqa: F401  (starts Xpress quietly)
+import solvers
 from helpers import ROOT, SAMPLES, command
 
 import qcqpload
-from qcqpload.checks.validate import Checks, check_file
+from qcqpload.cli.checking import Checks, check_file
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.reading import Options
 
@@ -45,6 +45,8 @@ def test_examples(page, tmp_path, monkeypatch):
         if language == "console":
             run_console(block)
         elif language == "python":
+            if "to_xpress" in block:
+                solvers.need("xpress")
             exec(block, namespace)
         elif language == "lp":
             assert qcqpload.loads(block).diagnostics == []
@@ -91,6 +93,8 @@ def test_the_bad_example_has_its_code_and_the_good_one_has_none(name, write):
 
 
 def test_the_benchmark_runs():
+    for package in ("xpress", "gurobipy", "cplex"):
+        solvers.need(package)
     words = [
         sys.executable,
         ROOT / "benchmarks" / "run.py",

@@ -9,11 +9,11 @@ _Result = TypeVar("_Result")
 HAS_SECOND_PROCESSOR = (os.cpu_count() or 1) > 1
 
 
-class Helper:
+class SecondThread:
     def __init__(self, is_wanted: bool) -> None:
         self._pool = ThreadPoolExecutor(1) if is_wanted and HAS_SECOND_PROCESSOR else None
 
-    def __enter__(self) -> "Helper":
+    def __enter__(self) -> "SecondThread":
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from qcqpload.arguments import linear_columns
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model import Model
-from qcqpload.origin import origin_of
+from qcqpload.model.arguments import linear_columns
+from qcqpload.model.data import ModelData, origin_of
 
 WIDEST_RANGE = 1e9
 
 
-def note_numerics(model: Model, report: Report) -> None:
+def note_numerics(model: ModelData, report: Report) -> None:
     a, origin = model.arguments, origin_of(model)
     sizes = np.abs(a.dmatval)
     if len(sizes) and sizes.max() / WIDEST_RANGE > sizes.min():

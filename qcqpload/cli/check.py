@@ -91,28 +91,30 @@ def check(
       1  a model has errors (with --strict: or warnings)
       2  wrong usage, no file found, or a file cannot be opened
     """
-    from qcqpload.checks import validate
+    from qcqpload.cli import checking
+    from qcqpload.cli.files import find_files
+    from qcqpload.cli.processes import check_in_processes, processes_for
     from qcqpload.reading import Options
 
     portable, numerics = portable or "portability" in promoted, numerics or "numerics" in promoted
-    checks = validate.Checks(Options(**reading), portable, numerics)
-    if not (files := validate.find_files(paths)):
+    checks = checking.Checks(Options(**reading), portable, numerics)
+    if not (files := find_files(paths)):
         return complain(f"no LP file found in {', '.join(paths)}")
     failing, status = ("error", "warning") if strict else ("error",), 0
 
     def one_by_one() -> Iterator[FileResult]:
         for path in files:
             with progress_bar(path) as progress:
-                result = validate.check_file(path, checks, progress)
+                result = checking.check_file(path, checks, progress)
             yield result
 
     def results() -> Iterator[FileResult]:
         nonlocal status
-        processes = validate.processes_for(files, jobs)
+        processes = processes_for(files, jobs)
         for result in (
-            validate.check_in_processes(files, checks, processes) if processes > 1 else one_by_one()
+            check_in_processes(files, checks, processes) if processes > 1 else one_by_one()
         ):
-            result = validate.adjusted(result, ignored, promoted)
+            result = checking.adjusted(result, ignored, promoted)
             for found in result.diagnostics:
                 status = max(status, 2 if found.code == "unreadable" else found.severity in failing)
             yield result

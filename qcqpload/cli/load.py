@@ -14,8 +14,8 @@ from qcqpload.formats import format_of
 from qcqpload.version import VERSION
 
 if TYPE_CHECKING:
-    from qcqpload.checks.convexity import Convexity
-    from qcqpload.model import Model
+    from qcqpload.checks.convexity.verdict import Convexity
+    from qcqpload.public_model import Model
 
 
 @click.command(no_args_is_help=True)
@@ -81,8 +81,8 @@ def _check_output(output: str | None, index64: bool) -> None:
 
 
 def _summarise(model: "Model", kept: int | None) -> None:
-    from qcqpload.arguments import TYPE_NAMES, MipArguments
-    from qcqpload.checks.convexity import Convexity
+    from qcqpload.checks.convexity.verdict import Convexity
+    from qcqpload.model.arguments import TYPE_NAMES, MipArguments
 
     a, convexity = model.arguments, Convexity(model, kept)
     diagnostics = in_file_order(model.diagnostics + convexity.diagnostics)

@@ -12,7 +12,7 @@ from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.record import printable
 
 if TYPE_CHECKING:
-    from qcqpload.model import Model
+    from qcqpload.public_model import Model
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arguments import INFINITY, TYPE_NAMES
 from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.diff.pairing import Pairing
 from qcqpload.diff.view import View, aligned
 from qcqpload.diff.wording import Difference, Value, row_text, set_text, side_text, term_text
-from qcqpload.model import Model
+from qcqpload.model.arguments import INFINITY, TYPE_NAMES
+from qcqpload.model.data import ModelData
 
 
 class Comparison:
     """`count` differences exist; the first `most` are spelled out in `differences`."""
 
-    def __init__(self, first: Model, second: Model, tolerance: float, most: int) -> None:
+    def __init__(self, first: ModelData, second: ModelData, tolerance: float, most: int) -> None:
         self.count, self.differences = 0, list[Difference]()
         self._tolerance, self._most = tolerance, most
         self._names = list(dict.fromkeys(first.colnames + second.colnames))

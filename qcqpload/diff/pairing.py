@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 
-from qcqpload.naming import is_made_up
+from qcqpload.model.names import is_made_up
 
 Key = Callable[[int, int], Hashable]  # model (0 or 1) and position -> what must be equal
 

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload import halving
-from qcqpload.arguments import MipArguments, linear_columns, quadratic_rows, row_sides
 from qcqpload.arrays import Floats, Ints, changes, offsets, owners, spans
-from qcqpload.model import Model
-from qcqpload.plain import Domains, plain_domains, with_written_senses
-from qcqpload.sorting import stable_order
+from qcqpload.arrays.sorting import stable_order
+from qcqpload.model import halving
+from qcqpload.model.arguments import MipArguments, linear_columns, quadratic_rows, row_sides
+from qcqpload.model.data import ModelData
+from qcqpload.model.domains import Domains, plain_domains
+from qcqpload.model.senses import with_written_senses
 
 
 class Entries(NamedTuple):
@@ -21,7 +22,7 @@ class Entries(NamedTuple):
 
 
 class View:
-    def __init__(self, model: Model, numbers: dict[str, int]) -> None:
+    def __init__(self, model: ModelData, numbers: dict[str, int]) -> None:
         self.model = model = with_written_senses(model)
         a = model.arguments
         self.shared = shared = np.array([numbers[name] for name in model.colnames], np.int64)

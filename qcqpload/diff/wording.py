@@ -3,9 +3,9 @@
 from itertools import islice
 from typing import NamedTuple
 
-from qcqpload.arguments import INFINITY
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diff.view import View
+from qcqpload.model.arguments import INFINITY
 
 Value = float | str | None
 _SHOWN = 6  # terms of a row, or members of a set

@@ -9,7 +9,7 @@ from qcqpload.diagnostics.record import Diagnostic
 from qcqpload.formats.atomic import replacing
 
 if TYPE_CHECKING:
-    from qcqpload.model import Model
+    from qcqpload.model.data import ModelData
 
 SUFFIXES = (".json", ".npz", ".c", ".lp", ".mps", ".png", ".svg")
 
@@ -22,7 +22,7 @@ def format_of(path: str | os.PathLike[str]) -> str:
     return suffix[1:]
 
 
-def save(model: "Model", path: str | os.PathLike[str], index64: bool) -> list[Diagnostic]:
+def save(model: "ModelData", path: str | os.PathLike[str], index64: bool) -> list[Diagnostic]:
     name = format_of(path)
     if index64 and name != "c":
         raise ValueError("index64 applies only to a .c file")

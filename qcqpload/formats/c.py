@@ -7,11 +7,11 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arguments import LARGEST_INT
 from qcqpload.arrays import blocks
 from qcqpload.formats.numbers import comma_separated
-from qcqpload.model import Model
-from qcqpload.to_xpress import NAMESPACES, complements, names_by_space
+from qcqpload.formats.xpress import NAMESPACES, complements, names_by_space
+from qcqpload.model.arguments import LARGEST_INT
+from qcqpload.model.data import ModelData
 
 _WIDE = ("mstart", "nqtr", "qcnquads", "msstart")  # 64-bit in the `...64` functions
 _PER_LINE = 8
@@ -31,7 +31,7 @@ int load_model(XPRSprob prob)
 """
 
 
-def write(model: Model, stream: IO[bytes], index64: bool) -> None:
+def write(model: ModelData, stream: IO[bytes], index64: bool) -> None:
     arguments = model.arguments.as_dict()
     counts = (
         arguments["nqtr"],
@@ -55,7 +55,7 @@ def write(model: Model, stream: IO[bytes], index64: bool) -> None:
     stream.write("\n".join([*lines, "    return status;", "}", ""]).encode())
 
 
-def _beside(model: Model) -> tuple[dict[str, Any], list[str]]:
+def _beside(model: ModelData) -> tuple[dict[str, Any], list[str]]:
     """The further arrays, and the calls that apply them."""
     values: dict[str, Any] = {}
     calls = [

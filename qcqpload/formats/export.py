@@ -6,15 +6,15 @@ from typing import IO
 
 import numpy as np
 
-from qcqpload.arguments import column_types, row_sides
 from qcqpload.arrays import Ints
+from qcqpload.checks.portability.names import LONGEST
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model import Model
-from qcqpload.naming import unused_name
-from qcqpload.origin import origin_of
-from qcqpload.plain import plain_domains, with_written_senses
-from qcqpload.portable_names import LONGEST
+from qcqpload.model.arguments import column_types, row_sides
+from qcqpload.model.data import ModelData, origin_of
+from qcqpload.model.domains import plain_domains
+from qcqpload.model.names import unused_name
+from qcqpload.model.senses import with_written_senses
 
 NO_LIMIT = 1e30  # as a side or a bound, all three solvers take this for infinity
 _BRACKETS = str.maketrans("[]", "()")
@@ -24,7 +24,7 @@ Unfit = Callable[[list[str], bool], Iterable[int]]  # names, whether of columns 
 class Export:
     """A model with the senses as written, and names that the format's readers take."""
 
-    def __init__(self, model: Model, unfit: Unfit) -> None:
+    def __init__(self, model: ModelData, unfit: Unfit) -> None:
         self.model = with_written_senses(model)
         self.arguments = a = self.model.arguments
         self.domains = plain_domains(a)

@@ -12,12 +12,12 @@ from qcqpload.arrays import blocks
 from qcqpload.diagnostics.record import ModelError
 from qcqpload.formats import stored
 from qcqpload.formats.numbers import comma_separated
-from qcqpload.model import Model
+from qcqpload.model.data import Draft, ModelData
 
 _BLOCK = 1 << 16
 
 
-def write(model: Model, stream: IO[bytes]) -> None:
+def write(model: ModelData, stream: IO[bytes]) -> None:
     document = stored.to_document(model)
     document["indicators"] = [indicator._asdict() for indicator in model.indicators]
     stream.writelines(_pieces(document, b" "))
@@ -48,7 +48,7 @@ def _items(values: Any) -> bytes:
     return comma_separated(values)
 
 
-def read_json(text: bytes) -> Model:
+def read_json(text: bytes) -> Draft:
     try:
         document = orjson.loads(text)
     except orjson.JSONDecodeError as error:

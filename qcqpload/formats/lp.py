@@ -7,25 +7,25 @@ from typing import IO
 
 import numpy as np
 
-from qcqpload import halving
-from qcqpload.arguments import INFINITY, MipArguments, linear_columns
 from qcqpload.arrays import Floats, Ints, blocks, offsets
+from qcqpload.arrays.sorting import stable_order
+from qcqpload.checks.portability.names import refused_by
 from qcqpload.diagnostics.record import Diagnostic, refusal, spelled
 from qcqpload.formats.export import NO_LIMIT, Export
 from qcqpload.formats.numbers import spelled_each
-from qcqpload.model import Model
-from qcqpload.naming import unused_name
-from qcqpload.parse import clean, keywords
+from qcqpload.model import halving
+from qcqpload.model.arguments import INFINITY, MipArguments, linear_columns
+from qcqpload.model.data import ModelData
+from qcqpload.model.names import unused_name
 from qcqpload.parse.dialects import CONSTANT_COMMENT, DIALECTS
-from qcqpload.portable_names import refused_by
-from qcqpload.sorting import stable_order
+from qcqpload.parse.lp import clean, keywords
 
 _LINE = 160  # characters; CPLEX's manual allows 510
 _CONSTANT = "Constant"
 _SPECIAL = re.compile(f"[{re.escape(clean.SPECIAL_CHARACTERS)}]")
 
 
-def write(model: Model, stream: IO[bytes]) -> list[Diagnostic]:
+def write(model: ModelData, stream: IO[bytes]) -> list[Diagnostic]:
     a = model.arguments
     if (a.dlb >= INFINITY).any() or (a.dub <= -INFINITY).any():
         raise refusal("unwritable", "a column is fixed at infinity, which LP text cannot say")

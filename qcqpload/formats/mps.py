@@ -13,15 +13,15 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arguments import INFINITY, MipArguments, linear_columns, quadratic_rows
 from qcqpload.arrays import Floats, Ints, changes
+from qcqpload.arrays.sorting import stable_order
+from qcqpload.checks.portability.names import LONGEST
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.formats.export import NO_LIMIT, Export
 from qcqpload.formats.numbers import spelled_each
-from qcqpload.model import Model
-from qcqpload.naming import unused_name
-from qcqpload.portable_names import LONGEST
-from qcqpload.sorting import stable_order
+from qcqpload.model.arguments import INFINITY, MipArguments, linear_columns, quadratic_rows
+from qcqpload.model.data import ModelData
+from qcqpload.model.names import unused_name
 
 # A space parts fields, `$` and `*` start comments, and quotes mark integer columns.
 _UNFIT = re.compile(r"""^[$*'"]|\s|^(?i:s[12])$""")
@@ -33,7 +33,7 @@ def _unfit(names: list[str], _: bool) -> Iterator[int]:
             yield k
 
 
-def write(model: Model, stream: IO[bytes]) -> list[Diagnostic]:
+def write(model: ModelData, stream: IO[bytes]) -> list[Diagnostic]:
     export = Export(model, _unfit)
     export.warn_of_xpress_features()
     semi_integers = np.flatnonzero(export.domains.types == b"R")

@@ -9,13 +9,13 @@ import numpy as np
 from qcqpload import limits
 from qcqpload.diagnostics.record import refusal
 from qcqpload.formats import stored
-from qcqpload.model import Model
-from qcqpload.parse.unpack import too_large
+from qcqpload.model.data import Draft, ModelData
+from qcqpload.text.unpack import too_large
 
 _NAMES = ("colnames", "rownames", "setnames")
 
 
-def write(model: Model, stream: IO[bytes]) -> None:
+def write(model: ModelData, stream: IO[bytes]) -> None:
     document = stored.to_document(model)
     document |= document.pop("arguments")
     for key in _NAMES:
@@ -29,7 +29,7 @@ def write(model: Model, stream: IO[bytes]) -> None:
     np.savez(stream, **{key: value for key, value in document.items() if value is not None})
 
 
-def read_npz(data: bytes, max_size: int) -> Model:
+def read_npz(data: bytes, max_size: int) -> Draft:
     try:
         members = _members(data, max_size)
     except MemoryError:

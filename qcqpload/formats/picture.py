@@ -5,10 +5,10 @@ from typing import IO, TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qcqpload.arguments import linear_columns
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import counted, printable
-from qcqpload.model import Model
+from qcqpload.model.arguments import linear_columns
+from qcqpload.model.data import ModelData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ class _Panel(NamedTuple):
     is_symmetric: bool
 
 
-def write(model: Model, stream: IO[bytes], format_name: str) -> None:
+def write(model: ModelData, stream: IO[bytes], format_name: str) -> None:
     try:
         from matplotlib import rc_context
         from matplotlib.figure import Figure
@@ -59,7 +59,7 @@ def write(model: Model, stream: IO[bytes], format_name: str) -> None:
         )
 
 
-def _draw(axes: "Axes", panel: _Panel, model: Model) -> None:
+def _draw(axes: "Axes", panel: _Panel, model: ModelData) -> None:
     from matplotlib import colormaps
     from matplotlib.colors import ListedColormap, LogNorm
     from matplotlib.ticker import NullFormatter, StrMethodFormatter

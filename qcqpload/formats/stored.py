@@ -1,14 +1,12 @@
 """The stored model, as a document of named values: what `.json` and `.npz` both hold."""
 
 from dataclasses import fields
-from typing import Any
+from typing import Any, cast
 
-from qcqpload.arguments import Arguments, MipArguments
 from qcqpload.diagnostics.record import ModelError, refusal
-from qcqpload.loader import load_checked
-from qcqpload.loader.beside import Beside
 from qcqpload.loader.fields import shown
-from qcqpload.model import Model
+from qcqpload.model.arguments import Arguments, MipArguments
+from qcqpload.model.data import Beside, Draft, ModelData
 
 FORMAT, VERSION = "qcqpload", 1
 BESIDE = tuple(Beside.__annotations__)
@@ -17,7 +15,7 @@ ARGUMENT_NAMES = {
 }
 
 
-def to_document(model: Model) -> dict[str, Any]:
+def to_document(model: ModelData) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -41,7 +39,7 @@ def check_identity(name: object, version: object, container: str) -> None:
         raise refusal("damaged-file", message, "upgrade qcqpload")
 
 
-def from_document(document: dict[str, Any]) -> Model:
+def from_document(document: dict[str, Any]) -> Draft:
     """A key too many is refused like a key too few: ignoring it could lose part of the model."""
     _check_keys(
         document, ("format", "version", "function", "arguments", *BESIDE), "the stored model"
@@ -53,7 +51,8 @@ def from_document(document: dict[str, Any]) -> Model:
     for key, value in (arguments | document).items():
         if value is None and key not in ("mnel", "objname"):
             raise damaged(f"{key} is null")
-    return load_checked(arguments, {key: document[key] for key in BESIDE})
+    call = MipArguments if function == MipArguments.function else Arguments
+    return Draft(call(**arguments), cast(Beside, {key: document[key] for key in BESIDE}))
 
 
 def _check_keys(mapping: object, expected: tuple[str, ...], what: str) -> None:

@@ -4,27 +4,27 @@ from typing import Any
 
 import numpy as np
 
-from qcqpload.arguments import MipArguments
-from qcqpload.model import Model
+from qcqpload.model.arguments import MipArguments
+from qcqpload.model.data import ModelData
 
 # The Python interface counts for itself.
 _COUNTS = ("ncol", "nrow", "nqtr", "qmn", "ngents", "nsets")
 NAMESPACES = {"rownames": 1, "colnames": 2, "setnames": 3, "objname": 6}
 
 
-def names_by_space(model: Model) -> dict[str, list[str]]:
+def names_by_space(model: ModelData) -> dict[str, list[str]]:
     """The lists of names that are not empty, by their key in `NAMESPACES`."""
     names = {key: getattr(model, key) for key in NAMESPACES}
     names["objname"] = [model.objname] if model.objname else []
     return {key: listed for key, listed in names.items() if listed}
 
 
-def complements(model: Model) -> list[int]:
+def complements(model: ModelData) -> list[int]:
     """How `XPRSsetindicators` spells the tested value."""
     return [1 if indicator.value else -1 for indicator in model.indicators]
 
 
-def to_xpress(model: Model) -> Any:
+def to_xpress(model: ModelData) -> Any:
     try:
         import xpress
     except ImportError as error:

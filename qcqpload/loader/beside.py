@@ -2,34 +2,20 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, Literal, TypedDict
+from typing import Any
 
 import numpy as np
 
-from qcqpload.arguments import Arguments, Indicator, MipArguments, are_binary, column_types
 from qcqpload.arrays import Ints
 from qcqpload.loader import fields
-from qcqpload.loader.continuous import Given
 from qcqpload.loader.fields import refuse, require, shown
-from qcqpload.naming import fill_in
+from qcqpload.model.arguments import Arguments, Indicator, MipArguments, are_binary, column_types
+from qcqpload.model.data import Beside, Draft, ModelData
+from qcqpload.model.names import fill_in
 
 
-class Beside(TypedDict, total=False):
-    """The keyword arguments of the loaders; they are the remaining keys of the JSON dump."""
-
-    objsense: Literal["minimize", "maximize"]
-    objconst: float
-    objname: str | None
-    colnames: Sequence[str]
-    rownames: Sequence[str]
-    setnames: Sequence[str]
-    negated_rows: Sequence[int]
-    indicators: Sequence[tuple[int, int, int] | Mapping[str, int]]
-    delayed_rows: Sequence[int]
-    model_cuts: Sequence[int]
-
-
-def check_beside(given: Mapping[str, Any], a: Arguments) -> Given:
+def check_beside(draft: Draft, a: Arguments) -> ModelData:
+    given = draft.beside
     if unknown := given.keys() - Beside.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     sense, constant = given.get("objsense", "minimize"), given.get("objconst", 0.0)
@@ -43,18 +29,24 @@ def check_beside(given: Mapping[str, Any], a: Arguments) -> Given:
     )
     require("negated_rows", negated, a.qrtypes[negated] == b"L", "but that row is not of type L")
     require("model_cuts", cuts, ~np.isin(cuts, delayed), "which is a delayed row too")
-    return {
-        "objsense": sense,
-        "objconst": float(constant),
-        "objname": None if objname is None else fields.text("objname", objname),
-        "colnames": _names("colnames", given.get("colnames"), a.ncol, "column"),
-        "rownames": _names("rownames", given.get("rownames"), a.nrow, "row"),
-        "setnames": _names("setnames", given.get("setnames"), nsets, "set"),
-        "negated_rows": sorted(negated.tolist()),
-        "indicators": _indicators(given.get("indicators"), a, np.append(delayed, cuts)),
-        "delayed_rows": sorted(delayed.tolist()),
-        "model_cuts": sorted(cuts.tolist()),
-    }
+
+    def names(key: str, length: int, what: str) -> list[str]:
+        listed: Any = given.get(key)
+        return listed if draft.has_sound_names else _names(key, listed, length, what)
+
+    return ModelData(
+        arguments=a,
+        objsense=sense,
+        objconst=float(constant),
+        objname=None if objname is None else fields.text("objname", objname),
+        colnames=names("colnames", a.ncol, "column"),
+        rownames=names("rownames", a.nrow, "row"),
+        setnames=names("setnames", nsets, "set"),
+        negated_rows=sorted(negated.tolist()),
+        indicators=_indicators(given.get("indicators"), a, np.append(delayed, cuts)),
+        delayed_rows=sorted(delayed.tolist()),
+        model_cuts=sorted(cuts.tolist()),
+    )
 
 
 def _listed(name: str, values: object) -> list[Any]:
@@ -89,13 +81,12 @@ def _rows(name: str, values: object, a: Arguments) -> Ints:
 
 
 def _indicators(values: object, a: Arguments, marked: Ints) -> list[Indicator]:
-    triples = []
-    for k, item in enumerate(() if values is None else _listed("indicators", values)):
-        triple = [item.get(key) for key in Indicator._fields] if isinstance(item, Mapping) else item
-        if not isinstance(triple, tuple | list) or len(triple) != 3:
-            raise refuse(f"indicators[{k}] is {shown(item)}, not a (row, col, value)")
-        triples.append(triple)
-    given_rows, given_cols, given_values = zip(*triples, strict=True) if triples else ((), (), ())
+    triples = [] if values is None else _listed("indicators", values)
+    if not triples:
+        return []
+    if set(map(type, triples)) != {Indicator}:
+        triples = [_triple(k, item) for k, item in enumerate(triples)]
+    given_rows, given_cols, given_values = zip(*triples, strict=True)
     rows = _rows("indicators.row", given_rows, a)
     require("indicators.row", rows, ~np.isin(rows, marked), "which is a delayed row or a model cut")
     cols = fields.indices("indicators.col", given_cols, None, "", a.ncol, "the columns")
@@ -103,3 +94,10 @@ def _indicators(values: object, a: Arguments, marked: Ints) -> list[Indicator]:
     is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
     require("indicators.col", cols, is_binary[cols], "but that column is not binary")
     return sorted(map(Indicator, rows.tolist(), cols.tolist(), tested.tolist()))
+
+
+def _triple(position: int, item: object) -> Sequence[object]:
+    triple = [item.get(key) for key in Indicator._fields] if isinstance(item, Mapping) else item
+    if not isinstance(triple, tuple | list) or len(triple) != 3:
+        raise refuse(f"indicators[{position}] is {shown(item)}, not a (row, col, value)")
+    return triple

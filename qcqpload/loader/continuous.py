@@ -1,32 +1,29 @@
 """Check the 23 arguments of `XPRSloadqcqp`, and bring them into the one form that is stored."""
 
-from typing import Any
-
 import numpy as np
 
-from qcqpload.arguments import INFINITY, LARGEST_INT, to_finite
-from qcqpload.arrays import Floats, Ints, changes, owners, spans
+from qcqpload.arrays import Floats, Ints, Letters, changes, owners, spans
+from qcqpload.arrays.sorting import is_ascending, stable_order, sum_by_keys
 from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require
-from qcqpload.sorting import is_ascending, stable_order, sum_by_keys
+from qcqpload.model.arguments import INFINITY, LARGEST_INT, Arguments, to_finite
 
-Given = dict[str, Any]
 LARGEST_OFFSET = 2**62
 
 
-def check_continuous(given: Given) -> Given:
-    ncol, nrow = fields.count("ncol", given["ncol"]), fields.count("nrow", given["nrow"])
-    probname = "" if given["probname"] is None else given["probname"]
-    return {
-        "probname": fields.text("probname", probname, may_be_empty=True),
-        "ncol": ncol,
-        "nrow": nrow,
-        **_rows(given, nrow),
-        **_linear(given, ncol, nrow),
-        **_columns(given, ncol),
-        **_objective_triangle(given, ncol),
-        **_row_triangles(given, ncol, nrow),
-    }
+def check_continuous(given: Arguments) -> Arguments:
+    ncol, nrow = fields.count("ncol", given.ncol), fields.count("nrow", given.nrow)
+    probname = "" if given.probname is None else given.probname
+    probname = fields.text("probname", probname, may_be_empty=True)
+    qrtypes, rhs, widths = _rows(given, nrow)
+    mstart, mrwind, dmatval = _linear(given, ncol, nrow)
+    obj, dlb, dub = _columns(given, ncol)
+    nqtr, mqcol1, mqcol2, dqe = _objective_triangle(given, ncol)
+    qmn, qcrows, qcnquads, qcmqcol1, qcmqcol2, qcdqval = _row_triangles(given, ncol, nrow)
+    return Arguments(
+        probname, ncol, nrow, qrtypes, rhs, widths, obj, mstart, None, mrwind, dmatval, dlb, dub,
+        nqtr, mqcol1, mqcol2, dqe, qmn, qcrows, qcnquads, qcmqcol1, qcmqcol2, qcdqval,
+    )  # fmt: skip
 
 
 def require_uncrossed(lower: Floats, upper: Floats) -> None:
@@ -40,38 +37,35 @@ def narrow(offsets: Ints) -> Ints:
     return offsets.astype(np.int32 if offsets.max(initial=0) <= LARGEST_INT else np.int64)
 
 
-def _rows(given: Given, nrow: int) -> Given:
-    types = fields.letters("qrtypes", given["qrtypes"], nrow, "nrow", "LGERN")
-    rhs = fields.doubles("rhs", given["rhs"], nrow, "nrow", finite=False)
+def _rows(given: Arguments, nrow: int) -> tuple[Letters, Floats, Floats]:
+    types = fields.letters("qrtypes", given.qrtypes, nrow, "nrow", "LGERN")
+    rhs = fields.doubles("rhs", given.rhs, nrow, "nrow", finite=False)
     is_range, widths = types == b"R", np.zeros(nrow)
-    if given["range"] is None:
+    if given.range is None:
         require("qrtypes", types, ~is_range, "but range is None")
     else:
-        widths = fields.doubles("range", given["range"], nrow, "nrow", finite=False)
-    return {
-        "qrtypes": types,
-        "rhs": np.where(types == b"N", 0.0, to_finite(rhs)),
-        "range": np.where(is_range, to_finite(np.abs(widths)), 0.0),
-    }
+        widths = fields.doubles("range", given.range, nrow, "nrow", finite=False)
+    rhs = np.where(types == b"N", 0.0, to_finite(rhs))
+    return types, rhs, np.where(is_range, to_finite(np.abs(widths)), 0.0)
 
 
-def _columns(given: Given, ncol: int) -> Given:
-    def column_values(name: str, default: float, finite: bool) -> Floats:
-        if given[name] is None:
+def _columns(given: Arguments, ncol: int) -> tuple[Floats, Floats, Floats]:
+    def column_values(name: str, values: object, default: float, finite: bool) -> Floats:
+        if values is None:
             return np.full(ncol, default)
-        return fields.doubles(name, given[name], ncol, "ncol", finite)
+        return fields.doubles(name, values, ncol, "ncol", finite)
 
-    lower = to_finite(column_values("dlb", 0.0, finite=False))
-    upper = to_finite(column_values("dub", INFINITY, finite=False))
-    return {"obj": column_values("obj", 0.0, finite=True), "dlb": lower, "dub": upper}
+    lower = to_finite(column_values("dlb", given.dlb, 0.0, finite=False))
+    upper = to_finite(column_values("dub", given.dub, INFINITY, finite=False))
+    return column_values("obj", given.obj, 0.0, finite=True), lower, upper
 
 
-def _linear(given: Given, ncol: int, nrow: int) -> Given:
-    rows = fields.numbers("mrwind", given["mrwind"], None)
-    values = fields.numbers("dmatval", given["dmatval"], len(rows), "mrwind")
+def _linear(given: Arguments, ncol: int, nrow: int) -> tuple[Ints, Ints, Floats]:
+    rows = fields.numbers("mrwind", given.mrwind, None)
+    values = fields.numbers("dmatval", given.dmatval, len(rows), "mrwind")
     starts, counts = _column_spans(given, ncol, len(rows))
     at = None
-    if given["mnel"] is not None or not ncol or starts[0]:
+    if given.mnel is not None or not ncol or starts[0]:
         at = spans(starts, counts)  # what lies in the gaps is never looked at
         rows, values = rows[at], values[at]
     rows = fields.as_indices("mrwind", rows, nrow, "the rows", at)
@@ -81,14 +75,14 @@ def _linear(given: Given, ncol: int, nrow: int) -> Given:
         k = int(np.argmin(np.isfinite(values)))
         raise refuse(f"dmatval adds up to {values[k]} in column {cols[k]}, row {rows[k]}")
     starts = cols.searchsorted(np.arange(ncol + 1, dtype=np.int32))
-    return {"mstart": narrow(starts), "mnel": None, "mrwind": rows, "dmatval": values}
+    return narrow(starts), rows, values
 
 
-def _column_spans(given: Given, ncol: int, size: int) -> tuple[Ints, Ints]:
-    starts = fields.numbers("mstart", given["mstart"], None)
-    if not len(starts) and not size and (given["mstart"] is None or not ncol):
+def _column_spans(given: Arguments, ncol: int, size: int) -> tuple[Ints, Ints]:
+    starts = fields.numbers("mstart", given.mstart, None)
+    if not len(starts) and not size and (given.mstart is None or not ncol):
         starts = np.zeros(ncol + 1, np.int64)
-    if given["mnel"] is None:
+    if given.mnel is None:
         starts = fields.fences("mstart", starts, ncol, "ncol + 1", size, "mrwind")
         return starts[:-1], np.diff(starts)
     starts = fields.vector(
@@ -97,43 +91,43 @@ def _column_spans(given: Given, ncol: int, size: int) -> tuple[Ints, Ints]:
     starts = fields.as_indices("mstart", starts, size + 1, "the offsets into mrwind").astype(
         np.int64
     )
-    counts = fields.indices("mnel", given["mnel"], ncol, "ncol", size + 1, "the possible counts")
+    counts = fields.indices("mnel", given.mnel, ncol, "ncol", size + 1, "the possible counts")
     require(
         "mnel", counts, starts + counts <= size, f"which runs past the {size} entries of mrwind"
     )
     return starts, counts
 
 
-def _objective_triangle(given: Given, ncol: int) -> Given:
-    size = fields.count("nqtr", given["nqtr"], LARGEST_OFFSET)
+def _objective_triangle(given: Arguments, ncol: int) -> tuple[int, Ints, Ints, Floats]:
+    size = fields.count("nqtr", given.nqtr, LARGEST_OFFSET)
     values, (first, second) = _triangle(given, ("mqcol1", "mqcol2", "dqe"), size, "nqtr", ncol)
-    return {"nqtr": len(values), "mqcol1": first, "mqcol2": second, "dqe": values}
+    return len(values), first, second, values
 
 
-def _row_triangles(given: Given, ncol: int, nrow: int) -> Given:
-    qmn = fields.count("qmn", given["qmn"])
-    qcrows = fields.indices("qcrows", given["qcrows"], qmn, "qmn", nrow, "the rows")
+def _row_triangles(
+    given: Arguments, ncol: int, nrow: int
+) -> tuple[int, Ints, Ints, Ints, Ints, Floats]:
+    qmn = fields.count("qmn", given.qmn)
+    qcrows = fields.indices("qcrows", given.qcrows, qmn, "qmn", nrow, "the rows")
     fields.require_distinct("qcrows", qcrows)
-    counts = fields.indices("qcnquads", given["qcnquads"], qmn, "qmn", LARGEST_OFFSET, "the counts")
+    counts = fields.indices("qcnquads", given.qcnquads, qmn, "qmn", LARGEST_OFFSET, "the counts")
     size, names = int(counts.sum(dtype=np.float64)), ("qcmqcol1", "qcmqcol2", "qcdqval")
-    fields.vector("qcdqval", given["qcdqval"], size, "the sum of qcnquads")
+    fields.vector("qcdqval", given.qcdqval, size, "the sum of qcnquads")
     rows = np.repeat(qcrows, counts)
     values, (rows, first, second) = _triangle(given, names, size, "the sum of qcnquads", ncol, rows)
     starts = np.flatnonzero(changes(rows))
-    return {
-        "qmn": len(starts),
-        "qcrows": rows[starts],
-        "qcnquads": narrow(np.diff(starts, append=len(rows))),
-        **dict(zip(names, (first, second, values), strict=True)),
-    }
+    counts = narrow(np.diff(starts, append=len(rows)))
+    return len(starts), rows[starts], counts, first, second, values
 
 
 def _triangle(
-    given: Given, names: tuple[str, str, str], size: int, source: str, ncol: int, *rows: Ints
+    given: Arguments, names: tuple[str, str, str], size: int, source: str, ncol: int, *rows: Ints
 ) -> tuple[Floats, list[Ints]]:
     """Sorted upper triangles without zeros, from entries in either triangle."""
-    one, other = (fields.indices(n, given[n], size, source, ncol, "the columns") for n in names[:2])
-    values = fields.doubles(names[2], given[names[2]], size, source)
+    one, other = (
+        fields.indices(n, getattr(given, n), size, source, ncol, "the columns") for n in names[:2]
+    )
+    values = fields.doubles(names[2], getattr(given, names[2]), size, source)
     if (one <= other).all() and is_ascending(*rows, one, other) and values.all():
         return values, [*rows, one, other]
     keys = [*rows, np.minimum(one, other), np.maximum(one, other)]

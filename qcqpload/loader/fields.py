@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arguments import LARGEST_INT
 from qcqpload.arrays import Floats, Ints, Letters, Mask
+from qcqpload.arrays.sorting import is_ascending, repeats
 from qcqpload.diagnostics.record import ModelError, refusal
-from qcqpload.sorting import is_ascending, repeats
+from qcqpload.model.arguments import LARGEST_INT
 
 UNFIT_CHARACTER = re.compile("[\0\ud800-\udfff]")
 

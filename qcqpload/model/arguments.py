@@ -79,6 +79,13 @@ class Indicator(NamedTuple):
     value: int
 
 
+def read_only(a: Arguments) -> Arguments:
+    for value in vars(a).values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    return a
+
+
 def to_finite(values: Floats) -> Floats:
     """Spell infinity as Xpress does. Adding zero turns -0.0 into 0.0."""
     return np.clip(values, -INFINITY, INFINITY) + 0.0

@@ -1,15 +1,11 @@
-"""A model as its author would write it down, for the text writers and for `diff`."""
+"""Each column's domain as its author would write it, for the text writers and for `diff`."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arguments import Arguments, column_types
 from qcqpload.arrays import Floats, Letters
-from qcqpload.loader import check_arguments
-from qcqpload.model import Model
-from qcqpload.senses import negate_rows
+from qcqpload.model.arguments import Arguments, column_types
 
 
 class Domains(NamedTuple):
@@ -19,14 +15,6 @@ class Domains(NamedTuple):
     lower: Floats
     upper: Floats
     limits: Floats
-
-
-def with_written_senses(model: Model) -> Model:
-    """The model with its negated rows turned back."""
-    if not model.negated_rows:
-        return model
-    arguments = check_arguments(negate_rows(model.arguments.as_dict(), model.negated_rows))
-    return replace(model, arguments=arguments, negated_rows=[])
 
 
 def plain_domains(a: Arguments) -> Domains:

@@ -1,14 +1,19 @@
 """Where the parts of a model stand in its file, for the checks that run after loading."""
 
 from dataclasses import dataclass, field
-
-import numpy as np
+from typing import NamedTuple
 
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.source import Source
-from qcqpload.model import Model
-from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.token import Token
+
+
+class Heading(NamedTuple):
+    """A section's keyword, and the number of rows read before it."""
+
+    kind: str
+    start: int
+    end: int
+    rows_before: int
 
 
 @dataclass(frozen=True)
@@ -19,15 +24,6 @@ class Origin:
     rows: Ints
     columns: Ints
     objective: int = 0
-    dialect: Dialect | None = None
-    keywords: list[Token] = field(default_factory=list)
+    dialect: str | None = None
+    headings: list[Heading] = field(default_factory=list)
     spellings: dict[str, int] = field(default_factory=dict)
-
-
-def without_text(model: Model, path: str | None) -> Origin:
-    a = model.arguments
-    return Origin(Source(path), np.zeros(a.nrow, np.int8), np.zeros(a.ncol, np.int8))
-
-
-def origin_of(model: Model) -> Origin:
-    return model._origin or without_text(model, None)

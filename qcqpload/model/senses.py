@@ -1,22 +1,31 @@
 """Multiply rows by -1: to make a quadratic `>=` row type L, and to undo that."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
+from qcqpload.model.arguments import Arguments, read_only
+from qcqpload.model.data import ModelData
 
-def negate_rows(arguments: dict[str, Any], rows: Sequence[int]) -> dict[str, Any]:
+
+def negate_rows(a: Arguments, rows: Sequence[int]) -> Arguments:
     """The arguments with these rows, of type L or G, turned round."""
     if not len(rows):
-        return arguments
-    a, factors = arguments, np.ones(arguments["nrow"])
+        return a
+    factors, types = np.ones(a.nrow), a.qrtypes.copy()
     factors[rows] = -1
-    types = a["qrtypes"].copy()
     types[rows] = np.where(types[rows] == b"L", b"G", b"L")
-    return a | {
-        "qrtypes": types,
-        "rhs": a["rhs"] * factors + 0.0,
-        "dmatval": a["dmatval"] * factors.take(a["mrwind"]),
-        "qcdqval": a["qcdqval"] * np.repeat(factors[a["qcrows"]], a["qcnquads"]),
-    }
+    return replace(
+        a,
+        qrtypes=types,
+        rhs=a.rhs * factors + 0.0,
+        dmatval=a.dmatval * factors.take(a.mrwind),
+        qcdqval=a.qcdqval * np.repeat(factors[a.qcrows], a.qcnquads),
+    )
+
+
+def with_written_senses(model: ModelData) -> ModelData:
+    """The model with its negated rows turned back."""
+    arguments = read_only(negate_rows(model.arguments, model.negated_rows))
+    return replace(model, arguments=arguments, negated_rows=[])

@@ -1,4 +1,1 @@
-"""Stage one: text in, `Statements` out.
-
-unpack -> decode -> clean -> lexer (and bulk) -> grammar -> transformer -> statements
-"""
+"""Stage one: text in, `Statements` out."""

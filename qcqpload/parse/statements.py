@@ -7,14 +7,14 @@ a bracket that has `/ 2` in the objective and no divisor in a row.
 from array import array
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qcqpload.model.origin import Heading
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.symbols import Symbols
-from qcqpload.parse.token import Token
 
 ABSENT = float("nan")  # a side or threshold that is not given
 
@@ -103,13 +103,6 @@ COLUMN_TYPES = (
 )
 
 
-class Heading(NamedTuple):
-    """A section's keyword, and the number of rows read before it."""
-
-    keyword: Token
-    rows_before: int
-
-
 @dataclass
 class Statements:
     probname: str | None
@@ -140,6 +133,6 @@ class Statements:
     set_names: list[str] = field(default_factory=list)
     members: Terms = field(default_factory=Terms)
 
-    constants: list[Token] = field(default_factory=list)  # numbers that stand as terms
+    constants: list[slice] = field(default_factory=list)  # of the text: numbers that are terms
     # Where each spelling that some solver reads differently is first used (checks/portability.py).
     spellings: dict[str, int] = field(default_factory=dict)

@@ -8,7 +8,7 @@ import numpy as np
 
 from qcqpload.arrays import blocks
 from qcqpload.diagnostics.record import quoted, refusal
-from qcqpload.parse import foreign
+from qcqpload.text import foreign
 
 _BLOCK = 1 << 18
 _BYTE_ORDER_MARKS = {

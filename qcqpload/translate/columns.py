@@ -8,7 +8,7 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.parse.section_faults import nearest_keyword
+from qcqpload.parse.lp.faults.outline import nearest_keyword
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
 

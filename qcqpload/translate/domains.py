@@ -5,12 +5,12 @@ from functools import reduce
 
 import numpy as np
 
-from qcqpload.arguments import INFINITY, to_finite
 from qcqpload.arrays import Floats, Ints, Mask
+from qcqpload.arrays.sorting import repeats
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model.arguments import INFINITY, to_finite
 from qcqpload.parse.statements import COLUMN_TYPES, Statements
-from qcqpload.sorting import repeats
 from qcqpload.translate.columns import Columns
 
 _NOWHERE = -1

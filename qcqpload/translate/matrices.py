@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload import halving
 from qcqpload.arrays import Floats, Ints, gather, owners
+from qcqpload.arrays.sorting import sum_by_keys
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model import halving
 from qcqpload.parse.statements import Products, Statements
-from qcqpload.sorting import sum_by_keys
 from qcqpload.translate.columns import Columns
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.naming import fill_in, unused_name
+from qcqpload.model.names import fill_in, unused_name
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.statements import Statements
 from qcqpload.translate.columns import Columns
@@ -148,9 +148,9 @@ def _check_look_alikes(
 def _check_exponents(statements: Statements, report: Report) -> None:
     text = report.source.text or b""
     for constant in statements.constants:
-        suffix = _EXPONENT.search(text, constant.start, constant.end)
+        suffix = _EXPONENT.search(text, constant.start, constant.stop)
         if suffix and statements.symbols.is_used(suffix[0].decode()):
-            cited, name = quoted(text[constant.start : constant.end]), quoted(suffix[0])
+            cited, name = quoted(text[constant.start : constant.stop]), quoted(suffix[0])
             message = f"{cited} is read as a number, though the model has a variable {name}"
             hint = f"put a space before {name}, or write the number without an exponent"
             report.add("doubtful-name", constant.start, message, hint)

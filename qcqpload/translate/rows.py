@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arguments import INFINITY, to_finite
 from qcqpload.arrays import Floats, Letters
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model.arguments import INFINITY, to_finite
 from qcqpload.parse.statements import Statements
 
 
@@ -60,6 +60,6 @@ def rows_under(statements: Statements, section: str) -> list[int]:
     return [
         row
         for heading, stop in zip(headings, stops, strict=False)
-        if heading.keyword.type == section
+        if heading.kind == section
         for row in range(heading.rows_before, stop)
     ]

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arguments import Indicator, are_binary
 from qcqpload.arrays import Floats, Ints, Letters, offsets, owners
+from qcqpload.arrays.sorting import repeats
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model.arguments import Indicator, are_binary
 from qcqpload.parse.statements import Statements
-from qcqpload.sorting import repeats
 from qcqpload.translate.columns import Columns
 from qcqpload.translate.domains import Domains
 from qcqpload.translate.names import unique_names

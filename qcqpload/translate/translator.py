@@ -1,14 +1,15 @@
 """Assemble the arguments of the load call."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
-from qcqpload.arrays import Ints, changes
+from qcqpload.arrays import changes
+from qcqpload.arrays.second_thread import SecondThread
 from qcqpload.diagnostics.report import Report
-from qcqpload.helper import Helper
+from qcqpload.model.arguments import Arguments, MipArguments
+from qcqpload.model.data import Beside, Draft
+from qcqpload.model.origin import Origin
+from qcqpload.model.senses import negate_rows
 from qcqpload.parse.statements import Statements
-from qcqpload.senses import negate_rows
 from qcqpload.translate.columns import number_columns
 from qcqpload.translate.domains import Domains
 from qcqpload.translate.matrices import Matrices
@@ -19,21 +20,15 @@ from qcqpload.translate.sets import translate_indicators, translate_sets
 _WORTH_A_THREAD = 100_000  # terms
 
 
-class Translation(NamedTuple):
-    arguments: dict[str, Any]
-    beside: dict[str, Any]  # the loader's keyword arguments
-    column_offsets: Ints
-
-
 def translate(
     statements: Statements, probname: str, keep_senses: bool, report: Report
-) -> Translation:
+) -> tuple[Draft, Origin]:
     """The result is meaningful only if the report has no errors afterwards."""
     columns = number_columns(statements, report)
     matrices = Matrices(statements, columns, report)
     # Sorting the matrices needs the GIL little, and checking the names needs it all the time.
-    with Helper(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as helper:
-        building = helper.start(matrices.build)
+    with SecondThread(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as thread:
+        building = thread.start(matrices.build)
         check_names(statements, columns, report)
         rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
         if (repeated := report.first_offset("repeated-name")) is not None:
@@ -49,54 +44,65 @@ def translate(
     qcrows = row_q.rows[group_starts]
     negated = qcrows[:0] if keep_senses else qcrows[sides.types[qcrows] == b"G"]
 
-    arguments: dict[str, Any] = {
-        "probname": statements.probname or probname,
-        "ncol": len(columns),
-        "nrow": len(rownames),
-        "qrtypes": sides.types,
-        "rhs": sides.rhs,
-        "range": sides.widths,
-        "obj": obj,
-        "mstart": linear.starts,
-        "mnel": None,
-        "mrwind": linear.rows,
-        "dmatval": linear.values,
-        "dlb": domains.lower,
-        "dub": domains.upper,
-        "nqtr": len(objective_q.values),
-        "mqcol1": objective_q.first,
-        "mqcol2": objective_q.second,
-        "dqe": objective_q.values,
-        "qmn": len(qcrows),
-        "qcrows": qcrows,
-        "qcnquads": np.diff(group_starts, append=len(row_q.rows)),
-        "qcmqcol1": row_q.first,
-        "qcmqcol2": row_q.second,
-        "qcdqval": row_q.values,
-    }
+    arguments = Arguments(
+        probname=statements.probname or probname,
+        ncol=len(columns),
+        nrow=len(rownames),
+        qrtypes=sides.types,
+        rhs=sides.rhs,
+        range=sides.widths,
+        obj=obj,
+        mstart=linear.starts,
+        mnel=None,
+        mrwind=linear.rows,
+        dmatval=linear.values,
+        dlb=domains.lower,
+        dub=domains.upper,
+        nqtr=len(objective_q.values),
+        mqcol1=objective_q.first,
+        mqcol2=objective_q.second,
+        dqe=objective_q.values,
+        qmn=len(qcrows),
+        qcrows=qcrows,
+        qcnquads=np.diff(group_starts, append=len(row_q.rows)),
+        qcmqcol1=row_q.first,
+        qcmqcol2=row_q.second,
+        qcdqval=row_q.values,
+    )
     entities = np.flatnonzero(domains.types != b"C")
     if len(entities) or sets.names:
-        arguments |= {
-            "ngents": len(entities),
-            "nsets": len(sets.names),
-            "qgtype": domains.types[entities],
-            "mgcols": entities,
-            "dlim": domains.limits[entities],
-            "qstype": sets.types,
-            "msstart": sets.starts,
-            "mscols": sets.columns,
-            "dref": sets.weights,
-        }
-    beside = {
-        "objsense": "maximize" if statements.maximize else "minimize",
-        "objconst": constant,
-        "objname": statements.objective_name,
-        "colnames": columns.names,
-        "rownames": rownames,
-        "setnames": sets.names,
-        "negated_rows": negated.tolist(),
-        "indicators": translate_indicators(statements, columns, domains, report),
-        "delayed_rows": rows_under(statements, "DELAYED_ROWS"),
-        "model_cuts": rows_under(statements, "MODEL_CUTS"),
-    }
-    return Translation(negate_rows(arguments, beside["negated_rows"]), beside, columns.offsets)
+        arguments = MipArguments(
+            **vars(arguments),
+            ngents=len(entities),
+            nsets=len(sets.names),
+            qgtype=domains.types[entities],
+            mgcols=entities,
+            dlim=domains.limits[entities],
+            qstype=sets.types,
+            msstart=sets.starts,
+            mscols=sets.columns,
+            dref=sets.weights,
+        )
+    beside = Beside(
+        objsense="maximize" if statements.maximize else "minimize",
+        objconst=constant,
+        objname=statements.objective_name,
+        colnames=columns.names,
+        rownames=rownames,
+        setnames=sets.names,
+        negated_rows=negated.tolist(),
+        indicators=translate_indicators(statements, columns, domains, report),
+        delayed_rows=rows_under(statements, "DELAYED_ROWS"),
+        model_cuts=rows_under(statements, "MODEL_CUTS"),
+    )
+    origin = Origin(
+        source=report.source,
+        rows=statements.rows["offset"],
+        columns=columns.offsets,
+        objective=statements.objective_offset,
+        dialect=statements.dialect.solver.lower(),
+        headings=statements.headings,
+        spellings=statements.spellings,
+    )
+    arguments = negate_rows(arguments, beside["negated_rows"])
+    return Draft(arguments, beside, has_sound_names=True), origin

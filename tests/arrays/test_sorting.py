@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qcqpload.sorting import stable_order, sum_by_keys
+from qcqpload.arrays.sorting import stable_order, sum_by_keys
 
 
 @pytest.mark.parametrize("count", [0, 5, 5000, 140_000])

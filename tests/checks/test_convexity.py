@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import qcqpload
-from qcqpload.checks import factorise
+from qcqpload.checks.convexity import factorise
 
 
 def with_objective(matrix):

@@ -9,11 +9,17 @@ from helpers import GOOD_SAMPLES, GUROBI_HEADER, lp
 from meaning import of_model
 
 import qcqpload
-from qcqpload.checks.claims import ALL, CLAIMS, DIALECT_CLAIMS, REFUSES, UNKNOWN_KEYWORDS
-from qcqpload.checks.validate import Checks, check_file
-from qcqpload.parse import keywords
+from qcqpload.checks.portability.claims import (
+    ALL,
+    CLAIMS,
+    DIALECT_CLAIMS,
+    REFUSES,
+    UNKNOWN_KEYWORDS,
+)
+from qcqpload.checks.portability.names import refused_by
+from qcqpload.cli.checking import Checks, check_file
 from qcqpload.parse.dialects import DIALECTS
-from qcqpload.portable_names import refused_by
+from qcqpload.parse.lp import keywords
 from qcqpload.reading import Options
 
 EXAMPLES = {

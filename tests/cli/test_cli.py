@@ -13,7 +13,7 @@ import pytest
 from helpers import COMMAND, SAMPLES, command, lp, process
 
 import qcqpload
-from qcqpload.checks import validate
+from qcqpload.cli import checking, processes
 from qcqpload.reading import Options
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits or a pseudo-terminal")
@@ -123,12 +123,12 @@ def test_check_goes_through_folders_in_order(write, jobs):
 def dies_on_b(path, checks):
     if path == "b.lp":
         os._exit(9)
-    return validate.FileResult(path, "convex", [])
+    return checking.FileResult(path, "convex", [])
 
 
 def test_a_process_that_dies_does_not_stop_the_rest(monkeypatch):
-    monkeypatch.setattr(validate, "check_file", dies_on_b)
-    results = validate.check_in_processes(["a.lp", "b.lp", "c.lp"], validate.Checks(Options()), 2)
+    monkeypatch.setattr(processes, "check_file", dies_on_b)
+    results = processes.check_in_processes(["a.lp", "b.lp", "c.lp"], checking.Checks(Options()), 2)
     assert [result.convexity for result in results] == ["convex", None, "convex"]
 
 

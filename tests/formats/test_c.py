@@ -1,26 +1,33 @@
 """The C output is compiled, linked against the real Xpress library, and run."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 import solvers
-import xpresslibs
-from helpers import GOOD_SAMPLES, lp
-from test_xpress import XPRESS_FEATURES
+from helpers import GOOD_SAMPLES, XPRESS_FEATURES, lp
 
 import qcqpload
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="links against libxprs.so")
-LIBRARIES = Path(next(iter(xpresslibs.__path__)))
 DRIVER = Path(__file__).parent / "c"
+
+
+def compiler():
+    """The machine's own, or else the one from PyPI, whose first run takes a while."""
+    if shutil.which("gcc"):
+        return ["gcc"]
+    return [sys.executable, "-m", solvers.need("ziglang").__name__, "cc"]
 
 
 def run_in_xpress(model, folder, index64=False):
     """The driver's exit status, and the problem that it saved in Xpress's exact binary format."""
     model.save(folder / "model.c", index64=index64)
-    (library,) = LIBRARIES.glob("lib/libxprs.so*")
+    problem = solvers.xpress_problem()
+    libraries = Path(next(iter(solvers.need("xpresslibs").__path__)))
+    (library,) = libraries.glob("lib/libxprs.so*")
     flags = [
         "-std=c99",
         "-Wall",
@@ -29,11 +36,11 @@ def run_in_xpress(model, folder, index64=False):
         f"-I{DRIVER}",
         f"-Wl,-rpath,{library.parent}",
     ]
-    subprocess.run(["gcc", *flags, "model.c", DRIVER / "main.c", library], cwd=folder, check=True)
-    licence = LIBRARIES / "bin" / "community-xpauth.xpr"
+    subprocess.run(
+        [*compiler(), *flags, "model.c", DRIVER / "main.c", library], cwd=folder, check=True
+    )
+    licence = libraries / "bin" / "community-xpauth.xpr"
     status = subprocess.run(["./a.out", licence, "saved"], cwd=folder).returncode
-    problem = solvers.xpress.problem()
-    problem.setOutputEnabled(False)
     if not status:
         problem.restore(str(folder / "saved"))
     return status, problem

@@ -6,21 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import solvers
-import xpress
-from helpers import GOOD_SAMPLES, lp
+from helpers import GOOD_SAMPLES, XPRESS_FEATURES, lp
 from hypothesis import given
 from meaning import of_model
 from random_models import SEEDS, models, spell
 
 import qcqpload
 
-XPRESS_FEATURES = lp(
-    "a: x + y + s + r + p >= 1\n pick: 1 x + 2 y = S2\n i: b = 1 -> [ x^2 ] <= 4\n free: x <= 1e30",
-    "Delayed rows\n d: x <= 8\nModel cuts\n m: y <= 9\nBounds\n s <= 9\n r <= 9\n p <= 9\n b <= 1\n"
-    "Generals\n b\nSemi Continuous\n s > 2\nSemi Integers\n r > 3\nPartial Integers\n p > 4",
-    objective="x + y - 7.5",
-    sense="Maximize",
-)
+pytestmark = pytest.mark.usefixtures("xpress")
 
 
 def assert_same_problem(path):
@@ -37,7 +30,7 @@ def assert_same_problem(path):
 
 def optimum(problem):
     problem.setOutputEnabled(False)
-    assert problem.optimize()[1] == xpress.SolStatus.OPTIMAL
+    assert problem.optimize()[1] == solvers.need("xpress").SolStatus.OPTIMAL
     return problem.attributes.objval
 
 

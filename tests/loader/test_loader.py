@@ -6,7 +6,6 @@ from unittest import mock
 import numpy as np
 import pytest
 import solvers
-import xpress
 from helpers import contents
 from meaning import of_model
 
@@ -112,8 +111,7 @@ REFUSED = [
 
 
 def real_xpress(given):
-    problem = xpress.problem()
-    problem.setOutputEnabled(False)
+    problem = solvers.xpress_problem()
     counts = ("ncol", "nrow", "nqtr", "qmn", "ngents", "nsets")
     values = [list(v) if "type" in name else v for name, v in given.items() if name not in counts]
     (problem.loadMIQCQP if "ngents" in given else problem.loadQCQP)(*values)
@@ -162,13 +160,13 @@ def test_a_wrong_argument_is_named(change, words):
 
 
 @pytest.mark.parametrize(("change", "_"), REFUSED_BY_XPRESS_TOO)
-def test_xpress_refuses_these_too(change, _):
+def test_xpress_refuses_these_too(change, _, xpress):
     with pytest.raises(xpress.SolverError):
         real_xpress(VALID_MIP | change)
 
 
 @pytest.mark.parametrize("ncol", [0, 2])
-def test_an_empty_problem(ncol):
+def test_an_empty_problem(ncol, xpress):
     nulls = dict.fromkeys(VALID) | {"ncol": ncol, "nrow": 0, "nqtr": 0, "qmn": 0}
     model = qcqpload.loadqcqp(**nulls)
     assert model.arguments.mstart.tolist() == [0] * (ncol + 1)

@@ -15,10 +15,10 @@ from hypothesis import strategies as st
 from random_models import TEXTS, damaged_texts
 
 import qcqpload
-from qcqpload.parse.bulk import keys, numbers
-from qcqpload.parse.bulk.edges import token_edges
-from qcqpload.parse.bulk.window import Window
-from qcqpload.parse.lexer import Lexer
+from qcqpload.parse.lp.bulk.edges import token_edges
+from qcqpload.parse.lp.lexer import Lexer
+from qcqpload.parse.words import keys, numbers
+from qcqpload.parse.words.window import Window
 
 
 def assert_paths_agree(text, chunk_bytes, threads=1, **options):

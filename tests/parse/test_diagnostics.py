@@ -160,7 +160,7 @@ def test_all_faulty_rows_are_reported_in_one_run():
         ("version https://git-lfs.github.com/spec/v1\n", "not-lp", 1, "Git LFS"),
         (b"\x7fELF\2\1\1\0\0\0", "not-lp", 1, "binary"),
         (lp().encode("utf-16")[:-1], "bad-encoding", 1, "UTF-16"),
-        (gzip.compress(lp().encode())[:-9], "damaged-file", 1, "compressed"),
+        (gzip.compress(lp().encode(), mtime=0)[:-9], "damaged-file", 1, "compressed"),
     ],
 )
 def test_a_faulty_file_gets_one_diagnostic(text, code, line, words):

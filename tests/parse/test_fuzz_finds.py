@@ -6,10 +6,10 @@ from helpers import bulk_path, outcome, token_path
 
 import qcqpload
 from qcqpload.checks.numerics import note_numerics
-from qcqpload.checks.portability import note_portability
+from qcqpload.checks.portability.notes import note_portability
 from qcqpload.diagnostics.render import as_text
 from qcqpload.diagnostics.report import Report
-from qcqpload.origin import origin_of
+from qcqpload.model.data import origin_of
 
 
 def assert_sound(data):

@@ -12,7 +12,7 @@ from meaning import INFINITY as INF
 from meaning import Row, domain, of_model
 
 import qcqpload
-from qcqpload.parse import clean
+from qcqpload.parse.lp import clean
 
 
 def test_the_reference_example_gives_the_arrays_of_the_contract():

@@ -1,9 +1,7 @@
 """Files that solvers and modelling tools write are read as the model they were given."""
 
-import highspy
 import pulp
 import pyomo.environ as pyo
-import pyscipopt
 import pytest
 import solvers
 from helpers import GOOD_SAMPLES, SAMPLES, lp
@@ -14,14 +12,14 @@ import qcqpload
 
 
 def by_highs(source, target):
-    highs = highspy.Highs()
+    highs = solvers.need("highspy").Highs()
     highs.silent()
     highs.readModel(source)
     highs.writeModel(target)
 
 
 def by_scip(source, target):
-    scip = pyscipopt.Model()
+    scip = solvers.need("pyscipopt").Model()
     scip.hideOutput()
     scip.readProblem(source)
     scip.writeProblem(target, verbose=False)
@@ -67,7 +65,7 @@ def test_quadratic_parts_by_highs_and_scip(write, tmp_path):
 
 
 def test_gurobi_names_and_constant(tmp_path):
-    theirs = solvers.gurobipy.Model("yard", solvers.GUROBI)
+    theirs = solvers.gurobi_problem()
     ship = theirs.addVars(["north-1", "2"], [1], ub=9, name="ship")
     theirs.addVar(lb=-1, name="2nd-spare")
     theirs.setObjective(ship.sum() * ship.sum() + 4.5)

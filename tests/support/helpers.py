@@ -10,11 +10,13 @@ from unittest import mock
 import numpy as np
 
 import qcqpload
-from qcqpload import cli, helper
+from qcqpload import cli
+from qcqpload.arrays import second_thread
 from qcqpload.formats import stored
-from qcqpload.parse.bulk import numbers, scanner
+from qcqpload.parse.lp.bulk import scanner
+from qcqpload.parse.words import numbers
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "samples"
 GOOD_SAMPLES = [SAMPLES / f"{name}.lp" for name in ("reference", "portfolio", "cone", "plants")]
 GUROBI_HEADER = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
@@ -23,6 +25,15 @@ GUROBI_HEADER = "\\ LP format - for model browsing. Use MPS format to capture fu
 def lp(rows="c: x + y >= 1", rest="", objective="x + y", sense="Minimize"):
     """A small file: the objective is on line 2, the first row on line 4."""
     return f"{sense}\n obj: {objective}\nSubject To\n {rows}\n{rest}{chr(10) * bool(rest)}End\n"
+
+
+XPRESS_FEATURES = lp(
+    "a: x + y + s + r + p >= 1\n pick: 1 x + 2 y = S2\n i: b = 1 -> [ x^2 ] <= 4\n free: x <= 1e30",
+    "Delayed rows\n d: x <= 8\nModel cuts\n m: y <= 9\nBounds\n s <= 9\n r <= 9\n p <= 9\n b <= 1\n"
+    "Generals\n b\nSemi Continuous\n s > 2\nSemi Integers\n r > 3\nPartial Integers\n p > 4",
+    objective="x + y - 7.5",
+    sense="Maximize",
+)
 
 
 def diagnostics(text, **options):
@@ -63,7 +74,7 @@ def bulk_path(chunk_bytes, threads=1):
     with (
         mock.patch.multiple(scanner, SMALLEST_TEXT=0, LONG_STATEMENT=0, CHUNK_BYTES=chunk_bytes),
         mock.patch.object(numbers, "FEW", chunk_bytes % 2),
-        mock.patch.object(helper, "HAS_SECOND_PROCESSOR", threads > 1),
+        mock.patch.object(second_thread, "HAS_SECOND_PROCESSOR", threads > 1),
     ):
         yield
 

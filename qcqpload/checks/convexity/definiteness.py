@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, blocks, offsets, spans
-from qcqpload.sorting import stable_order
+from qcqpload.arrays.sorting import stable_order
 
 TOLERANCE = 1e-9
 SEMIDEFINITE, ONE_APEX, UNDECIDED, INDEFINITE = range(4)  # the worse, the higher
@@ -151,7 +151,7 @@ class Definiteness:
             self._record(nodes[failing], eigenvectors[failing, :, 0])
 
     def _judge_large(self, nodes: Ints, links: _Links) -> None:
-        from qcqpload.checks.factorise import TooMuchWork, negative_direction
+        from qcqpload.checks.convexity.factorise import TooMuchWork, negative_direction
 
         form = self._node_form[nodes[0, 0]]
         if self.status[form] == INDEFINITE:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints
-from qcqpload.checks.definiteness import TOLERANCE, Definiteness, Forms
+from qcqpload.checks.convexity.definiteness import TOLERANCE, Definiteness, Forms
 
 _FEW = (3, 4, 5, 6, 8, 12, 16, 32, 64, 128)  # numbers of variables to try, before all
 _STEPS = 4  # from the weak spot to its neighbours, and to theirs

@@ -4,15 +4,14 @@ from typing import Literal
 
 import numpy as np
 
-from qcqpload.arguments import INFINITY, row_sides
 from qcqpload.arrays import Mask, owners
-from qcqpload.checks import definiteness
-from qcqpload.checks.definiteness import Definiteness, Forms
-from qcqpload.checks.evidence import Evidence, evidence
+from qcqpload.checks.convexity import definiteness
+from qcqpload.checks.convexity.definiteness import Definiteness, Forms
+from qcqpload.checks.convexity.evidence import Evidence, evidence
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model import Model
-from qcqpload.origin import origin_of
+from qcqpload.model.arguments import INFINITY, row_sides
+from qcqpload.model.data import ModelData, origin_of
 
 Verdict = Literal["convex", "cone", "undecided", "nonconvex"]
 _VERDICTS: tuple[Verdict, ...] = ("convex", "cone", "undecided", "nonconvex")  # by status
@@ -28,7 +27,7 @@ class Convexity:
     diagnostics  a warning with evidence for each non-convex part
     """
 
-    def __init__(self, model: Model, kept: int | None = None) -> None:
+    def __init__(self, model: ModelData, kept: int | None = None) -> None:
         # Form 0 is the objective, and form k + 1 is row qcrows[k].
         self._model, a = model, model.arguments
         lower, upper = (side[a.qcrows] for side in row_sides(a))

@@ -5,26 +5,26 @@ from collections import defaultdict
 import numpy as np
 
 from qcqpload.arrays import Ints
-from qcqpload.checks.claims import CLAIMS, DIALECT_CLAIMS, MISREADS, UNKNOWN_KEYWORDS
-from qcqpload.checks.spellings import first_uses
+from qcqpload.checks.portability.claims import CLAIMS, DIALECT_CLAIMS, MISREADS, UNKNOWN_KEYWORDS
+from qcqpload.checks.portability.names import refused_by
+from qcqpload.checks.portability.spellings import first_uses
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Report
-from qcqpload.model import Model
-from qcqpload.origin import origin_of
+from qcqpload.model.data import ModelData, origin_of
 from qcqpload.parse.dialects import DIALECTS
-from qcqpload.portable_names import refused_by
 
 
-def note_portability(model: Model, report: Report) -> None:
+def note_portability(model: ModelData, report: Report) -> None:
     """One note for each kind of spelling, at its first use."""
     origin = origin_of(model)
     if origin.dialect is None or origin.source.text is None:
         return  # a stored model, which no solver reads
-    for spelling, offset in sorted(first_uses(model, origin, origin.dialect).items()):
+    dialect = DIALECTS[origin.dialect]
+    for spelling, offset in sorted(first_uses(model, origin, dialect).items()):
         claim = CLAIMS[spelling]
-        effects = DIALECT_CLAIMS.get((origin.dialect.solver, spelling), claim.effects)
+        effects = DIALECT_CLAIMS.get((dialect.solver, spelling), claim.effects)
         report.add("portability", offset, _sentence(claim.what, effects), claim.mend)
-    for keyword in origin.keywords:
+    for keyword in origin.headings:
         written = origin.source.text[keyword.start : keyword.end]
         if solvers := UNKNOWN_KEYWORDS.get(
             " ".join(written.decode(errors="ignore").lower().split())

@@ -7,18 +7,18 @@ from itertools import pairwise
 import numpy as np
 
 from qcqpload.arrays import Ints, Mask
-from qcqpload.model import Model
-from qcqpload.origin import Origin
-from qcqpload.parse.bulk import kinds as k
-from qcqpload.parse.bulk.names import NameIndex
-from qcqpload.parse.bulk.scanner import CHUNK_BYTES
-from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
-from qcqpload.parse.bulk.window import MARGIN, Window
-from qcqpload.parse.clean import Text, clean
+from qcqpload.model.data import ModelData
+from qcqpload.model.origin import Origin
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.keywords import OBJECTIVES, ROW_SECTIONS
-from qcqpload.parse.patterns import patterns
+from qcqpload.parse.lp.bulk import kinds as k
+from qcqpload.parse.lp.bulk.scanner import CHUNK_BYTES
+from qcqpload.parse.lp.bulk.tokens import Tokens, follows, precedes
+from qcqpload.parse.lp.bulk.vocabulary import name_index
+from qcqpload.parse.lp.clean import Text, clean
+from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS
+from qcqpload.parse.lp.patterns import patterns
 from qcqpload.parse.statements import COLUMN_TYPES
+from qcqpload.parse.words.window import MARGIN, Window
 
 Found = Iterator[tuple[str, int]]
 
@@ -37,17 +37,17 @@ _IN_BOUNDS = {
 _PATTERNS = {"BOUNDS": _IN_BOUNDS, "SETS": {"set-name-unspaced": rb"(:)[Ss][12]\s*::"}}
 
 
-def first_uses(model: Model, origin: Origin, dialect: Dialect) -> dict[str, int]:
+def first_uses(model: ModelData, origin: Origin, dialect: Dialect) -> dict[str, int]:
     source = origin.source.text or b""
     text, first = clean(source, dialect).text, dict(origin.spellings)
-    keywords = origin.keywords
+    keywords = origin.headings
     ends = [keyword.start for keyword in keywords[1:]] + [len(text)]
     found = [*_outline(text, origin), *_in_model(model, origin, text, dialect)]
     for keyword, end in zip(keywords, ends, strict=True):
-        if keyword.type != "END":
-            found += _in_section(text, dialect, keyword.type, keyword.end, end)
+        if keyword.kind != "END":
+            found += _in_section(text, dialect, keyword.kind, keyword.end, end)
             found += _pasted(source, text, keyword.end, end)
-        if keyword.type == "SETS":
+        if keyword.kind == "SETS":
             inside = origin.columns[(origin.columns >= keyword.end) & (origin.columns < end)]
             found += [("column-only-in-set", int(offset)) for offset in inside[:1]]
     for spelling, offset in found:
@@ -67,22 +67,22 @@ def _pasted(source: bytes, text: Text, start: int, end: int) -> Found:
 
 
 def _outline(text: Text, origin: Origin) -> Found:
-    if origin.keywords[0].type not in OBJECTIVES:
-        yield "no-objective", origin.keywords[0].start
-    for before, keyword in pairwise(origin.keywords):
-        if before.type == "SETS" and keyword.type not in ("SETS", "END"):
+    if origin.headings[0].kind not in OBJECTIVES:
+        yield "no-objective", origin.headings[0].start
+    for before, keyword in pairwise(origin.headings):
+        if before.kind == "SETS" and keyword.kind not in ("SETS", "END"):
             yield "types-after-sets", keyword.start
-        elif before.type in COLUMN_TYPES and keyword.type == "BOUNDS":
+        elif before.kind in COLUMN_TYPES and keyword.kind == "BOUNDS":
             yield "bounds-after-types", keyword.start
-        elif before.type in ("BOUNDS", *COLUMN_TYPES) and keyword.type in ROW_SECTIONS:
+        elif before.kind in ("BOUNDS", *COLUMN_TYPES) and keyword.kind in ROW_SECTIONS:
             yield "rows-after-bounds", keyword.start
         line_start = text.rfind(b"\n", 0, keyword.start) + 1
-        has_bound = keyword.type == "BOUNDS" and re.compile(rb"[ \t]+\S").match(text, keyword.end)
+        has_bound = keyword.kind == "BOUNDS" and re.compile(rb"[ \t]+\S").match(text, keyword.end)
         if has_bound or text[line_start : keyword.start].strip():
             yield "keyword-in-line", keyword.start
 
 
-def _in_model(model: Model, origin: Origin, text: Text, dialect: Dialect) -> Found:
+def _in_model(model: ModelData, origin: Origin, text: Text, dialect: Dialect) -> Found:
     switched = [indicator.row for indicator in model.indicators]
     for spelling, rows in (
         ("quadratic-indicator", switched),
@@ -100,7 +100,7 @@ def _in_section(text: Text, dialect: Dialect, section: str, start: int, end: int
     for spelling, pattern in _PATTERNS.get(section, {}).items():
         if found := re.compile(pattern).search(text, start, end):
             yield spelling, found.start(1)
-    index = NameIndex(patterns(dialect))
+    index = name_index(patterns(dialect))
     for at in range(start, end, CHUNK_BYTES):
         # The scanner distrusts the tokens at a chunk's edges, so chunks overlap and get stand-ins.
         first = max(at - MARGIN, start)

@@ -8,21 +8,22 @@ from lark import UnexpectedToken
 
 from qcqpload import limits
 from qcqpload.diagnostics.report import Report
-from qcqpload.parse.faults import explain
-from qcqpload.parse.grammar import grammar
-from qcqpload.parse.keywords import OBJECTIVES, SECTIONS
-from qcqpload.parse.lexer import Lexer, between_statements
-from qcqpload.parse.recovery import Recovery
-from qcqpload.parse.scene import Fault, Scene
-from qcqpload.parse.statements import Heading, Statements
-from qcqpload.parse.token import END_OF_FILE, Token
-from qcqpload.parse.transformer import Section
+from qcqpload.model.origin import Heading
+from qcqpload.parse.lp.faults.causes import explain
+from qcqpload.parse.lp.faults.recovery import Recovery
+from qcqpload.parse.lp.faults.site import Fault, Site
+from qcqpload.parse.lp.grammar import grammar
+from qcqpload.parse.lp.keywords import OBJECTIVES, SECTIONS
+from qcqpload.parse.lp.lexer import Lexer, between_statements
+from qcqpload.parse.lp.token import END_OF_FILE, Token
+from qcqpload.parse.lp.transformer import Section
+from qcqpload.parse.statements import Statements
 
 _OPENS_SECTION = frozenset(SECTIONS)
 _CONTINUES_STATEMENT = ("RELATION", "_COLON")
 
 
-class Reader:
+class Driver:
     def __init__(
         self, lexer: Lexer, recovery: Recovery, statements: Statements, report: Report
     ) -> None:
@@ -59,8 +60,8 @@ class Reader:
             return False
         if opens_section:
             self._lexer.section = token.type
-            keyword = Token(token.type, token.start, token.end)
-            self._statements.headings.append(Heading(keyword, len(self._statements.rows)))
+            heading = Heading(token.type, token.start, token.end, len(self._statements.rows))
+            self._statements.headings.append(heading)
         return True
 
     def _track(self, token: Token, accepted: Container[str]) -> None:
@@ -84,7 +85,7 @@ class Reader:
     def _recover(self, token: Token, accepted: Container[str]) -> bool:
         """Report the fault, and set lexer and parser to the next statement if there is one."""
         lexer, is_between = self._lexer, between_statements(accepted)
-        scene = Scene(
+        site = Site(
             text=lexer.text,
             source=self._report.source.text or b"",
             patterns=lexer.patterns,
@@ -97,7 +98,7 @@ class Reader:
             is_between=is_between,
             bracket=self._bracket,
         )
-        fault = explain(scene)
+        fault = explain(site)
         self._report.add(fault.code, fault.offset, fault.message, fault.hint)
         if is_between:  # LALR reduces a statement only on seeing what follows it
             with suppress(UnexpectedToken):
@@ -107,7 +108,7 @@ class Reader:
             message = f"reading stops here, after {self._faults:,} faulty statements"
             self._report.add("limit", token.start, message)
             fault = fault._replace(is_fatal=True)
-        resume = self._recovery.resume(scene, fault)
+        resume = self._recovery.resume(site, fault)
         if resume is not None:
             self._restart(fault, resume)
         return resume is not None

@@ -8,11 +8,11 @@ from typing import Any
 from lark import Lark
 from lark.lexer import Lexer
 
-from qcqpload.parse.transformer import ToStatements
+from qcqpload.parse.lp.transformer import ToStatements
 
 
 class _FedByHand(Lexer):
-    """Stands in for Lark's lexers: `reader.py` feeds the tokens, to recover from faults."""
+    """Stands in for Lark's lexers: `driver.py` feeds the tokens, to recover from faults."""
 
     def __init__(self, configuration: object) -> None:
         pass

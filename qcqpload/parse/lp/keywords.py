@@ -4,11 +4,11 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from qcqpload.parse.clean import Text
-from qcqpload.parse.grammar import spellings
-from qcqpload.parse.patterns import Patterns
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.grammar import spellings
+from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.lp.token import UNSUPPORTED
 from qcqpload.parse.statements import COLUMN_TYPES
-from qcqpload.parse.token import UNSUPPORTED
 
 OBJECTIVES = ("MINIMIZE", "MAXIMIZE")
 ROW_SECTIONS = ("ROWS", "DELAYED_ROWS", "MODEL_CUTS")

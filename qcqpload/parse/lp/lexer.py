@@ -11,12 +11,12 @@ from collections.abc import Container
 from qcqpload import limits
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Report
-from qcqpload.parse import keywords
-from qcqpload.parse.bulk.scanner import BulkScanner
-from qcqpload.parse.clean import Text
-from qcqpload.parse.patterns import patterns
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.bulk.scanner import BulkScanner
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.patterns import patterns
+from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
 from qcqpload.parse.statements import COLUMN_TYPES, Statements
-from qcqpload.parse.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
 
 _MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
 _NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")

@@ -5,7 +5,7 @@ import string
 from functools import cache
 
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.grammar import terminal
+from qcqpload.parse.lp.grammar import terminal
 
 _NON_ASCII = bytes(range(0x80, 0x100))
 _SYMBOLS = b"!\"#$%&'(),./;?@_`{|}~"

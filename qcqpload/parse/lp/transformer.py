@@ -12,9 +12,9 @@ from lark import Transformer, v_args
 
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Report
-from qcqpload.parse.bulk.runs import BoundRun, NameRun, ProductRun, RowRun, SetRun, TermRun
+from qcqpload.parse.lp.bulk.runs import BoundRun, NameRun, ProductRun, RowRun, SetRun, TermRun
+from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import ABSENT, COLUMN_TYPES, Products, Statements, Terms
-from qcqpload.parse.token import Token
 
 
 class Section(NamedTuple):
@@ -68,7 +68,7 @@ def _constant(section: Section, expression: Sum) -> float:
         if math.isinf(total):
             section.report.add("overflow", constant.start, "the constants add up to infinity")
             return 0.0
-    section.statements.constants += expression.constants
+    section.statements.constants += [slice(c.start, c.end) for c in expression.constants]
     return total
 
 

@@ -6,9 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, Words
-from qcqpload.parse.bulk.window import EVERY_BYTE, MARGIN, Window, leading_masks
-from qcqpload.parse.patterns import Patterns
+from qcqpload.arrays import Ints, Words
+from qcqpload.parse.words.window import EVERY_BYTE, MARGIN, Window, leading_masks
 
 LONGEST = MARGIN - 1
 SPACES = np.uint64(ord(" ") * EVERY_BYTE)
@@ -84,25 +83,3 @@ def representatives(keys: Words) -> Ints:
     _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True, axis=0)
     chosen[pending] = pending[firsts[groups.ravel()]]
     return chosen
-
-
-def spell(keys: Words, patterns: Patterns) -> tuple[list[str], Mask]:
-    """The text of each key, and whether the token lexer would read it as one word."""
-    text = keys.tobytes()
-    if not text.translate(None, patterns.name_bytes + b" "):
-        return text.decode().split(), np.ones(len(keys), bool)
-    words = text.split()
-    valid = np.fromiter(map(bool, map(patterns.word.fullmatch, words)), bool, len(words))
-    return b" ".join(words).decode().split(" "), valid
-
-
-def spell_all(
-    window: Window, starts: Ints, lengths: Ints, patterns: Patterns
-) -> tuple[list[str], Mask]:
-    """The text and validity of names that occur once, such as labels."""
-    names, valid = np.empty(len(starts), object), np.empty(len(starts), bool)
-    for which, keys in by_width(window, starts, lengths):
-        if isinstance(which, slice):
-            return spell(keys, patterns)
-        names[which], valid[which] = spell(keys, patterns)
-    return names.tolist(), valid

@@ -1,18 +1,17 @@
 """From the bytes of many names to their symbols, with no Python object per occurrence."""
 
 from collections import defaultdict
-from functools import cache
+from collections.abc import Callable
 from threading import Lock
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, Mask, Words
-from qcqpload.parse import keywords
-from qcqpload.parse.bulk.keys import LONGEST, SPACES, by_width, padded, representatives, spell
-from qcqpload.parse.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, ODD
-from qcqpload.parse.bulk.table import KeyTable
-from qcqpload.parse.bulk.window import Window
-from qcqpload.parse.patterns import Patterns
+from qcqpload.arrays import Bytes, Ints, Words
+from qcqpload.parse.words.keys import LONGEST, by_width, padded, representatives
+from qcqpload.parse.words.table import KeyTable
+from qcqpload.parse.words.window import Window
+
+Speller = Callable[[Words], tuple[list[str], Bytes]]  # keys -> the text and kind of each
 
 
 class NameIndex:
@@ -22,9 +21,9 @@ class NameIndex:
     one at a time wait in `_singles`, and join the tables before those next learn anything.
     """
 
-    def __init__(self, patterns: Patterns) -> None:
+    def __init__(self, spell: Speller) -> None:
         self.names = [""]  # by symbol; 0 is none, so that a meaning is never 0
-        self._patterns = patterns
+        self._spell = spell
         self._tables: dict[int, KeyTable] = {}
         self._asked: dict[str, int] = {}
         self._singles: defaultdict[int, list[tuple[bytes, int]]] = defaultdict(list)
@@ -84,30 +83,10 @@ class NameIndex:
         return meanings
 
     def _add(self, keys: Words, symbols: Ints | None) -> Ints:
-        names, valid = spell(keys, self._patterns)
+        names, kinds = self._spell(keys)
         if symbols is None:
             symbols = np.arange(len(self.names), len(self.names) + len(names))
             self.names += names
-        meanings, width = symbols.astype(np.int64) << 8 | _kinds(names, keys, valid), keys.shape[1]
+        meanings, width = symbols.astype(np.int64) << 8 | kinds, keys.shape[1]
         self._tables[width] = self._tables[width].with_more(keys, meanings)
         return meanings
-
-
-@cache
-def _special_words() -> tuple[dict[str, int], Words]:
-    """The words that are not simply names, and the sorted first words of their keys."""
-    kinds = {word.decode(): KEYWORD for word in keywords.first_words()}
-    kinds |= {"inf": INFINITY, "infinity": INFINITY, "free": FREE, "nan": ODD, "subject": ODD}
-    heads = np.frombuffer("".join(word.ljust(8)[:8] for word in kinds).encode(), "<u8")
-    return kinds, np.unique(heads | SPACES)
-
-
-def _kinds(names: list[str], keys: Words, valid: Mask) -> Bytes:
-    special, heads = _special_words()
-    kinds = np.where(valid, np.uint8(NAME), np.uint8(ODD))
-    lowered = keys[:, 0] | SPACES
-    for k in np.flatnonzero(
-        heads.take(heads.searchsorted(lowered), mode="clip") == lowered
-    ).tolist():
-        kinds[k] = special.get(names[k].lower(), kinds[k]) if names[k].isascii() else kinds[k]
-    return kinds

@@ -15,7 +15,7 @@ from functools import cache
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, Words
-from qcqpload.parse.bulk.window import EVERY_BYTE, Window, leading_masks
+from qcqpload.parse.words.window import EVERY_BYTE, Window, leading_masks
 
 FEW = 64  # so many numbers cost less in `float` than the numpy calls of a harder method do
 _U = np.uint64

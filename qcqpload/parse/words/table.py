@@ -3,7 +3,7 @@
 import numpy as np
 
 from qcqpload.arrays import Ints, Words
-from qcqpload.parse.bulk.keys import differing, homes
+from qcqpload.parse.words.keys import differing, homes
 
 _PROBES = 8
 _SLOTS_PER_KEY = 4

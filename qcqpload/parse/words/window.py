@@ -3,7 +3,6 @@
 import numpy as np
 
 from qcqpload.arrays import Ints, Words
-from qcqpload.parse.clean import Text
 
 MARGIN = 1024  # spaces on either side, more than the widest load
 EVERY_BYTE = 0x0101010101010101
@@ -12,7 +11,7 @@ EVERY_BYTE = 0x0101010101010101
 class Window:
     """Positions count from the start of the margin; `origin` turns them into file offsets."""
 
-    def __init__(self, text: Text, start: int, stop: int) -> None:
+    def __init__(self, text: bytes | bytearray, start: int, stop: int) -> None:
         margin = b" " * MARGIN
         self.data = b"".join((margin, memoryview(text)[start:stop], margin))
         self.octets = np.frombuffer(self.data, np.uint8)

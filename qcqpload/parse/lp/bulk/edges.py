@@ -11,7 +11,7 @@ Comparing whole arrays is several times faster than looking each byte up in a ta
 import numpy as np
 
 from qcqpload.arrays import Bytes, Ints, Mask
-from qcqpload.parse.bulk.window import Window
+from qcqpload.parse.words.window import Window
 
 
 def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, Ints]:

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from qcqpload.arrays import Ints, Mask
-from qcqpload.parse.bulk import kinds as k
-from qcqpload.parse.bulk.runs import ProductRun, Stretches, TermRun
-from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
+from qcqpload.parse.lp.bulk import kinds as k
+from qcqpload.parse.lp.bulk.runs import ProductRun, Stretches, TermRun
+from qcqpload.parse.lp.bulk.tokens import Tokens, follows, precedes
 
 
 class Expressions:

@@ -7,10 +7,10 @@ upper     9                inf        NaN
 
 import numpy as np
 
-from qcqpload.parse.bulk import kinds as k
-from qcqpload.parse.bulk.rows import sides
-from qcqpload.parse.bulk.runs import BoundRun, NameRun, SetRun, Stretches, TermRun, Uses
-from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
+from qcqpload.parse.lp.bulk import kinds as k
+from qcqpload.parse.lp.bulk.rows import sides
+from qcqpload.parse.lp.bulk.runs import BoundRun, NameRun, SetRun, Stretches, TermRun, Uses
+from qcqpload.parse.lp.bulk.tokens import Tokens, follows, precedes
 
 
 class Bounds:

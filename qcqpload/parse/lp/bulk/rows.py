@@ -9,10 +9,10 @@ A row reaches from the token after one side to the next side.
 import numpy as np
 
 from qcqpload.arrays import Bytes, Floats, Ints, Mask
-from qcqpload.parse.bulk import kinds as k
-from qcqpload.parse.bulk.expressions import Expressions
-from qcqpload.parse.bulk.runs import ProductRun, RowRun, Stretches
-from qcqpload.parse.bulk.tokens import Tokens, follows, precedes
+from qcqpload.parse.lp.bulk import kinds as k
+from qcqpload.parse.lp.bulk.expressions import Expressions
+from qcqpload.parse.lp.bulk.runs import ProductRun, RowRun, Stretches
+from qcqpload.parse.lp.bulk.tokens import Tokens, follows, precedes
 
 _TERM = "sign coefficient linear open"
 _FOLLOWERS = {

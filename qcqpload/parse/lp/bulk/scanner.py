@@ -7,20 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qcqpload.helper import Helper
-from qcqpload.parse.bulk.expressions import Expressions
-from qcqpload.parse.bulk.lists import Bounds, Names, Sets
-from qcqpload.parse.bulk.names import NameIndex
-from qcqpload.parse.bulk.rows import Rows, switches
-from qcqpload.parse.bulk.runs import Stretches, Uses
-from qcqpload.parse.bulk.tokens import Tokens
-from qcqpload.parse.bulk.window import Window
-from qcqpload.parse.clean import Text
+from qcqpload.arrays.second_thread import SecondThread
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.keywords import OBJECTIVES, ROW_SECTIONS
+from qcqpload.parse.lp.bulk.expressions import Expressions
+from qcqpload.parse.lp.bulk.lists import Bounds, Names, Sets
+from qcqpload.parse.lp.bulk.rows import Rows, switches
+from qcqpload.parse.lp.bulk.runs import Stretches, Uses
+from qcqpload.parse.lp.bulk.tokens import Tokens
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS
+from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import COLUMN_TYPES
 from qcqpload.parse.symbols import Symbols
-from qcqpload.parse.token import Token
+from qcqpload.parse.words.names import NameIndex
+from qcqpload.parse.words.window import Window
 
 Progress = Callable[[int, int], None] | None  # called with the bytes done and the bytes in all
 
@@ -82,7 +82,7 @@ class BulkScanner:
     ) -> None:
         self._text, self._dialect, self._symbols = text, dialect, symbols
         self._index, self._progress = index, progress
-        self._helper = Helper(is_wanted=len(text) > CHUNK_BYTES)
+        self._thread = SecondThread(is_wanted=len(text) > CHUNK_BYTES)
         self._ahead: dict[int, Future[_Chunk]] = {}
         self._number = -1
         self._chunk: _Chunk | None = None
@@ -95,7 +95,7 @@ class BulkScanner:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._helper.stop()
+        self._thread.stop()
         self._ahead.clear()
         self._chunk = None
 
@@ -143,13 +143,13 @@ class BulkScanner:
         return self._chunk
 
     def _obtain(self, number: int, expected_run: str) -> _Chunk:
-        """This thread scans a chunk, while the helper scans the next."""
+        """This thread scans a chunk, while the second scans the next."""
         for skipped in [earlier for earlier in self._ahead if earlier < number]:
             self._ahead.pop(skipped).cancel()
         scanned = self._ahead.pop(number, None)
         later = number + (2 if scanned else 1)
         is_due = later not in self._ahead and later * CHUNK_BYTES < len(self._text)
-        if is_due and (job := self._helper.start(partial(self._scan, later, expected_run))):
+        if is_due and (job := self._thread.start(partial(self._scan, later, expected_run))):
             self._ahead[later] = job
         return scanned.result() if scanned else self._scan(number, expected_run)
 

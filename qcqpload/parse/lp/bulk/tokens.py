@@ -17,13 +17,14 @@ from functools import cache, cached_property
 import numpy as np
 
 from qcqpload.arrays import Bytes, Floats, Ints, Mask
-from qcqpload.parse.bulk import keys, names, numbers
-from qcqpload.parse.bulk import kinds as k
-from qcqpload.parse.bulk.edges import token_edges
-from qcqpload.parse.bulk.runs import Uses
-from qcqpload.parse.bulk.window import Window
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.patterns import patterns
+from qcqpload.parse.lp.bulk import kinds as k
+from qcqpload.parse.lp.bulk.edges import token_edges
+from qcqpload.parse.lp.bulk.runs import Uses
+from qcqpload.parse.lp.bulk.vocabulary import spell_all
+from qcqpload.parse.lp.patterns import patterns
+from qcqpload.parse.words import keys, names, numbers
+from qcqpload.parse.words.window import Window
 
 
 @cache
@@ -100,9 +101,7 @@ class Tokens:
     def labels(self, at: Ints) -> tuple[list[str], Mask]:
         """The text of each label, and whether it is a valid one."""
         starts = self.starts.take(at)
-        return keys.spell_all(
-            self.window, starts, self.ends.take(at) - starts, patterns(self._dialect)
-        )
+        return spell_all(self.window, starts, self.ends.take(at) - starts, patterns(self._dialect))
 
     def look_up(self, at: Ints) -> tuple[Ints, Bytes]:
         """The symbol of each word, and its kind by spelling alone."""

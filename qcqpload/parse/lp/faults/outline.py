@@ -4,9 +4,10 @@ import difflib
 import re
 
 from qcqpload.diagnostics.record import quoted
-from qcqpload.parse import foreign, keywords
-from qcqpload.parse.scene import Fault, Scene
-from qcqpload.parse.token import END_OF_FILE, UNSUPPORTED
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.faults.site import Fault, Site
+from qcqpload.parse.lp.token import END_OF_FILE, UNSUPPORTED
+from qcqpload.text import foreign
 
 _HEADING = re.compile(rb"[A-Za-z][A-Za-z. \t_-]{1,24}:?")
 _OTHER_WORDS = {"constraints": "subject to", "objective": "minimize", "s.t": "subject to"}
@@ -31,23 +32,23 @@ def nearest_keyword(line: bytes) -> str | None:
     return _OTHER_WORDS.get(words) or (close[0] if close else None)
 
 
-def before_first_section(scene: Scene) -> Fault | None:
-    token = scene.token
-    if scene.section is not None:
+def before_first_section(site: Site) -> Fault | None:
+    token = site.token
+    if site.section is not None:
         return None
     if token.type == END_OF_FILE:
-        holds = "holds only comments" if scene.source.strip() else "is empty"
+        holds = "holds only comments" if site.source.strip() else "is empty"
         return Fault("not-lp", 0, f"the file {holds}")
-    has_model = _MODEL_LINE.search(scene.text, token.start, token.start + _TITLE_REACH)
-    if not has_model and (kind := foreign.text_kind(scene.text, token.start)):
+    has_model = _MODEL_LINE.search(site.text, token.start, token.start + _TITLE_REACH)
+    if not has_model and (kind := foreign.text_kind(site.text, token.start)):
         return Fault("not-lp", token.start, *kind, is_fatal=True)
-    if token.type not in keywords.SECTIONS and (fault := misspelled_heading(scene)):
+    if token.type not in keywords.SECTIONS and (fault := misspelled_heading(site)):
         return fault
     if token.type == "LABEL" and token.value.lower() in keywords.kinds():
         kind_meant = keywords.kinds()[token.value.lower()]
         message = f"no colon follows {quoted(token.value)}"
         return Fault("misspelled-section", token.start, message, None, token.end, kind_meant)
-    if has_model and scene.sees(rb"[\x00-\x1f]"):
+    if has_model and site.sees(rb"[\x00-\x1f]"):
         return None  # the character is the cause
     if has_model:
         return Fault("missing-section", token.start, *_ABOVE)
@@ -55,31 +56,31 @@ def before_first_section(scene: Scene) -> Fault | None:
     return Fault("not-lp", token.start, message, "a model starts with `Minimize` or `Maximize`")
 
 
-def title_like_heading(scene: Scene) -> Fault | None:
+def title_like_heading(site: Site) -> Fault | None:
     """A title such as `Minimum cost plan` was taken for the objective."""
-    if not scene.in_objective:
+    if not site.in_objective:
         return None
-    real = _OBJECTIVE_LINE.match(scene.text, scene.statement, scene.statement + _TITLE_REACH)
-    if not real or not scene.sees(rb"[ \t]+\S", scene.statement):
+    real = _OBJECTIVE_LINE.match(site.text, site.statement, site.statement + _TITLE_REACH)
+    if not real or not site.sees(rb"[ \t]+\S", site.statement):
         return None
-    start, kind = scene.line(scene.statement)[0], real[1].decode().upper()
+    start, kind = site.line(site.statement)[0], real[1].decode().upper()
     return Fault("missing-section", start, *_ABOVE, real.end(1), kind)
 
 
-def misspelled_heading(scene: Scene) -> Fault | None:
+def misspelled_heading(site: Site) -> Fault | None:
     """A lone word is often taken for a name, so that the fault shows only in the next line."""
-    places = [scene.token.start] if scene.token.type in ("NAME", "LABEL") else []
-    if not scene.is_between and scene.previous.type in ("NAME", "LABEL"):
-        places.insert(0, scene.previous.start)
-    if not scene.is_between and not scene.in_objective:
-        places.insert(0, scene.statement)
+    places = [site.token.start] if site.token.type in ("NAME", "LABEL") else []
+    if not site.is_between and site.previous.type in ("NAME", "LABEL"):
+        places.insert(0, site.previous.start)
+    if not site.is_between and not site.in_objective:
+        places.insert(0, site.statement)
     for place in places:
-        start, line = scene.line(place)
+        start, line = site.line(place)
         meant = nearest_keyword(line)
         if meant is None or line.lower() == meant.encode():
             continue
         kind, end = keywords.kinds()[meant], start + len(line)
-        if not _could_open(kind, scene.section):
+        if not _could_open(kind, site.section):
             continue
         hint = f"did you mean `{'SOS' if kind == 'SETS' else meant.title()}`?"
         message = f"{quoted(line)} is no section keyword"
@@ -93,34 +94,32 @@ def _could_open(kind: str, section: str | None) -> bool:
     return kind not in (*keywords.OBJECTIVES, section)
 
 
-def unsupported_feature(scene: Scene) -> Fault | None:
-    token = scene.token
-    if token.type == UNSUPPORTED and not scene.token_is_innocent:
+def unsupported_feature(site: Site) -> Fault | None:
+    token = site.token
+    if token.type == UNSUPPORTED and not site.token_is_innocent:
         message = f"{_NO_CALL} {keywords.FEATURES[token.value]}"
         # A scenario holds whole sections of its own.
         is_fatal = token.value == "scenario"
         return Fault("unsupported", token.start, message, skips_section=True, is_fatal=is_fatal)
-    if scene.in_rows and scene.previous.type == "RELATION" and scene.sees(_FUNCTION):
-        message = f"{_NO_CALL} general constraints, such as this {scene.cite(token)}"
+    if site.in_rows and site.previous.type == "RELATION" and site.sees(_FUNCTION):
+        message = f"{_NO_CALL} general constraints, such as this {site.cite(token)}"
         return Fault("unsupported", token.start, message)
-    if scene.in_rows and scene.sees(rb"<-[>\s]"):
+    if site.in_rows and site.sees(rb"<-[>\s]"):
         message = f"{_NO_CALL} an indicator that works both ways or backwards"
         return Fault("unsupported", token.start, message, "write `switch = 1 -> row`")
     return None
 
 
-def several_objectives(scene: Scene) -> Fault | None:
-    token, offset = scene.token, None
+def several_objectives(site: Site) -> Fault | None:
+    token, offset = site.token, None
     if token.type in keywords.OBJECTIVES:
         offset = token.start
-    elif scene.in_objective and (
-        multi := scene.sees(rb"\s*(?i:(multi-objectives))", scene.statement)
-    ):
+    elif site.in_objective and (multi := site.sees(rb"\s*(?i:(multi-objectives))", site.statement)):
         offset = multi.start(1)
-    elif scene.in_objective and token.type == "LABEL" and scene.starts_line:
+    elif site.in_objective and token.type == "LABEL" and site.starts_line:
         offset = token.start
-    elif not scene.is_between and not scene.in_objective:
-        start, line = scene.line(scene.statement)
+    elif not site.is_between and not site.in_objective:
+        start, line = site.line(site.statement)
         if keywords.kinds().get(line.lower().decode("latin-1")) in keywords.OBJECTIVES:
             offset = start
     if offset is None:
@@ -130,22 +129,22 @@ def several_objectives(scene: Scene) -> Fault | None:
     return Fault("unsupported", offset, message, hint, token.end, skips_section=True)
 
 
-def missing_heading(scene: Scene) -> Fault | None:
+def missing_heading(site: Site) -> Fault | None:
     """Rows follow the objective, and no `Subject To` stands between."""
-    if not scene.in_objective or scene.bracket:
+    if not site.in_objective or site.bracket:
         return None
-    following = keywords.pattern(scene.patterns).pattern
-    heading = re.compile(rb"\n[ \t]*(%s)" % following).search(scene.text, scene.token.start)
+    following = keywords.pattern(site.patterns).pattern
+    heading = re.compile(rb"\n[ \t]*(%s)" % following).search(site.text, site.token.start)
     if heading and keywords.kinds().get(" ".join(heading[1].decode().lower().split())) == "ROWS":
         return None
-    end = heading.start() if heading else len(scene.text)
-    begins_row = scene.starts_line and scene.token.type in ("LABEL", "NAME", "NUMBER", "OPEN")
-    if not (begins_row or scene.token.type == "RELATION"):
+    end = heading.start() if heading else len(site.text)
+    begins_row = site.starts_line and site.token.type in ("LABEL", "NAME", "NUMBER", "OPEN")
+    if not (begins_row or site.token.type == "RELATION"):
         return None
-    if not re.compile(rb"[<>=]").search(scene.text, scene.token.start, end):
+    if not re.compile(rb"[<>=]").search(site.text, site.token.start, end):
         return None
-    start, _ = scene.line(scene.token.start)
-    resume = scene.previous.end if begins_row else scene.text.find(b"\n", scene.token.start, end)
+    start, _ = site.line(site.token.start)
+    resume = site.previous.end if begins_row else site.text.find(b"\n", site.token.start, end)
     message = "a row stands in the objective section"
     hint = "add a line `Subject To` above the first row"
     return Fault("missing-section", start, message, hint, end if resume < 0 else resume, "ROWS")

@@ -2,11 +2,11 @@
 
 import re
 
-from qcqpload.parse import keywords
-from qcqpload.parse.clean import Text
-from qcqpload.parse.patterns import Patterns
-from qcqpload.parse.scene import Fault, Scene
-from qcqpload.parse.token import END_OF_FILE
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.faults.site import Fault, Site
+from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.lp.token import END_OF_FILE
 
 _RELATION = re.compile(rb"[<>=]")
 _RIGHT_SIDE = re.compile(rb"[<>=][-+<>=\s]*")
@@ -45,13 +45,13 @@ class Recovery:
         )
         return {word.decode(errors="ignore") for word in words}
 
-    def resume(self, scene: Scene, fault: Fault) -> int | None:
+    def resume(self, site: Site, fault: Fault) -> int | None:
         """The offset from which to read on, or None to stop."""
-        offset = None if fault.is_fatal else self._next_statement(scene, fault)
-        start = scene.token.start if scene.is_between else scene.statement
+        offset = None if fault.is_fatal else self._next_statement(site, fault)
+        start = site.token.start if site.is_between else site.statement
         span = start, len(self._text) if offset is None else offset
         for among_rows, spans in self._skipped.items():
-            if offset is None or among_rows == (scene.section not in keywords.DECLARING):
+            if offset is None or among_rows == (site.section not in keywords.DECLARING):
                 spans.append(span)
         return offset
 
@@ -60,8 +60,8 @@ class Recovery:
             self._searches[pattern] = _Search(self._text, re.compile(pattern))
         return self._searches[pattern](offset)
 
-    def _next_statement(self, scene: Scene, fault: Fault) -> int | None:
-        token, section = scene.token, scene.section
+    def _next_statement(self, site: Site, fault: Fault) -> int | None:
+        token, section = site.token, site.section
         if fault.meant_section:
             return None if fault.meant_section == "END" else fault.resume_from
         if token.type == END_OF_FILE:
@@ -69,8 +69,8 @@ class Recovery:
         if section is None:
             first = self._next(rb"\n[ \t]*" + _FIRST_SECTION, token.start)
             return first if first < len(self._text) else None
-        if scene.token_is_innocent:
-            return scene.previous.end
+        if site.token_is_innocent:
+            return site.previous.end
         start = max(fault.resume_from, token.start)
         keyword = keywords.pattern(self._patterns).pattern
         limit = self._next(rb"\n[ \t]*%s(?![ \t]*[-+<>=^*])" % keyword, start)
@@ -79,21 +79,21 @@ class Recovery:
         if section in keywords.OBJECTIVES:
             return min(limit, self._next(rb"(?i)[ \t]subject\s+to\s", start))
         if section in keywords.ROW_SECTIONS:
-            return self._next_row(scene, start, limit)
+            return self._next_row(site, start, limit)
         if section == "SETS":
             head = self._next(rb"::", self._next(rb"\n", start))
             return limit if limit <= head else self._text.rfind(b"\n", start, head)
         return self._next(rb"\n", start)
 
-    def _next_row(self, scene: Scene, start: int, limit: int) -> int:
+    def _next_row(self, site: Site, start: int, limit: int) -> int:
         """The next label, or else the line after this row's right side if a row stands there."""
-        after = max(start, scene.token.end)
+        after = max(start, site.token.end)
         while (colon := self._next(rb":", after)) < limit:
             if (label := self._label_before(colon, after)) is not None:
                 limit = label
                 break
             after = colon + 1
-        row = start if scene.is_between else scene.statement
+        row = start if site.is_between else site.statement
         side = _RIGHT_SIDE.search(self._text, row, limit)
         if side is None:
             return limit

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import quoted
-from qcqpload.parse import keywords
-from qcqpload.parse.clean import Text
-from qcqpload.parse.patterns import Patterns
-from qcqpload.parse.token import END_OF_FILE, UNSUPPORTED, Token
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.lp.token import END_OF_FILE, UNSUPPORTED, Token
 
 _LINE_REACH = 400
 
@@ -26,7 +26,7 @@ class Fault(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scene:
+class Site:
     text: Text
     source: bytes  # as written: `text` has comments and non-ASCII symbols replaced
     patterns: Patterns

@@ -1,0 +1,1 @@
+"""Is the continuous relaxation convex? verdict -> definiteness -> factorise; evidence."""

@@ -1,0 +1,1 @@
+"""Do Xpress, CPLEX and Gurobi read a file as qcqpload does?"""

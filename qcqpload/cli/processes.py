@@ -1,0 +1,55 @@
+"""Spread the checking of files over processes, where that pays."""
+
+import os
+import signal
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
+from qcqpload.cli.checking import Checks, check_file, failure
+from qcqpload.diagnostics.render import FileResult
+
+# A process takes some 0.3 s to start, in which one reads about this much; a file costs 100 kB more.
+_WORTH_A_PROCESS, _COST_OF_A_FILE = 16_000_000, 100_000
+
+
+def processes_for(files: list[str], jobs: int | None) -> int:
+    """As many as asked for, or else as many as there is work and processors for."""
+    if not all(
+        path != "-" and (os.path.isfile(path) or not os.path.exists(path)) for path in files
+    ):
+        return 1  # standard input and pipes belong to this process
+    if jobs is None:
+        sizes = [os.path.getsize(path) + _COST_OF_A_FILE for path in files if os.path.isfile(path)]
+        jobs = min(
+            os.cpu_count() or 1, 1 + (sum(sizes) - max(sizes, default=0)) // _WORTH_A_PROCESS
+        )
+    return min(jobs, len(files))
+
+
+def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iterator[FileResult]:
+    """In the order of `files`. If a process dies, the file in turn is tried alone."""
+    done, alone = 0, False
+    while done < len(files):
+        batch = files[done : done + 1] if alone else files[done:]
+        pool = ProcessPoolExecutor(1 if alone else processes, initializer=_die_quietly_on_signals)
+        try:
+            for result in pool.map(check_file, batch, [checks] * len(batch)):
+                done += 1
+                yield result
+            alone = False
+        except BrokenExecutor:
+            if alone:
+                yield failure(
+                    files[done],
+                    "limit",
+                    "the process that read this file was killed, probably for its memory",
+                )
+                done += 1
+            alone = not alone
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _die_quietly_on_signals() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_DFL)

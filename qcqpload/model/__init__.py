@@ -1,0 +1,1 @@
+"""Plain model data and its rules. Nothing here reads, checks or writes a model."""

@@ -1,0 +1,76 @@
+"""A model as data: before the loader, a `Draft`; after it, a `ModelData`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypedDict
+
+import numpy as np
+
+from qcqpload.diagnostics.record import Diagnostic
+from qcqpload.diagnostics.source import Source
+from qcqpload.model.arguments import Arguments, Indicator
+from qcqpload.model.origin import Origin
+
+
+class Beside(TypedDict, total=False):
+    """The keyword arguments of the loaders; they are the remaining keys of the JSON dump."""
+
+    objsense: Literal["minimize", "maximize"]
+    objconst: float
+    objname: str | None
+    colnames: Sequence[str]
+    rownames: Sequence[str]
+    setnames: Sequence[str]
+    negated_rows: Sequence[int]
+    indicators: Sequence[tuple[int, int, int] | Mapping[str, int]]
+    delayed_rows: Sequence[int]
+    model_cuts: Sequence[int]
+
+
+class Draft(NamedTuple):
+    """Nothing is checked yet: a field may hold whatever a caller or a stored file gave."""
+
+    arguments: Arguments
+    beside: Beside
+    # The translator makes names that are distinct text. Proving that again would slow each read.
+    has_sound_names: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ModelData:
+    """The objective is `obj'x + x'Qx / 2 + objconst`, and a row is `a'x + x'Qx`."""
+
+    arguments: Arguments
+    objsense: Literal["minimize", "maximize"]
+    objconst: float
+    objname: str | None
+    colnames: list[str]
+    rownames: list[str]
+    setnames: list[str]
+    negated_rows: list[int]
+    indicators: list[Indicator]
+    delayed_rows: list[int]
+    model_cuts: list[int]
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    _origin: Origin | None = None
+
+    @property
+    def function(self) -> str:
+        """`XPRSloadqcqp` or `XPRSloadmiqcqp`."""
+        return self.arguments.function
+
+    @property
+    def problem_class(self) -> str:
+        """LP, QP or QCQP, with MI before it if there are integer columns or sets."""
+        a = self.arguments
+        is_discrete = getattr(a, "ngents", 0) or getattr(a, "nsets", 0)
+        return ("MI" if is_discrete else "") + ("QCQP" if a.qmn else "QP" if a.nqtr else "LP")
+
+
+def without_text(model: ModelData, path: str | None) -> Origin:
+    a = model.arguments
+    return Origin(Source(path), np.zeros(a.nrow, np.int8), np.zeros(a.ncol, np.int8))
+
+
+def origin_of(model: ModelData) -> Origin:
+    return model._origin or without_text(model, None)

@@ -1,0 +1,60 @@
+"""What the words of a chunk spell: names, labels, or words that the language gives a meaning."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from qcqpload.arrays import Bytes, Ints, Mask, Words
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, ODD
+from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.words.keys import SPACES, by_width
+from qcqpload.parse.words.names import NameIndex
+from qcqpload.parse.words.window import Window
+
+
+def name_index(patterns: Patterns) -> NameIndex:
+    return NameIndex(partial(_names_and_kinds, patterns))
+
+
+def spell(keys: Words, patterns: Patterns) -> tuple[list[str], Mask]:
+    """The text of each key, and whether the token lexer would read it as one word."""
+    text = keys.tobytes()
+    if not text.translate(None, patterns.name_bytes + b" "):
+        return text.decode().split(), np.ones(len(keys), bool)
+    words = text.split()
+    valid = np.fromiter(map(bool, map(patterns.word.fullmatch, words)), bool, len(words))
+    return b" ".join(words).decode().split(" "), valid
+
+
+def spell_all(
+    window: Window, starts: Ints, lengths: Ints, patterns: Patterns
+) -> tuple[list[str], Mask]:
+    """The text and validity of names that occur once, such as labels."""
+    names, valid = np.empty(len(starts), object), np.empty(len(starts), bool)
+    for which, keys in by_width(window, starts, lengths):
+        if isinstance(which, slice):
+            return spell(keys, patterns)
+        names[which], valid[which] = spell(keys, patterns)
+    return names.tolist(), valid
+
+
+@cache
+def _special_words() -> tuple[dict[str, int], Words]:
+    """The words that are not simply names, and the sorted first words of their keys."""
+    kinds = {word.decode(): KEYWORD for word in keywords.first_words()}
+    kinds |= {"inf": INFINITY, "infinity": INFINITY, "free": FREE, "nan": ODD, "subject": ODD}
+    heads = np.frombuffer("".join(word.ljust(8)[:8] for word in kinds).encode(), "<u8")
+    return kinds, np.unique(heads | SPACES)
+
+
+def _names_and_kinds(patterns: Patterns, keys: Words) -> tuple[list[str], Bytes]:
+    names, valid = spell(keys, patterns)
+    special, heads = _special_words()
+    kinds = np.where(valid, np.uint8(NAME), np.uint8(ODD))
+    lowered = keys[:, 0] | SPACES
+    for k in np.flatnonzero(
+        heads.take(heads.searchsorted(lowered), mode="clip") == lowered
+    ).tolist():
+        kinds[k] = special.get(names[k].lower(), kinds[k]) if names[k].isascii() else kinds[k]
+    return names, kinds

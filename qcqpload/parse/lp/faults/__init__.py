@@ -1,0 +1,1 @@
+"""When the grammar refuses a token: name the cause, and find where to read on."""

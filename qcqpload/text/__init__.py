@@ -1,0 +1,1 @@
+"""Bytes to text: unpacking, encodings, and what kind of file this is."""
