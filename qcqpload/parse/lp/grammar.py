@@ -11,7 +11,7 @@ from lark.lexer import Lexer
 from qcqpload.parse.lp.transformer import ToStatements
 
 
-class _FedByHand(Lexer):
+class FedByHand(Lexer):
     """Stands in for Lark's lexers: `driver.py` feeds the tokens, to recover from faults."""
 
     def __init__(self, configuration: object) -> None:
@@ -21,10 +21,13 @@ class _FedByHand(Lexer):
         return iter(())
 
 
+def grammar_text(name: str) -> str:
+    return files("qcqpload.grammars").joinpath(f"{name}.lark").read_text(encoding="utf-8")
+
+
 @cache
 def grammar() -> Lark:
-    text = files("qcqpload.grammars").joinpath("lp.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer=_FedByHand, transformer=ToStatements())
+    return Lark(grammar_text("lp"), parser="lalr", lexer=FedByHand, transformer=ToStatements())
 
 
 def terminal(name: str) -> bytes:
