@@ -30,6 +30,8 @@ def _section(severity: Severity, reason: str, bad: str, good: str) -> Code:
     return Code(severity, reason, _lp(rest=bad), _lp(rest=good))
 
 
+_GUROBI = "\\ LP format - for model browsing\n"
+
 # fmt: off
 _FILE_ERRORS = {
     "not-lp": Code(
@@ -59,6 +61,9 @@ _FILE_ERRORS = {
     "unwritable": Code(
         "error", "The chosen output format cannot hold this model, so nothing is written. "
         "`.json` and `.npz` hold every model."),
+    "unknown-name": _section(
+        "error", "A statement refers to a row or a column that the file does not define.",
+        "Ranges\n 1 <= d <= 5", "Ranges\n 1 <= c <= 5"),
     "missing-section": Code(
         "error", "Text stands above the first section, or rows stand in the objective. A model "
         "starts with `Minimize`, `Maximize` or `Subject To`; comments start with a backslash.",
@@ -123,7 +128,7 @@ _SYNTAX_ERRORS = {
         "error", "`/ 2` is a fixed part of the objective's bracket, not a division.",
         "y + [ x^2 ] / 4", "y + [ 0.5 x^2 ] / 2"),
     "row-divisor": _row(
-        "error", "A row's bracket takes no `/ 2`. Only the gurobi dialect allows it.",
+        "error", "A row's bracket takes no `/ 2`. Only Gurobi and MOSEK allow it.",
         "c: [ 4 x^2 ] / 2 <= 8", "c: [ 2 x^2 ] <= 8"),
 }
 
@@ -164,7 +169,7 @@ _WARNINGS = {
         "error. It is ignored, except in the gurobi dialect, where it is a column.",
         "Bounds\n X <= 4", "Bounds\n x <= 4"),
     "repeated-bound": _section(
-        "warning", "A bound is given twice. The last one counts.",
+        "warning", "A bound is given twice, and the last one counts; or a range, and the first.",
         "Bounds\n x <= 4\n x <= 6", "Bounds\n x <= 6"),
     "repeated-name": _row(
         "warning", "Two rows, or two sets, have one name. Both stay, and the later is renamed.",
@@ -174,8 +179,32 @@ _WARNINGS = {
         "subscript in square brackets, or a first character such as a digit.",
         "x + y + z[1]", "x + y + z(1)"),
     "doubtful-name": _objective(
-        "warning", "The text reads in two ways: `2e1` is 20 though a variable `e1` exists, or a "
-        "name ends in `;` or `,`, or looks like a division.", "x + 2e1 + e1", "x + 20 + e1"),
+        "warning", "A name is legal, but probably not meant as one: its parentheses do not "
+        "balance, or it looks like a division, a list, a function call, a comment or a name with "
+        "punctuation. Also `1_A`, which is 1 times `_A`, and `2e1` beside a variable `e1`.",
+        "x + 2e1 + e1", "x + 20 + e1"),
+    "look-alike-name": _objective(
+        "warning", "Two columns look the same, but are spelled with different characters: a "
+        "ligature, a subscript digit, a mathematical letter, or a Cyrillic or Greek twin. In a "
+        "typed model, also words that differ only in letter case.",
+        "х + y", "x + y"),
+    "list-marker": _row(
+        "warning", "The rows are numbered or dashed as in a list, and the markers are read as "
+        "coefficients or signs.", "1. x + y >= 1\n 2. x - y <= 4", "x + y >= 1\n x - y <= 4"),
+    "latex-comment": _objective(
+        "warning", "A backslash starts a comment, so a LaTeX command hides the rest of its line.",
+        "x + 2 \\cdot y", "x + 2 y"),
+    "after-end": Code(
+        "warning", "Text other than comments follows `End`, and is ignored.",
+        _lp() + "Generals\n x\n", _lp(rest="Generals\n x")),
+    "repeated-term": Code(
+        "warning", "Gurobi writes a column once in a row. If a name stands twice, two columns "
+        "share it, and the file cannot tell them apart. The terms are summed.",
+        _GUROBI + _lp(rows="c: x + 2 x >= 1"), _GUROBI + _lp(rows="c: x + 2 y >= 1")),
+    "writer-convention": Code(
+        "warning", "The file is read as the tool that wrote it meant it, and a solver would "
+        "load another model. `--dialect` asks for that solver's reading.",
+        _lp("x + y\n\\* constant term = 100 *\\"), _lp("x + y + 100")),
     "ambiguous-line": _row(
         "warning", "The layout allows two readings, and the message says which is taken: rows "
         "without names share a line, a range breaks after its first number, or a listed column "

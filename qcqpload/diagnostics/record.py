@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "note"]
 
@@ -16,17 +16,31 @@ class Excerpt:
     after: str
 
 
+class Edit(NamedTuple):
+    """Replace the text from one place up to, but not including, another."""
+
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    text: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Diagnostic:
     """A finding about a model. Lines and columns count from 1, and are None without a text."""
 
     code: str
+    kind: str | None = None  # for the codes that have kinds
     severity: Severity
     message: str
     hint: str | None = None
     path: str | None = None
     line: int | None = None
     column: int | None = None
+    end_line: int | None = None
+    end_column: int | None = None  # just behind the marked text
+    edits: tuple[Edit, ...] = ()  # a fix: all of them together
     count: int = 1  # above 1 where later findings of the same code are folded into this one
     excerpt: Excerpt | None = field(default=None, repr=False)
 

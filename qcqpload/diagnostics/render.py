@@ -22,6 +22,8 @@ class FileResult(NamedTuple):
     path: str
     convexity: str | None
     diagnostics: list[Diagnostic]
+    fixed: int = 0  # fixes applied before this check
+    patch: bytes = b""  # those fixes, where they were not written
 
 
 def tally(diagnostics: Iterable[Diagnostic]) -> str:
@@ -68,28 +70,35 @@ def _width(text: str) -> int:
 
 def text_report(results: Iterable[FileResult]) -> Iterator[str]:
     everything, files = [], 0
-    for path, convexity, diagnostics in results:
+    for path, convexity, diagnostics, fixed, patch in results:
         yield from map(as_text, diagnostics)
-        findings = tally(diagnostics)
-        yield f"{shown_path(path)}: {convexity or 'not loaded'}{', ' * bool(findings)}{findings}"
+        fixes = f"{fixed:,} {'to fix' if patch else 'fixed'}" if fixed else ""
+        facts = filter(None, (convexity or "not loaded", tally(diagnostics), fixes))
+        yield f"{shown_path(path)}: {', '.join(facts)}"
         everything += diagnostics
         files += 1
+    if fixable := sum(bool(found.edits) for found in everything):
+        yield f"`--fix` mends {fixable:,} of those shown."
     yield f"Checked {counted(files, 'file')}: {tally(everything) or 'no findings'}."
 
 
 def json_report(results: Iterable[FileResult]) -> Iterator[str]:
-    keys = ("code", "severity", "line", "column", "message", "hint", "count")
     files = [
         {
             "path": _valid(result.path),
             "convexity": result.convexity,
-            "diagnostics": [
-                {key: getattr(found, key) for key in keys} for found in result.diagnostics
-            ],
+            "diagnostics": list(map(as_json, result.diagnostics)),
+            "fixed": result.fixed,
         }
         for result in results
     ]
     yield json.dumps({"files": files}, indent=1)
+
+
+def as_json(found: Diagnostic) -> dict[str, Any]:
+    keys = "code kind severity line column end_line end_column message hint count"
+    edits = [edit._asdict() for edit in found.edits]
+    return {key: getattr(found, key) for key in keys.split()} | {"edits": edits}
 
 
 def _valid(path: str) -> str:
@@ -143,13 +152,25 @@ def _sarif_result(path: str, diagnostic: Diagnostic) -> dict[str, Any]:
     if diagnostic.line:
         location["region"] = {"startLine": diagnostic.line, "startColumn": diagnostic.column}
     text = diagnostic.message + (f". Hint: {diagnostic.hint}" if diagnostic.hint else "")
-    return {
+    result: dict[str, Any] = {
         "ruleId": diagnostic.code,
         "level": diagnostic.severity,
         # SARIF reads `[text](target)` as a link.
         "message": {"text": text.replace("](", "\\](")},
         "locations": [{"physicalLocation": location}],
     }
+    if diagnostic.edits:
+        replacements = [
+            {"deletedRegion": _region(*edit[:4]), "insertedContent": {"text": edit.text}}
+            for edit in diagnostic.edits
+        ]
+        change = {"artifactLocation": {"uri": uri}, "replacements": replacements}
+        result["fixes"] = [{"artifactChanges": [change]}]
+    return result
+
+
+def _region(line: int, column: int, end_line: int, end_column: int) -> dict[str, int]:
+    return {"startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column}
 
 
 REPORTS = {"text": text_report, "json": json_report, "github": github_report, "sarif": sarif_report}

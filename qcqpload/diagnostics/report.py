@@ -1,42 +1,64 @@
 """Collect findings by byte offset; work out lines and columns only for those that are kept."""
 
 from collections import Counter
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Sequence, Sized
 from typing import NamedTuple
 
 from qcqpload import limits
 from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.record import Diagnostic, ModelError
+from qcqpload.diagnostics.record import Diagnostic, Edit, ModelError
 from qcqpload.diagnostics.source import Source
+
+
+class Replacement(NamedTuple):
+    """An `Edit`, by byte offsets."""
+
+    start: int
+    end: int
+    text: bytes
 
 
 class Finding(NamedTuple):
     offset: int
     message: str
     hint: str | None = None
+    edits: Sequence[Replacement] = ()
 
 
 class Report:
-    """The findings about one source. Many of one code are folded into a count."""
+    """The findings about one source. A `code` may be `code:kind`; many of one are folded."""
 
     def __init__(self, source: Source, kept: int | None = None) -> None:
-        self.source = source
+        self.source, self._kept = source, kept
+        self.clear()
+
+    def clear(self) -> None:
         self.errors = 0
-        self._kept = kept
         self._counts: Counter[str] = Counter()
         self._findings: list[tuple[str, Finding]] = []
 
-    def add(self, code: str, offset: int, message: str, hint: str | None = None) -> None:
-        if self._room(code) > 0:
-            self._findings.append((code, Finding(int(offset), message, hint)))
+    def add(
+        self,
+        code: str,
+        offset: int,
+        message: str,
+        hint: str | None = None,
+        edits: Sequence[Replacement] = (),
+    ) -> None:
+        if self.room(code):
+            self._findings.append((code, Finding(int(offset), message, hint, edits)))
         self._count(code, 1)
 
     def add_each(self, code: str, cases: Sized, describe: Callable[..., Finding]) -> None:
         """Add a finding for each case; `describe(case)` runs only for those that are kept."""
-        shown = cases[: max(self._room(code), 0)]  # type: ignore[index]
+        shown = cases[: self.room(code)]  # type: ignore[index]
         for case in shown:
             self.add(code, *describe(case))
         self._count(code, len(cases) - len(shown))
+
+    def room(self, code: str) -> int:
+        """How many more are kept: one beyond the limit, to stand for all the rest."""
+        return max(self._limit(code) + 1 - self._counts[code], 0)
 
     def first_offset(self, code: str) -> int | None:
         return next((finding.offset for its, finding in self._findings if its == code), None)
@@ -46,35 +68,44 @@ class Report:
             raise ModelError(self.diagnostics())
 
     def diagnostics(self) -> list[Diagnostic]:
-        findings = sorted(self._findings, key=lambda item: item[1].offset)
-        places = self.source.locate(finding.offset for _, finding in findings)
+        findings, source = sorted(self._findings, key=lambda item: item[1].offset), self.source
+        ends = [source.marked_end(finding.offset) for _, finding in findings]
+        edges = [at for _, finding in findings for edit in finding.edits for at in edit[:2]]
+        places = source.locate({*(finding.offset for _, finding in findings), *ends, *edges})
         seen: Counter[str] = Counter()
         result = []
-        for (code, (offset, message, hint)), (line, column) in zip(findings, places, strict=True):
-            count = self._counts[code] - seen[code] if seen[code] == self._limit(code) else 1
-            seen[code] += 1
+        for (key, (offset, message, hint, edits)), end in zip(findings, ends, strict=True):
+            count = self._counts[key] - seen[key] if seen[key] == self._limit(key) else 1
+            seen[key] += 1
+            code, _, kind = key.partition(":")
+            (line, column), last = (places.get(at, (None, None)) for at in (offset, end))
             result.append(
                 Diagnostic(
                     code=code,
+                    kind=kind or None,
                     severity=CODES[code].severity,
                     message=message + (f" (and {count - 1:,} more of this kind)" * (count > 1)),
                     hint=hint,
-                    path=self.source.path,
+                    path=source.path,
                     line=line,
                     column=column,
+                    end_line=last[0],
+                    end_column=last[1],
+                    edits=tuple(Edit(*places[a], *places[b], t.decode()) for a, b, t in edits),
                     count=count,
-                    excerpt=self.source.excerpt(offset),
+                    excerpt=source.excerpt(offset),
                 )
             )
         return result
 
     def _limit(self, code: str) -> int:
-        return limits.KEPT[CODES[code].severity] if self._kept is None else self._kept
-
-    def _room(self, code: str) -> int:
-        # One beyond the limit is kept, to stand for all the rest.
-        return self._limit(code) + 1 - self._counts[code]
+        return limits.KEPT[_severity(code)] if self._kept is None else self._kept
 
     def _count(self, code: str, count: int) -> None:
         self._counts[code] += count
-        self.errors += count * (CODES[code].severity == "error")
+        if _severity(code) == "error":
+            self.errors += count
+
+
+def _severity(code: str) -> str:
+    return CODES[code.partition(":")[0]].severity
