@@ -1,0 +1,1 @@
+"""Legal text that nobody means. Each check sieves first, so that a clean file pays little."""
