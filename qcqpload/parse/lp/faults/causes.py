@@ -1,22 +1,24 @@
-"""Explain a token that the grammar refused, in the modeller's words.
+"""Name the cause of a refused token, as far as the tokens around it show it.
 
-Each rule recognises one kind of mistake, and the first that does gives the diagnostic.
+Each rule recognises one kind of mistake, and the first that does gives the diagnostic. What was
+meant instead is for `mends/` to find.
 """
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 from qcqpload import limits
 from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Replacement
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import FORBIDDEN_BYTE
 from qcqpload.parse.lp.faults import outline
-from qcqpload.parse.lp.faults.site import Fault, Site
+from qcqpload.parse.lp.faults.site import ENDS_TERM, Fault, Site
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID
 from qcqpload.parse.statements import COLUMN_TYPES
 
 _STARTS_TERM = ("NAME", "NUMBER", "OPEN")
-_ENDS_TERM = ("NAME", "NUMBER", "_SQUARE", "_CLOSE", "HALF")
 _PLAIN_ENGLISH = {
     "NUMBER": "a number",
     "NAME": "a name",
@@ -26,13 +28,57 @@ _PLAIN_ENGLISH = {
     "_FREE": "`free`",
     "SET_HEAD": "`S1::` or `S2::`",
 }
-_FOREIGN_COMMENT, _COMMENT_HINT = rb"#|//|/\*|%", "a comment starts with `\\`"
-_COMMA_IN_NUMBER = rb"[0-9]+,[0-9]+"
-_BOUND_FORMS = "a bound is `x <= 4`, `x >= -1`, `-1 <= x <= 4`, `x = 2` or `x free`"
+_FORMS = {
+    "BOUNDS": "a bound is `x <= 4`, `x >= -1`, `-1 <= x <= 4`, `x = 2` or `x free`",
+    "RANGES": "a range is `low <= row <= high`",
+    "SETS": "a set is `name: S1:: x:1 y:2`, or the same with `S2`",
+    **dict.fromkeys(COLUMN_TYPES, "this section lists names, parted by spaces"),
+}
+
+
+class _Slip(NamedTuple):
+    """Arithmetic that the format lacks: what stands at the token, and after which kinds."""
+
+    after: tuple[str, ...]
+    pattern: bytes
+    code: str
+    message: str  # may cite the token before as {}
+    in_bracket: bool | None = None
+    marks_previous: bool = False
+
+
+_NO_FACTOR, _NO_DIVISION = "a bracket takes no factor", "the format has no division"
+_ONLY_PRODUCTS = "but a bracket holds only squares and products"
+_OUTSIDE = "a square or product must stand inside a bracket"
+_FACTOR_FIRST = "a coefficient stands before its variable"
+# fmt: off
+_SLIPS = (
+    _Slip(("NAME",), rb"[-+\]]", "linear-in-bracket", "{} is linear, " + _ONLY_PRODUCTS,
+          True, True),
+    _Slip(("NUMBER",), rb"[-+\]]", "linear-in-bracket", "{} is a constant, " + _ONLY_PRODUCTS,
+          True, True),
+    _Slip(("NUMBER",), rb"(?:\*\s*)?\[", "bracket-factor", _NO_FACTOR, False, True),
+    _Slip(("_CLOSE", "HALF"), rb"\*", "bracket-factor", _NO_FACTOR),
+    _Slip(("_CLOSE", "HALF"), rb"/", "bad-divisor", "the only divisor of a bracket is 2"),
+    _Slip(ENDS_TERM, rb"/", "syntax", _NO_DIVISION),
+    _Slip((*ENDS_TERM, "SIGN"), rb"\]", "syntax", "this `]` closes no bracket", False),
+    _Slip(ENDS_TERM, rb"\*\*", "syntax", "`**` is no operator"),
+    _Slip(("_TIMES",), rb"\*", "syntax", "`**` is no operator"),
+    _Slip(("NUMBER",), rb"\*", "syntax", "no `*` stands between a coefficient and its variable"),
+    _Slip(("NUMBER",), rb"\^", "syntax", "the format does not work out powers of numbers"),
+    _Slip(("NAME", "_SQUARE"), rb"\*\s*[-0-9.]", "syntax", _FACTOR_FIRST),
+    _Slip(("_TIMES",), rb"[-0-9.]", "syntax", _FACTOR_FIRST),
+    _Slip(("NAME",), rb"\^\s*[{(]\s*2\s*[})]", "syntax", "an exponent takes no brackets"),
+    _Slip(("NAME", "_SQUARE"), rb"\^(?!\s*2(?:\.0*)?(?![0-9.]))", "bad-degree",
+          "the only exponent is 2"),
+    _Slip(("NAME", "_SQUARE"), rb"[*^]", "bad-degree", "this term has a degree above 2", True),
+    _Slip(("NAME",), rb"[*^]", "product-outside-bracket", _OUTSIDE),
+)
+# fmt: on
 
 
 def explain(site: Site) -> Fault:
-    rules = (
+    for rule in (
         _too_long,
         outline.before_first_section,
         outline.title_like_heading,
@@ -43,15 +89,12 @@ def explain(site: Site) -> Fault:
         _bad_character,
         _set_among_rows,
         _bad_label,
-        _decimal_comma,
         _bad_number,
-        _unfinished,
-        _bad_bracket,
-        _bad_power,
-        _bad_right_side,
-        _bad_term,
-    )
-    return next(filter(None, (rule(site) for rule in rules)), None) or _unexpected(site)
+    ):
+        if fault := rule(site):
+            return fault
+    found = (rule(site) for rule in (_unfinished, _slip, _bad_right_side, _bad_term, _unexpected))
+    return next(filter(None, found))._replace(may_be_algebra=True)
 
 
 def _too_long(site: Site) -> Fault | None:
@@ -67,9 +110,13 @@ def _bad_character(site: Site) -> Fault | None:
         return None
     char = site.source[start : start + 4].decode(errors="ignore")[0]
     is_replaced = site.text[start : start + 1] == FORBIDDEN_BYTE and not char.isascii()
-    name = unicodedata.name(char, "a control character").lower()
     hint = "operators are written `+ - * ^2 <= >= =`" if is_replaced else None
-    return Fault("bad-character", start, f"U+{ord(char):04X} ({name}) cannot stand here", hint)
+    return Fault("bad-character", start, misplaced(char), hint)
+
+
+def misplaced(char: str) -> str:
+    name = unicodedata.name(char, "a control character").lower()
+    return f"U+{ord(char):04X} ({name}) cannot stand here"
 
 
 def _set_among_rows(site: Site) -> Fault | None:
@@ -80,35 +127,28 @@ def _set_among_rows(site: Site) -> Fault | None:
 
 
 def _bad_label(site: Site) -> Fault | None:
-    """A row's name holds a space or an operator: the line has a colon, but starts with no label."""
-    if not site.in_rows:
+    """A label holds a space or an operator: the line has a colon, but starts with no label."""
+    if not (site.in_rows or site.in_objective):
         return None
     start, line = site.line(site.token.start)
     name, colon, _ = line.partition(b":")
-    if (
-        not colon
-        or not name
-        or site.patterns.label.match(line)
-        or site.token.start > start + len(name)
-    ):
+    if not (colon and name) or site.patterns.label.match(line):
         return None
-    if site.statement < start and not site.starts_line and not site.is_between:
+    if site.token.start > start + len(name) or re.search(rb"\s[-+<>=]|[<>=]\s", name.rstrip()):
         return None
-    if re.search(rb"\s[-+<>=]|[<>=]\s", name.rstrip()):
+    if site.in_objective and not site.sees(rb"\s*" + re.escape(line), site.statement):
         return None
-    message = f"{quoted(name)} cannot name a row: a name holds no space or operator"
-    hint = "use `_` in their place"
-    return Fault("bad-name", start, message, hint, resume_from=start + len(name) + 1)
-
-
-def _decimal_comma(site: Site) -> Fault | None:
-    comma = site.sees(_COMMA_IN_NUMBER)
-    if not comma and site.previous.type == "NAME" and not site.is_between:
-        comma = site.sees(_COMMA_IN_NUMBER, site.previous.start)  # to Gurobi it is a name
-    if not comma:
+    if site.in_rows and site.statement < start and not (site.starts_line or site.is_between):
         return None
-    hint = f"write {quoted(comma[0].replace(b',', b'.'))}; thousands are not grouped"
-    return Fault("decimal-comma", comma.start(), f"{quoted(comma[0])} has a comma in it", hint)
+    joined = b"_".join(re.findall(b"[%s]+" % re.escape(site.patterns.name_bytes), name))
+    what = "a row" if site.in_rows else "the objective"
+    message = f"{quoted(name)} cannot name {what}: a name holds no space or operator"
+    fault = Fault("bad-name", start, message, resume_from=start + len(name) + 1)
+    if not site.patterns.word.fullmatch(joined):
+        return fault
+    is_words = re.fullmatch(rb"(?:[\w\x80-\xff.,()]+[ -]*)+", name) and name[:1].isalpha()
+    edits = [Replacement(start, start + len(name), joined)] if is_words else []
+    return fault._replace(hint=f"write {quoted(joined)}", edits=edits)
 
 
 def _bad_number(site: Site) -> Fault | None:
@@ -123,94 +163,43 @@ def _bad_number(site: Site) -> Fault | None:
     if site.sees(rb"(?i)nan\b"):
         hint = "look for missing data in the generator"
         return Fault("not-a-number", token.start, f"{cited} is not a number", hint)
-    if site.sees(rb"[0-9.eE+-]{0,99}[;,]"):
-        return Fault("syntax", token.start, "no semicolon or comma ends a statement", "remove it")
-    if site.sees(rb"[0-9.]") and (tail := site.sees(rb"[_'.][\w.']{0,99}", token.end)):
+    if site.sees(rb"[0-9.]") and (tail := site.sees(rb"[_'.,;][\w.',]{0,99}", token.end)):
         number = quoted(site.source[token.start : tail.end()])
         return Fault("bad-number", token.start, f"{number} is not a valid number")
     return None
 
 
 def _unfinished(site: Site) -> Fault | None:
+    previous, found = site.previous, site.cite(site.token)
+    meets_side = site.token.type in ("RELATION", "HALF") and previous.type != "NUMBER"
+    is_unclosed = site.token_is_innocent or (meets_side and not site.sees(rb"/[^\[<>=:]*\]"))
+    if site.bracket and is_unclosed:
+        message = f"this `[` is not closed before {found}"
+        hint = "add a `]` after its last square or product"
+        return Fault("unclosed-bracket", site.bracket.start, message, hint)
     if not site.token_is_innocent:
         return None
-    previous, found = site.previous, site.cite(site.token)
-    if site.bracket:
-        return _unclosed(site.bracket.start, found)
-    if site.in_rows and _is_one_sided_range(site):
+    if site.is_one_sided_range:
         message = "variables stand on the right side of this row"
-        return Fault("variable-on-right", site.statement, message, "write `terms >= number`")
-    if site.in_rows and previous.type in _ENDS_TERM:
+        return Fault("variable-on-right", site.statement, message)
+    cut_short = "the file may be cut short" if site.token.type == END_OF_FILE else None
+    if site.in_rows and previous.type in ENDS_TERM:
         message = f"this row ends without a relation and a right side, before {found}"
-        return Fault("unfinished", previous.start, message, _cut_short(site))
+        return Fault("unfinished", previous.start, message, cut_short)
     message = f"expected {_expected(site)} after {site.cite(previous)}, found {found}"
-    return Fault("unfinished", previous.start, message, _cut_short(site) or _forms(site))
+    return Fault("unfinished", previous.start, message, cut_short or _FORMS.get(site.section or ""))
 
 
-def _is_one_sided_range(site: Site) -> bool:
-    label = site.patterns.label.match(site.text, site.statement)
-    side = site.patterns.value_and_relation.match(
-        site.text, label.end() if label else site.statement
-    )
-    return side is not None and site.previous.type in _ENDS_TERM
-
-
-def _cut_short(site: Site) -> str | None:
-    return "the file may be cut short" if site.token.type == END_OF_FILE else None
-
-
-def _unclosed(offset: int, found: str) -> Fault:
-    return Fault("unclosed-bracket", offset, f"this `[` is not closed before {found}", "add a `]`")
-
-
-def _bad_bracket(site: Site) -> Fault | None:
-    token, previous = site.token, site.previous
-    if not (site.in_rows or site.in_objective):
+def _slip(site: Site) -> Fault | None:
+    if site.section in (*COLUMN_TYPES, "SETS") or (site.is_between and site.starts_line):
         return None
-    if site.bracket and token.type in ("RELATION", "HALF") and previous.type != "NUMBER":
-        return _unclosed(site.bracket.start, site.cite(token))
-    if site.bracket and previous.type in ("NAME", "NUMBER") and token.type in ("SIGN", "_CLOSE"):
-        kind = "linear" if previous.type == "NAME" else "a constant"
-        message = f"{site.cite(previous)} is {kind}, but a bracket holds only squares and products"
-        return Fault("linear-in-bracket", previous.start, message, "move it out of the bracket")
-    factor_before = (
-        previous.type == "NUMBER" and site.sees(rb"(?:\*\s*)?\[") and not site.is_between
-    )
-    if not site.bracket and (
-        factor_before or (previous.type == "_CLOSE" and token.type == "_TIMES")
-    ):
-        message = "a bracket takes no factor"
-        start = previous.start if factor_before else token.start
-        return Fault("bracket-factor", start, message, "multiply the numbers inside it instead")
-    if previous.type == "_CLOSE" and site.sees(rb"/"):
-        message = "the only divisor of a bracket is 2"
-        return Fault("bad-divisor", token.start, message, "scale the numbers inside it instead")
-    if site.sees(rb"/(?![/*])") and previous.type in _ENDS_TERM and not site.is_between:
-        return Fault("syntax", token.start, "the format has no division", "write a decimal number")
-    if token.type == "_CLOSE" and not site.bracket:
-        return Fault("syntax", token.start, "this `]` closes no bracket")
+    for slip in _SLIPS:
+        fits = site.previous.type in slip.after and slip.in_bracket in (None, bool(site.bracket))
+        is_in_place = not site.is_between or site.sees(rb"[/^][^A-Za-z\n]*(?:\n|\Z)")
+        if fits and is_in_place and site.sees(slip.pattern):
+            marked = site.previous if slip.marks_previous else site.token
+            return Fault(slip.code, marked.start, slip.message.format(site.cite(site.previous)))
     return None
-
-
-def _bad_power(site: Site) -> Fault | None:
-    token, previous = site.token, site.previous
-    if not (site.in_rows or site.in_objective) or site.is_between or not site.sees(rb"[*^]"):
-        return None
-    if site.sees(rb"\*\*") or (previous.type == "_TIMES" and token.type == "_TIMES"):
-        return Fault("syntax", token.start, "`**` is no operator", "write a square as `x^2`")
-    if previous.type == "NUMBER" and token.type == "_TIMES":
-        message = "no `*` stands between a coefficient and its variable"
-        return Fault("syntax", token.start, message, "write `3 x`")
-    if previous.type not in ("NAME", "_SQUARE"):
-        return None
-    if token.type == INVALID:
-        return Fault("bad-degree", token.start, "the only exponent is 2")
-    if site.bracket:
-        message = "this term has a degree above 2"
-        return Fault("bad-degree", token.start, message, "name a product with a new variable")
-    form = "`[ 2 x^2 ] / 2`, with doubled numbers" if site.in_objective else "`[ x^2 + x * y ]`"
-    message = "a square or product must stand inside a bracket"
-    return Fault("product-outside-bracket", token.start, message, f"write it as {form}")
 
 
 def _bad_right_side(site: Site) -> Fault | None:
@@ -220,22 +209,20 @@ def _bad_right_side(site: Site) -> Fault | None:
     if token.type == "_ARROW":
         message = "an indicator is written `switch = 1 -> row` or `switch = 0 -> row`"
         return Fault("bad-indicator", token.start, message)
-    wants_side = "INFINITY" in site.accepted and token.type in ("NAME", "OPEN")
-    trails_side = site.is_between and token.type == INVALID and not site.starts_line
-    if trails_side and site.sees(_FOREIGN_COMMENT):
-        return Fault("syntax", token.start, "text follows the right side", _COMMENT_HINT)
-    if trails_side and site.sees(rb"[<>=]"):
+    if site.trails_statement and site.sees(rb"[<>=]"):
         message = "this row already has its relation and right side"
         return Fault("syntax", token.start, message, "a range is `low <= terms <= high`")
-    if trails_side and keywords.pattern(site.patterns).match(site.text, token.start):
+    if site.trails_statement and keywords.pattern(site.patterns).match(site.text, token.start):
         return Fault("syntax", token.start, f"{cited} opens a section only at the start of a line")
-    if trails_side and site.sees(rb"[-+\s]*[0-9.][0-9.eE+\s-]*(?:\n|\Z)"):
-        message = "the right side must be a single number"
-        return Fault("variable-on-right", token.start, message, "work out the sum")
-    if wants_side or trails_side:
-        message = "only a number may stand on the right side of a row"
-        hint = "move the terms to the left, with their signs changed"
-        return Fault("variable-on-right", token.start, message, hint)
+    if site.trails_statement and site.sees(rb"[-+*\s]*[0-9.][0-9.eE+*\s-]*(?:\n|\Z)"):
+        return Fault("variable-on-right", token.start, "the right side must be a single number")
+    message = "only a number may stand on the right side of a row"
+    if site.trails_statement:
+        hint = "if this is a unit or a remark, remove it, or start a comment with `\\`"
+        is_words = site.sees(rb"[(\[]?[A-Za-z\x80-\xff][^-+*^\n]*(?:\n|\Z)")
+        return Fault("variable-on-right", token.start, message, hint if is_words else None)
+    if "INFINITY" in site.accepted and token.type in ("NAME", "OPEN"):
+        return Fault("variable-on-right", token.start, message)
     return None
 
 
@@ -245,18 +232,24 @@ def _bad_term(site: Site) -> Fault | None:
         return None
     if site.in_objective and token.type == "RELATION":
         return Fault("syntax", token.start, "the objective has no relation and no right side")
-    if token.type not in _STARTS_TERM or previous.type not in _ENDS_TERM:
+    if token.type not in _STARTS_TERM or previous.type not in ENDS_TERM:
         return None
+    before, after = site.cite(previous), site.cite(token)
     if token.type == "OPEN" and previous.type == "NAME" and previous.end == token.start:
-        message = f"the subscript of {site.cite(previous)} is not closed, or holds a space"
-        return Fault("bad-name", token.start, message, "write `x[1,2]`")
-    message = f"a sign is missing between {site.cite(previous)} and {site.cite(token)}"
-    hint = "put `+` or `-` between terms" + ", or `*` between factors" * bool(site.bracket)
-    if previous.type == "NAME" and previous.start == site.statement and site.in_rows:
-        hint += f"; if {site.cite(previous)} names the row, add a colon"
-    if site.sees(_FOREIGN_COMMENT):
-        hint = _COMMENT_HINT
-    return Fault("missing-sign", token.start, message, hint)
+        return Fault("bad-name", token.start, f"the subscript of {before} is not closed")
+    hint = "put `+` or `-` between terms"
+    if previous.type == token.type == "NAME" and not site.starts_line:
+        if site.bracket:
+            hint += f", or `*` between factors: `{before[1:-1]} * {after[1:-1]}`"
+        else:
+            hint += "; a name holds no space, and a product is written `[ x * y ]`"
+    first = site.sees(rb"\s*", site.statement)
+    if previous.type == "NAME" and first and previous.start == first.end():
+        what = "row" if site.in_rows else "objective"
+        hint = f"if {before} names the {what}, add a colon; otherwise put `+` or `-` after it"
+    return Fault(
+        "missing-sign", token.start, f"a sign is missing between {before} and {after}", hint
+    )
 
 
 def _expected(site: Site) -> str:
@@ -268,15 +261,6 @@ def _expected(site: Site) -> str:
     )
 
 
-def _forms(site: Site) -> str | None:
-    if site.section == "SETS":
-        return "a set is `name: S1:: x:1 y:2`, or the same with `S2`"
-    if site.section in COLUMN_TYPES:
-        return "this section lists names, parted by spaces"
-    return _BOUND_FORMS if site.section == "BOUNDS" else None
-
-
 def _unexpected(site: Site) -> Fault:
     message = f"expected {_expected(site)}, found {site.cite(site.token)}"
-    hint = _COMMENT_HINT if site.sees(_FOREIGN_COMMENT) else _forms(site)
-    return Fault("syntax", site.token.start, message, hint)
+    return Fault("syntax", site.token.start, message, _FORMS.get(site.section or ""))

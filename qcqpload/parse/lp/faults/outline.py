@@ -4,13 +4,17 @@ import difflib
 import re
 
 from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Replacement
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.faults.site import Fault, Site
 from qcqpload.parse.lp.token import END_OF_FILE, UNSUPPORTED
 from qcqpload.text import foreign
 
-_HEADING = re.compile(rb"[A-Za-z][A-Za-z. \t_-]{1,24}:?")
-_OTHER_WORDS = {"constraints": "subject to", "objective": "minimize", "s.t": "subject to"}
+_HEADING = re.compile(rb"[A-Za-z][A-Za-z./ \t_-]{1,24}:?")
+_OTHER_WORDS = {
+    **dict.fromkeys(["constraints", "constraint", "s.t", "s. t.", "s/t", "subj to"], "subject to"),
+    **dict.fromkeys(["objective", "objective function", "optimize", "optimise"], "minimize"),
+}
 _FUNCTION = rb"(?i:max|min|abs|and|or|norm|pwl|poly|pow|exp|log|sin|cos|tan|sqrt|nl)\w{0,4}\s+\(\s"
 _MODEL_LINE = re.compile(rb"(?i)\n[ \t]*(?:m(?:in|ax)imize\s|subject to\s|m(?:in|ax)[ \t\r]*\n)")
 _OBJECTIVE_LINE = re.compile(rb"(?i)[^\n:]*\n\s*(m(?:in|ax)imize)\s")
@@ -24,7 +28,7 @@ def nearest_keyword(line: bytes) -> str | None:
     if not _HEADING.fullmatch(line):
         return None
     words = " ".join(line.decode().rstrip(":").lower().split())
-    known = [word for word, kind in keywords.kinds().items() if kind != UNSUPPORTED]
+    known = [word for word, kind in keywords.kinds().items() if kind not in (UNSUPPORTED, "RANGES")]
     if " " in words:  # `x integer` is a faulty statement, not a faulty heading
         known = [word for word in known if word[0] == words[0]]
     known = [word for word in known if word not in ("subjectto", "suchthat")]
@@ -47,7 +51,12 @@ def before_first_section(site: Site) -> Fault | None:
     if token.type == "LABEL" and token.value.lower() in keywords.kinds():
         kind_meant = keywords.kinds()[token.value.lower()]
         message = f"no colon follows {quoted(token.value)}"
-        return Fault("misspelled-section", token.start, message, None, token.end, kind_meant)
+        edits = [
+            Replacement(token.end - 1, token.end, b"" if site.sees(rb"\s", token.end) else b" ")
+        ]
+        return Fault(
+            "misspelled-section", token.start, message, "remove it", edits, token.end, kind_meant
+        )
     if has_model and site.sees(rb"[\x00-\x1f]"):
         return None  # the character is the cause
     if has_model:
@@ -64,7 +73,7 @@ def title_like_heading(site: Site) -> Fault | None:
     if not real or not site.sees(rb"[ \t]+\S", site.statement):
         return None
     start, kind = site.line(site.statement)[0], real[1].decode().upper()
-    return Fault("missing-section", start, *_ABOVE, real.end(1), kind)
+    return Fault("missing-section", start, *_ABOVE, resume_from=real.end(1), meant_section=kind)
 
 
 def misspelled_heading(site: Site) -> Fault | None:
@@ -82,9 +91,14 @@ def misspelled_heading(site: Site) -> Fault | None:
         kind, end = keywords.kinds()[meant], start + len(line)
         if not _could_open(kind, site.section):
             continue
-        hint = f"did you mean `{'SOS' if kind == 'SETS' else meant.title()}`?"
         message = f"{quoted(line)} is no section keyword"
-        return Fault("misspelled-section", start, message, hint, end, kind)
+        fault = Fault("misspelled-section", start, message, resume_from=end, meant_section=kind)
+        if kind in keywords.OBJECTIVES and not re.match(rb"(?i)m(?:in|ax|[nx]im|iim|aim)", line):
+            return fault._replace(hint="write `Minimize` or `Maximize`")
+        spelling = "SOS" if kind == "SETS" else meant.title()
+        edits = [Replacement(start, end, spelling.encode())]
+        is_sure = not site.is_column(line.decode())
+        return fault._replace(hint=f"did you mean `{spelling}`?", edits=edits if is_sure else ())
     return None
 
 
@@ -106,17 +120,15 @@ def unsupported_feature(site: Site) -> Fault | None:
         return Fault("unsupported", token.start, message)
     if site.in_rows and site.sees(rb"<-[>\s]"):
         message = f"{_NO_CALL} an indicator that works both ways or backwards"
-        return Fault("unsupported", token.start, message, "write `switch = 1 -> row`")
+        return Fault("unsupported", token.start, message)
     return None
 
 
 def several_objectives(site: Site) -> Fault | None:
     token, offset = site.token, None
-    if token.type in keywords.OBJECTIVES:
-        offset = token.start
-    elif site.in_objective and (multi := site.sees(rb"\s*(?i:(multi-objectives))", site.statement)):
-        offset = multi.start(1)
-    elif site.in_objective and token.type == "LABEL" and site.starts_line:
+    if token.type in keywords.OBJECTIVES or (
+        site.in_objective and token.type == "LABEL" and site.starts_line
+    ):
         offset = token.start
     elif not site.is_between and not site.in_objective:
         start, line = site.line(site.statement)
@@ -126,7 +138,7 @@ def several_objectives(site: Site) -> Fault | None:
         return None
     message = f"{_NO_CALL} several objectives"
     hint = "a model has one objective, and it stands first"
-    return Fault("unsupported", offset, message, hint, token.end, skips_section=True)
+    return Fault("unsupported", offset, message, hint, resume_from=token.end, skips_section=True)
 
 
 def missing_heading(site: Site) -> Fault | None:
@@ -141,10 +153,17 @@ def missing_heading(site: Site) -> Fault | None:
     begins_row = site.starts_line and site.token.type in ("LABEL", "NAME", "NUMBER", "OPEN")
     if not (begins_row or site.token.type == "RELATION"):
         return None
+    if site.sees(rb"\s*(?:[^\s:]+:\s*)?[^\s=]+\s*=[^<>=:\n]*[A-Za-z]", site.statement):
+        return None  # `z = ...` is the objective itself
     if not re.compile(rb"[<>=]").search(site.text, site.token.start, end):
         return None
     start, _ = site.line(site.token.start)
     resume = site.previous.end if begins_row else site.text.find(b"\n", site.token.start, end)
     message = "a row stands in the objective section"
     hint = "add a line `Subject To` above the first row"
-    return Fault("missing-section", start, message, hint, end if resume < 0 else resume, "ROWS")
+    line_start = site.text.rfind(b"\n", 0, start) + 1
+    is_sure = begins_row and site.previous.type != "SIGN" and site.token.type == "LABEL"
+    edits = [Replacement(line_start, line_start, b"Subject To\n")] if is_sure else []
+    return Fault(
+        "missing-section", start, message, hint, edits, end if resume < 0 else resume, "ROWS"
+    )

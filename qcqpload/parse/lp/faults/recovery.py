@@ -31,29 +31,11 @@ class _Search:
 class Recovery:
     def __init__(self, text: Text, patterns: Patterns) -> None:
         self._text, self._patterns = text, patterns
-        self._skipped: dict[bool, list[tuple[int, int]]] = {False: [], True: []}
         self._searches: dict[bytes, _Search] = {}
-
-    def names_skipped(self, among_rows: bool) -> set[str]:
-        """The names in skipped text: of the objective, rows and sets, or of bounds and types."""
-        spans = self._skipped[among_rows]
-        words = set().union(
-            *(
-                map(re.Match.group, self._patterns.name.finditer(self._text, *span))
-                for span in spans
-            )
-        )
-        return {word.decode(errors="ignore") for word in words}
 
     def resume(self, site: Site, fault: Fault) -> int | None:
         """The offset from which to read on, or None to stop."""
-        offset = None if fault.is_fatal else self._next_statement(site, fault)
-        start = site.token.start if site.is_between else site.statement
-        span = start, len(self._text) if offset is None else offset
-        for among_rows, spans in self._skipped.items():
-            if offset is None or among_rows == (site.section not in keywords.DECLARING):
-                spans.append(span)
-        return offset
+        return None if fault.is_fatal else self._next_statement(site, fault)
 
     def _next(self, pattern: bytes, offset: int) -> int:
         if pattern not in self._searches:
@@ -77,7 +59,8 @@ class Recovery:
         if fault.skips_section:
             return limit
         if section in keywords.OBJECTIVES:
-            return min(limit, self._next(rb"(?i)[ \t]subject\s+to\s", start))
+            rows = rb"(?i)[ \t]subject\s+to\s|\n[ \t]*(?:[^\s:]+:[^\n]*[<>=]|constraints\b)"
+            return min(limit, self._next(rows, start))
         if section in keywords.ROW_SECTIONS:
             return self._next_row(site, start, limit)
         if section == "SETS":
