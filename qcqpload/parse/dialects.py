@@ -1,7 +1,8 @@
-"""Where Xpress, CPLEX and Gurobi read the same text differently: one table."""
+"""Where solvers read one text differently, and where a file's writer meant it its own way."""
 
 import re
 from dataclasses import dataclass, replace
+from itertools import chain
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,11 @@ class Dialect:
     constant_column: str | None  # fixed at 1 and in no row, it is the objective's constant
     refused_first: bytes  # characters that this solver refuses at the start of a name
     reserved: frozenset[str]  # words that this solver does not take as a column's name
+    reads_escapes: bool = False  # `x@5B1@5D` is `x[1]`, under a comment that announces it
+    reads_constant_comment: bool = False  # `\* constant term = 100 *\`
+    merges_terms: bool = False  # the writer lists a column once in a row
+    writer: str | None = None  # the tool that the file shows as its writer
+    is_assumed: bool = False  # neither the user nor the file named a dialect
 
 
 _RESERVED_BY_BOTH = (
@@ -39,6 +45,7 @@ XPRESS = Dialect(
         f"{_RESERVED_BY_BOTH} subject such subjectto suchthat gens int ints bins "
         "s.c. s.i. p.i. pwl".split()
     ),
+    reads_escapes=True,
 )
 CPLEX = Dialect(
     solver="CPLEX",
@@ -72,16 +79,37 @@ DIALECTS = {dialect.solver.lower(): dialect for dialect in (XPRESS, CPLEX, GUROB
 
 # Heads our own LP output, where it has to spell the constant as Gurobi does.
 CONSTANT_COMMENT = "\\ The column Constant, fixed at 1, carries the objective's constant."
-_GUROBI_HEADER = re.compile(rb"^\s*\\\s*LP\s+format\s+-\s+for\s+model\s+browsing", re.I | re.M)
-_CPLEX_HEADER = re.compile(rb"\s*\\ENCODING\s*=", re.I)
+ESCAPE_COMMENT = "\\Names escaped using: @"
+
+# Each writer's mark, as matched against the comments above the model or against the first text
+# below them; and the reading that it stands for.
+_IN_COMMENTS = {
+    rb"(?im)^\s*\\\s*LP\s+format\s+-\s+for\s+model\s+browsing": replace(
+        GUROBI, writer="Gurobi", merges_terms=True
+    ),
+    rb"(?i)\A\s*\\ENCODING\s*=": replace(CPLEX, writer="CPLEX"),
+    rb"(?m)^\\ ?(?:Created|Written) by MOSEK": replace(
+        XPRESS, writer="MOSEK", allows_row_divisor=True
+    ),
+    rb"(?m)^\\ ?FICO Xpress": replace(XPRESS, writer="Xpress"),
+}
+_IN_MODEL = {
+    rb"\s*(?i:m(?:in|ax)\w*)\s+OBJROW\s*:": replace(
+        XPRESS, writer="CBC", integers_default_to_binary=False
+    ),
+}
+# GLPK's only mark is its comment below the objective, wherever that ends.
+_ASSUMED = replace(XPRESS, is_assumed=True, reads_constant_comment=True)
 
 
-def choose(name: str, header: bytes) -> Dialect:
-    """The named dialect, or for `auto` the one that the comments above the model announce."""
-    dialect = DIALECTS.get(name)
-    if dialect is None and _GUROBI_HEADER.search(header):
-        dialect = GUROBI
-    dialect = dialect or (CPLEX if _CPLEX_HEADER.match(header) else XPRESS)
-    if CONSTANT_COMMENT.encode() in header:
+def choose(name: str, text: bytes, comments_end: int) -> Dialect:
+    """The named dialect, or for `auto` the reading of the tool that the text shows."""
+    comments = text[:comments_end]
+    marked = chain(
+        (dialect for mark, dialect in _IN_COMMENTS.items() if re.search(mark, comments)),
+        (d for mark, d in _IN_MODEL.items() if re.compile(mark).match(text, comments_end)),
+    )
+    dialect = DIALECTS.get(name) or next(marked, _ASSUMED)
+    if CONSTANT_COMMENT.encode() in comments:
         return replace(dialect, constant_column=GUROBI.constant_column)
     return dialect

@@ -5,18 +5,19 @@ a bracket that has `/ 2` in the objective and no divisor in a row.
 """
 
 from array import array
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qcqpload.arrays import Ints
 from qcqpload.model.origin import Heading
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.symbols import Symbols
 
 ABSENT = float("nan")  # a side or threshold that is not given
+OBJECTIVE = -1  # as a row
 
 
 class Table:
@@ -46,6 +47,10 @@ class Table:
             values.frombytes(np.ascontiguousarray(more, values.typecode).data.cast("B"))
 
     def absorb(self, other: "Table") -> None:
+        """Take over the entries of a table that is not used again."""
+        if not len(self):  # spares a copy of what may be most of the file
+            self._arrays = other._arrays
+            return
         for values, more in zip(self._arrays, other._arrays, strict=True):
             values.extend(more)
 
@@ -75,6 +80,18 @@ class Rows(Table):
 
 class Indicators(Table):
     FIELDS: ClassVar = {"offset": "q", "row": "i", "symbol": "i", "value": "b"}
+
+
+class Constants(Table):
+    """Numbers that stand as terms. `row` is OBJECTIVE for the objective's."""
+
+    FIELDS: ClassVar = {"offset": "q", "row": "i", "value": "d"}
+
+
+class Brackets(Table):
+    """`first` and `count` give a bracket's entries in the products of the objective or the rows."""
+
+    FIELDS: ClassVar = {"offset": "q", "row": "i", "first": "q", "count": "q"}
 
 
 class Bounds(Table):
@@ -109,8 +126,10 @@ class Statements:
     dialect: Dialect
     symbols: Symbols
     # What seems to be missing about a name may stand in text that was skipped after a fault.
-    names_skipped: Callable[[bool], set[str]] = field(init=False)
+    skipped_in_rows: set[str] = field(default_factory=set)  # with the objective and the sets
+    skipped_in_domains: set[str] = field(default_factory=set)
 
+    has_escapes: bool = False  # names are written as `model/escapes.py` says
     statement_offset: int = 0  # while parsing: where the statement in hand began
     headings: list[Heading] = field(default_factory=list)
     maximize: bool = False
@@ -133,6 +152,16 @@ class Statements:
     set_names: list[str] = field(default_factory=list)
     members: Terms = field(default_factory=Terms)
 
-    constants: list[slice] = field(default_factory=list)  # of the text: numbers that are terms
+    # What a front end settles before it hands over.
+    constants: Constants = field(default_factory=Constants)
+    odd_brackets: Brackets = field(default_factory=Brackets)  # `/ 2` is missing, or is in a row
+    ranges: Bounds = field(default_factory=Bounds)  # by the symbol of the row's name
     # Where each spelling that some solver reads differently is first used (checks/portability.py).
     spellings: dict[str, int] = field(default_factory=dict)
+
+    def first_mentions(self) -> Ints:
+        """The offset at which each symbol is first used or declared, or UNUSED."""
+        mentions = self.symbols.first_uses().copy()
+        for table in (self.bounds, self.declarations):
+            np.minimum.at(mentions, table["symbol"], table["offset"])
+        return mentions

@@ -22,7 +22,7 @@ class Symbols:
         self._is_unused = np.ones(64, bool)  # says the same in an eighth of the cache
 
     def is_used(self, name: str) -> bool:
-        symbol = self.number(name)
+        symbol = self.number(" ".join(name.split()))
         return bool(self.first_uses()[symbol] != UNUSED)
 
     def use(self, symbol: int, offset: int) -> None:

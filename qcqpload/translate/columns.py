@@ -1,6 +1,5 @@
 """Decide which names are columns, and number them in order of first appearance."""
 
-import difflib
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +7,11 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.model.escapes import unescaped
 from qcqpload.parse.lp.faults.outline import nearest_keyword
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
+from qcqpload.translate.names import nearest_name, unique_names
 
 
 @dataclass
@@ -29,9 +30,7 @@ class Columns:
 def number_columns(statements: Statements, report: Report) -> Columns:
     constant, names = _constant_symbol(statements), statements.symbols.names
     first_use = statements.symbols.first_uses().copy()
-    first_mention = first_use.copy()
-    for table in (statements.bounds, statements.declarations):
-        np.minimum.at(first_mention, table["symbol"], table["offset"])
+    first_mention = statements.first_mentions()
     is_column = first_mention != UNUSED
     stray = np.flatnonzero(is_column & (first_use == UNUSED))
     if statements.dialect.declarations_make_columns:
@@ -47,6 +46,10 @@ def number_columns(statements: Statements, report: Report) -> Columns:
     of_symbol = np.full(len(names), -1, np.int32)
     of_symbol[symbols] = np.arange(len(symbols))
     in_order = np.array(names, object)[symbols].tolist()
+    if statements.has_escapes:
+        in_order = unique_names(
+            list(map(unescaped, in_order)), first_use[symbols], "column", report
+        )
     columns = Columns(in_order, first_use[symbols], of_symbol)
 
     if len(stray):
@@ -81,31 +84,12 @@ def _report_strays(
     def describe(stray: tuple[int, str]) -> Finding:
         offset, name = stray
         keyword = nearest_keyword(name.encode())
-        meant = _nearest_name(name, columns.names) or (keyword and keyword.title())
-        hint = (
-            f"did you mean {quoted(meant)}?"
-            if meant
-            else "to keep it, add it to the objective with a 0"
-        )
+        meant = nearest_name(name, columns.names) or (keyword and keyword.title())
+        keep = f"to keep it, add {quoted('+ 0 ' + name)} to the objective"
+        hint = f"did you mean {quoted(meant)}?" if meant else keep
         return Finding(
             offset, f"{quoted(name)} is in no row and not in the objective, so it is ignored", hint
         )
 
-    skipped = statements.names_skipped(True)
+    skipped = statements.skipped_in_rows
     report.add_each("unused-name", [stray for stray in strays if stray[1] not in skipped], describe)
-
-
-def _nearest_name(name: str, names: list[str]) -> str | None:
-    """Among many names, only those that share the head or the tail are compared in full."""
-    folded = name.casefold()
-    if len(name) > 300:
-        return None
-    if len(names) > 2000:
-        head, tail = name[: len(name) // 2 + 1], name[len(name) // 2 :]
-        alike = (other for other in names if other.startswith(head) or other.endswith(tail))
-        names = sorted(
-            alike, key=lambda other: len(set(other) ^ set(name)) + abs(len(other) - len(name))
-        )
-    by_folded = {other.casefold(): other for other in reversed(names[:2000]) if len(other) <= 300}
-    close = difflib.get_close_matches(folded, by_folded, 1, 0.65)
-    return by_folded[close[0]] if close else None

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.arrays.sorting import repeats
-from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.arguments import INFINITY, to_finite
 from qcqpload.parse.statements import COLUMN_TYPES, Statements
@@ -37,17 +37,19 @@ class Domains:
         which: Mask,
         offsets: Ints,
         describe: Callable[[int], str],
-        hint: str | None,
+        hint: str | Callable[[int], str] | None,
     ) -> None:
         """Report the marked columns, in file order; `describe` goes on after the name."""
         found = np.flatnonzero(which)
-        if len(found) and (skipped := self._statements.names_skipped(False)):
+        if len(found) and (skipped := self._statements.skipped_in_domains):
             found = found[np.array([self._columns.names[j] not in skipped for j in found])]
         found = found[np.argsort(offsets[found], kind="stable")]
-        cite = self._columns.cite
-        self._report.add_each(
-            code, found, lambda j: Finding(int(offsets[j]), f"{cite(j)} {describe(j)}", hint)
-        )
+
+        def finding(j: int) -> Finding:
+            message = f"{self._columns.cite(j)} {describe(j)}"
+            return Finding(int(offsets[j]), message, hint(j) if callable(hint) else hint)
+
+        self._report.add_each(code, found, finding)
 
     def _side(self, side: str, default: float) -> Floats:
         bounds = self._statements.bounds
@@ -92,9 +94,14 @@ class Domains:
             return f"can have no value: its lower bound is {low}{default}, its upper one {high}"
 
         crossed = (lower > upper) | (lower >= INFINITY) | (upper <= -INFINITY)
-        hint = "to let it go below zero, write `-inf <= name <= limit`"
-        self._flag("crossed-bounds", crossed & (lower == 0), self._bounded_at, describe, hint)
-        self._flag("crossed-bounds", crossed & (lower != 0), self._bounded_at, describe, None)
+
+        def hint(j: int) -> str:
+            bound = f"-inf <= {self._columns.names[j]} <= {spelled(upper[j])}"
+            return f"to let it go below zero, write {quoted(bound)}"
+
+        below = (lower == 0) & (upper > -INFINITY)
+        self._flag("crossed-bounds", crossed & below, self._bounded_at, describe, hint)
+        self._flag("crossed-bounds", crossed & ~below, self._bounded_at, describe, None)
         return ~crossed
 
     def _declared(self) -> tuple[dict[str, Ints], Floats]:
@@ -131,7 +138,11 @@ class Domains:
         )
         missing = partial & ~clash & np.isnan(thresholds)
         self._flag(
-            "bad-threshold", missing, at, lambda _: "needs a threshold", "write `name >= number`"
+            "bad-threshold",
+            missing,
+            at,
+            lambda _: "needs a threshold",
+            lambda j: f"write {quoted(self._columns.names[j] + ' >=')} and the threshold",
         )
         both = binary & (whole | any_semi)
         self._flag(
@@ -146,7 +157,11 @@ class Domains:
             "is semi-continuous and general, so it is semi-integer; Xpress would keep only the last"
         )
         self._flag(
-            "two-types", both, at, lambda _: reading, "for Xpress, list it under `Semi Integers`"
+            "two-types",
+            both,
+            at,
+            lambda _: reading,
+            "for Xpress, list it only under `Semi Integers`",
         )
         self._note("semi-and-general", both, at)
         self._note("general-after-semi", both & (places["SEMI_CONTINUOUS"] < at), at)
@@ -165,15 +180,24 @@ class Domains:
     def _default_integers(self, listed: Mask, at: Ints) -> None:
         unbounded = listed & (self._bounded_at == _NOWHERE)
         to_binary = self._statements.dialect.integers_default_to_binary
+        who = self._statements.dialect.writer
         reading = "[0, 1], as in Xpress and CPLEX" if to_binary else "[0, +inf), as in Gurobi"
+        if who == "CBC":
+            reading = "[0, +inf), as CBC means it; Xpress and CPLEX would make it binary"
         message = f"is listed under `Integers` without a bound, so it lies in {reading}"
-        hint = "list it under `Generals` or `Binaries`, which every solver reads alike"
+        hint = "list it under `Generals` for [0, +inf), or under `Binaries` for [0, 1]"
         self._flag("integers-default", unbounded, at, lambda _: message, hint)
         self._note("integers-default", unbounded, at)
         late = (
             "gets its bound only after `Integers`; the bound counts, but Xpress would keep [0, 1]"
         )
-        self._flag("integers-default", listed & (self._bounded_at > at), at, lambda _: late, hint)
+        self._flag(
+            "integers-default",
+            listed & (self._bounded_at > at),
+            at,
+            lambda _: late,
+            "list it under `Generals`",
+        )
         if to_binary:
             self.upper[unbounded] = 1
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, gather, owners
-from qcqpload.arrays.sorting import sum_by_keys
+from qcqpload.arrays.sorting import repeats, sum_by_keys
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model import halving
@@ -53,16 +53,21 @@ class Matrices:
         cols = columns.of_symbol.take(terms["symbol"]) % (len(columns) + 1)
         sums = np.bincount(cols, terms["value"], len(columns) + 1).astype(np.float64)
         sums[-1] = float(sums[-1]) + statements.objective_constant
+        if statements.dialect.merges_terms and np.bincount(cols).max(initial=0) > 1:
+            self._report_repeats(cols, np.zeros_like(cols), np.array([statements.objective_offset]))
         names = [*columns.names, "Constant"] if not np.isfinite(sums).all() else []
         self._check_sums(sums, lambda j: (statements.objective_offset, [names[j]]))
         return sums[:-1], float(sums[-1])
 
     def _linear(self) -> Linear:
         statements, names = self._statements, self._columns.names
-        cols = gather(self._columns.of_symbol, statements.terms["symbol"])
+        terms, counts = statements.terms, statements.rows["terms"]
         values, (cols, rows) = sum_by_keys(
-            statements.terms["value"], cols, owners(statements.rows["terms"])
+            terms["value"], gather(self._columns.of_symbol, terms["symbol"]), owners(counts)
         )
+        if statements.dialect.merges_terms and len(values) < np.count_nonzero(terms["value"]):
+            written = gather(self._columns.of_symbol, terms["symbol"])
+            self._report_repeats(written, owners(counts), statements.rows["offset"])
         statements.terms.clear()
         self._check_sums(values, lambda k: (statements.rows["offset"][rows[k]], [names[cols[k]]]))
         return Linear(cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values)
@@ -86,6 +91,19 @@ class Matrices:
 
         self._check_sums(values, place)
         return Triangles(keys[-2], keys[-1], values, keys[0] if rows else keys[0][:0])
+
+    def _report_repeats(self, cols: Ints, rows: Ints, offsets: Ints) -> None:
+        again = repeats(rows, cols)
+        again = np.sort(again[np.unique(cols[again], return_index=True)[1]])
+
+        def describe(k: int) -> Finding:
+            message = (
+                f"{self._columns.cite(cols[k])} stands here twice, so Gurobi had two columns of "
+                "that name; they are read as one"
+            )
+            return Finding(offsets[rows[k]], message, "give each its own name, and write it again")
+
+        self._report.add_each("repeated-term", again[cols[again] < len(self._columns)], describe)
 
     def _check_sums(self, sums: Floats, place: Callable[[int], tuple[int, list[str]]]) -> None:
         def describe(k: int) -> Finding:

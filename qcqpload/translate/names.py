@@ -1,5 +1,6 @@
-"""Make row and set names unique, and warn of names that a solver or a person would misread."""
+"""Make names unique, and find the name that a stray one was meant to be."""
 
+import difflib
 import re
 
 import numpy as np
@@ -8,13 +9,6 @@ from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.names import fill_in, unused_name
-from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.statements import Statements
-from qcqpload.translate.columns import Columns
-
-_EXPONENT = re.compile(rb"[eE][0-9]*")
-_LONGEST_RESERVED = 9
-_DIVISION = re.compile(r"(.+)/[0-9.]+")
 
 
 def unique_names(names: list[str], offsets: Ints, what: str, report: Report) -> list[str]:
@@ -64,93 +58,28 @@ def _rename_repeats(
     report.add_each("repeated-name", renamed, describe)
 
 
-def check_names(statements: Statements, columns: Columns, report: Report) -> None:
-    dialect = statements.dialect
-    _check_spelling(columns.names, columns.offsets, dialect, report, are_columns=True)
-    _check_spelling(statements.row_names, statements.rows["offset"], dialect, report)
-    _check_spelling(statements.set_names, statements.sets["offset"], dialect, report)
-    if statements.objective_name:
-        offsets = np.array([statements.objective_offset])
-        _check_spelling([statements.objective_name], offsets, dialect, report)
-    _check_exponents(statements, report)
-
-
-def _check_spelling(
-    names: list[str], offsets: Ints, dialect: Dialect, report: Report, are_columns: bool = False
-) -> None:
-    if not names or (dialect.only_spaces_part_tokens and not are_columns):
-        return
-    joined = "\n".join([*names, ""]).encode()
-    octets = np.frombuffer(joined, np.uint8)
-    ends = np.flatnonzero(octets == ord("\n"))
-    starts = np.append(0, ends[:-1] + 1)
-
-    def holding(character: bytes) -> Ints:
-        at = np.flatnonzero(octets == ord(character)) if character in joined else ends[:0]
-        return np.unique(ends.searchsorted(at))
-
-    # Few names pass this sieve, unless they really are at fault.
-    initials = np.zeros(256, bool)
-    initials[
-        [ord(case(word[0])) for word in dialect.reserved for case in (str.lower, str.upper)]
-    ] = True
-    finals = np.zeros(256, bool)
-    finals[
-        [ord(case(word[-1])) for word in dialect.reserved for case in (str.lower, str.upper)]
-    ] = True
-    first, last = octets.take(starts), octets.take(ends - 1)
-    short = np.flatnonzero(
-        initials.take(first) & finals.take(last) & (ends - starts <= _LONGEST_RESERVED)
-    )
-
-    causes = {
-        "is a keyword": np.array([k for k in short if names[k].lower() in dialect.reserved], int),
-        "starts with a character that no name may": np.flatnonzero(
-            np.isin(first, list(dialect.refused_first))
-        ),
-        "holds `[`": ends[:0] if dialect.only_spaces_part_tokens else holding(b"["),
-    }
-    for cause, found in causes.items():
-
-        def describe(k: int, cause: str = cause) -> Finding:
-            message = (
-                f"{quoted(names[k])} {cause}: {dialect.solver} refuses or misreads such a name"
-            )
-            if names[k].startswith("(") and ")" not in names[k]:
-                return Finding(offsets[k], message, "parentheses do not group terms: multiply out")
-            return Finding(offsets[k], message, "rename it; `x(1)` and `x_1` suit every solver")
-
-        report.add_each("unportable-name", found, describe)
-
-    if are_columns:
-        _check_look_alikes(
-            names, offsets, np.flatnonzero(np.isin(last, list(b";,"))), holding(b"/"), report
+def nearest_name(name: str, names: list[str]) -> str | None:
+    """Among many names, only those that share the head or the tail are compared in full."""
+    folded = name.casefold()
+    if len(name) > 300:
+        return None
+    if len(names) > 2000:
+        head, tail = name[: len(name) // 2 + 1], name[len(name) // 2 :]
+        alike = (other for other in names if other.startswith(head) or other.endswith(tail))
+        names = sorted(
+            alike, key=lambda other: len(set(other) ^ set(name)) + abs(len(other) - len(name))
         )
+    by_folded = {other.casefold(): other for other in reversed(names[:2000]) if len(other) <= 300}
+    close = difflib.get_close_matches(folded, by_folded, 20, 0.65)
+    return next((by_folded[other] for other in close if not _are_siblings(folded, other)), None)
 
 
-def _check_look_alikes(
-    names: list[str], offsets: Ints, punctuated: Ints, slashed: Ints, report: Report
-) -> None:
-    """Names that hold what was probably meant as punctuation or as a division."""
-    known = set(names) if len(slashed) else set()
-    divided = [
-        k for k in slashed.tolist() if (m := _DIVISION.fullmatch(names[k])) and m[1] in known
-    ]
-
-    def describe(k: int) -> Finding:
-        mark = names[k][-1] if names[k][-1] in ";," else "/"
-        message = f"{quoted(names[k])} is a column of its own: `{mark}` is part of the name"
-        return Finding(offsets[k], message, "the format has no separators and no division")
-
-    report.add_each("doubtful-name", sorted({*punctuated.tolist(), *divided}), describe)
-
-
-def _check_exponents(statements: Statements, report: Report) -> None:
-    text = report.source.text or b""
-    for constant in statements.constants:
-        suffix = _EXPONENT.search(text, constant.start, constant.stop)
-        if suffix and statements.symbols.is_used(suffix[0].decode()):
-            cited, name = quoted(text[constant.start : constant.stop]), quoted(suffix[0])
-            message = f"{cited} is read as a number, though the model has a variable {name}"
-            hint = f"put a space before {name}, or write the number without an exponent"
-            report.add("doubtful-name", constant.start, message, hint)
+def _are_siblings(one: str, other: str) -> bool:
+    """Whether they differ in an index, as `x1` and `x2` do, or `ship(a)` and `ship(b)`."""
+    if re.findall("[0-9]+", one) != re.findall("[0-9]+", other):
+        return True
+    if one != other and one[:-1] == other[:-1]:
+        return True
+    parts = (re.findall(r"[^\W_]+", name)[1:] for name in (one, other))
+    pairs = zip(*parts, strict=False)
+    return any(difflib.SequenceMatcher(None, *pair).ratio() < 0.8 for pair in pairs)

@@ -65,7 +65,7 @@ def translate_indicators(
     wrong = np.flatnonzero(
         ~are_binary(domains.types, domains.lower, domains.upper)[switches]
     ).tolist()
-    wrong = [k for k in wrong if columns.names[switches[k]] not in statements.names_skipped(False)]
+    wrong = [k for k in wrong if columns.names[switches[k]] not in statements.skipped_in_domains]
 
     def describe(k: int) -> Finding:
         message = f"{columns.cite(switches[k])} switches this row, but is not binary"

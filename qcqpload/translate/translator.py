@@ -7,13 +7,14 @@ from qcqpload.arrays.second_thread import SecondThread
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.arguments import Arguments, MipArguments
 from qcqpload.model.data import Beside, Draft
+from qcqpload.model.escapes import unescaped
 from qcqpload.model.origin import Origin
 from qcqpload.model.senses import negate_rows
 from qcqpload.parse.statements import Statements
 from qcqpload.translate.columns import number_columns
 from qcqpload.translate.domains import Domains
 from qcqpload.translate.matrices import Matrices
-from qcqpload.translate.names import check_names, unique_names
+from qcqpload.translate.names import unique_names
 from qcqpload.translate.rows import rows_under, translate_sides
 from qcqpload.translate.sets import translate_indicators, translate_sets
 
@@ -24,12 +25,13 @@ def translate(
     statements: Statements, probname: str, keep_senses: bool, report: Report
 ) -> tuple[Draft, Origin]:
     """The result is meaningful only if the report has no errors afterwards."""
+    if statements.has_escapes:
+        _unescape_labels(statements)
     columns = number_columns(statements, report)
     matrices = Matrices(statements, columns, report)
     # Sorting the matrices needs the GIL little, and checking the names needs it all the time.
     with SecondThread(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as thread:
         building = thread.start(matrices.build)
-        check_names(statements, columns, report)
         rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
         if (repeated := report.first_offset("repeated-name")) is not None:
             statements.spellings["repeated-name"] = repeated
@@ -106,3 +108,9 @@ def translate(
     )
     arguments = negate_rows(arguments, beside["negated_rows"])
     return Draft(arguments, beside, has_sound_names=True), origin
+
+
+def _unescape_labels(statements: Statements) -> None:
+    for names in (statements.row_names, statements.set_names):
+        names[:] = map(unescaped, names)
+    statements.objective_name = statements.objective_name and unescaped(statements.objective_name)

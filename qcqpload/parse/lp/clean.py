@@ -23,7 +23,7 @@ PASTED |= {"≥": ">=", "⩾": ">=", "≧": ">="}
 _SPACES = "\xa0\u1680\u202f\u205f\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200C)))
 # As part of a name, these would turn what looks like arithmetic into another column.
 _FORBIDDEN = (
-    "×÷·±¹³⁰⁴⁵⁶⁷⁸⁹⁺⁻½¼¾‒—―∓∕∗∙⋅√∞∑≈≠＋－＊／＜＝＞［］＾：０１２３４５６７８９"
+    "×÷·±¹³⁰⁴⁵⁶⁷⁸⁹⁺⁻½¼¾‒—―∓∕∗∙⋅√∞∑≈≠ˆ＋－＊／＜＝＞［］＾：０１２３４５６７８９"
     "\xad\u200e\u200f\u2028\u2029\u2060\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 ) + "".join(map(chr, range(0x80, 0xA0)))
 _RESPELLED = {

@@ -11,7 +11,7 @@ from qcqpload.diagnostics.report import Report
 from qcqpload.model.origin import Heading
 from qcqpload.parse.lp.faults.causes import explain
 from qcqpload.parse.lp.faults.recovery import Recovery
-from qcqpload.parse.lp.faults.site import Fault, Site
+from qcqpload.parse.lp.faults.site import Fault, Passage, Site
 from qcqpload.parse.lp.grammar import grammar
 from qcqpload.parse.lp.keywords import OBJECTIVES, SECTIONS
 from qcqpload.parse.lp.lexer import Lexer, between_statements
@@ -24,14 +24,14 @@ _CONTINUES_STATEMENT = ("RELATION", "_COLON")
 
 
 class Driver:
-    def __init__(
-        self, lexer: Lexer, recovery: Recovery, statements: Statements, report: Report
-    ) -> None:
-        self._lexer, self._recovery = lexer, recovery
+    """After `read`, `faults` has each faulty statement with the cause that its tokens show."""
+
+    def __init__(self, lexer: Lexer, statements: Statements, report: Report) -> None:
+        self.faults: list[tuple[Fault, Passage]] = []
+        self._lexer, self._recovery = lexer, Recovery(lexer.text, lexer.patterns)
         self._statements, self._report = statements, report
         self._parser = grammar().parse_interactive()
         self._bracket: Token | None = None  # the `[` that is still open
-        self._faults = 0
 
     def read(self) -> int:
         """Read up to `End`, and return the offset at which the model ends."""
@@ -69,7 +69,7 @@ class Driver:
             self._statements.statement_offset = token.end
         elif between_statements(accepted):
             self._statements.statement_offset = token.start
-        elif "LABEL" in accepted:  # the objective's first token
+        elif "MULTI_OBJECTIVES" in accepted:  # the objective's first token
             self._statements.objective_offset = token.start
         if token.type in ("OPEN", "_CLOSE"):
             self._bracket = token if token.type == "OPEN" else None
@@ -79,7 +79,8 @@ class Driver:
             self._parser.feed_token(cast(Any, Token(END_OF_FILE, last.end, last.end)))
         elif is_whole:
             message = "the file has no `End`, so it may be cut short"
-            self._report.add("missing-end", self._lexer.previous.end, message, "add a line `End`")
+            hint = "if nothing is missing, add a line `End`"
+            self._report.add("missing-end", self._lexer.previous.end, message, hint)
         return last.start
 
     def _recover(self, token: Token, accepted: Container[str]) -> bool:
@@ -97,21 +98,30 @@ class Driver:
             statement=self._statements.statement_offset,
             is_between=is_between,
             bracket=self._bracket,
+            is_column=self._was_used,
         )
         fault = explain(site)
-        self._report.add(fault.code, fault.offset, fault.message, fault.hint)
-        if is_between:  # LALR reduces a statement only on seeing what follows it
+        if (
+            is_between and not site.trails_statement
+        ):  # LALR reduces a statement only on seeing what follows it
             with suppress(UnexpectedToken):
                 self._parser.feed_token(cast(Any, Token(END_OF_FILE, token.start, token.start)))
-        self._faults += 1
-        if self._faults >= limits.MAX_FAULTS:
-            message = f"reading stops here, after {self._faults:,} faulty statements"
-            self._report.add("limit", token.start, message)
+        if len(self.faults) + 1 >= limits.MAX_FAULTS:
+            message = f"reading stops here, after {limits.MAX_FAULTS:,} faulty statements"
+            self._report.add("limit", max(token.end, fault.offset + 1), message)
             fault = fault._replace(is_fatal=True)
         resume = self._recovery.resume(site, fault)
+        end = len(lexer.text) if resume is None else resume
+        self.faults.append((fault, Passage(site.section, site.faulty_start, end)))
         if resume is not None:
             self._restart(fault, resume)
         return resume is not None
+
+    def _was_used(self, name: str) -> bool:
+        """Whether the name was used before the statement in hand."""
+        symbols = self._statements.symbols
+        symbol = symbols.number(name)
+        return bool(symbols.first_uses()[symbol] < self._statements.statement_offset)
 
     def _restart(self, fault: Fault, offset: int) -> None:
         lexer = self._lexer

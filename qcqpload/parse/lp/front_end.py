@@ -1,44 +1,91 @@
-"""Parse a decoded LP text."""
+"""Parse a decoded LP text: read it, explain its faults, raise doubts, and settle its meaning."""
 
-from functools import cache
+import re
 
 from qcqpload.diagnostics.record import quoted
-from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.diagnostics.report import Finding, Replacement, Report
 from qcqpload.parse import dialects
-from qcqpload.parse.lp import header
-from qcqpload.parse.lp.bulk.scanner import BulkScanner, Progress
-from qcqpload.parse.lp.bulk.vocabulary import name_index
-from qcqpload.parse.lp.clean import PASTED, clean
-from qcqpload.parse.lp.driver import Driver
-from qcqpload.parse.lp.faults.recovery import Recovery
-from qcqpload.parse.lp.lexer import Lexer
-from qcqpload.parse.lp.patterns import patterns
+from qcqpload.parse.lp import header, keywords
+from qcqpload.parse.lp.bulk.scanner import Progress
+from qcqpload.parse.lp.clean import PASTED
+from qcqpload.parse.lp.doubts import layout, names
+from qcqpload.parse.lp.faults.site import Fault
+from qcqpload.parse.lp.parsed import Parsed
+from qcqpload.parse.lp.settle import settle
 from qcqpload.parse.statements import Statements
-from qcqpload.parse.symbols import Symbols
 from qcqpload.text.decode import Decoded
+
+_PASSES = 4  # debris can hide debris: a fence, then a heading, then bullets
 
 
 def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progress) -> Statements:
     """Collect the statements that are whole, and report those that are not."""
-    comments = header.header(decoded.text)
-    dialect = dialects.choose(dialect_name, comments)
-    text, pasted = clean(decoded.text, dialect)
-    recovery, index = Recovery(text, patterns(dialect)), name_index(patterns(dialect))
-    symbols = Symbols(index.names, index.symbol)
-    statements = Statements(header.problem_name(comments), dialect, symbols)
-    with BulkScanner(text, dialect, index, symbols, progress) as bulk:
-        end = Driver(Lexer(text, statements, report, bulk), recovery, statements, report).read()
-    statements.names_skipped = cache(recovery.names_skipped)
+    comments_end = header.comments_end(decoded.text)
+    dialect = dialects.choose(dialect_name, decoded.text, comments_end)
+    parsed = Parsed(decoded.text, dialect, report, progress)
+    if parsed.faults:
+        parsed = _without_debris(parsed, dialect)
+        _note_skipped_names(parsed)
+    statements, comments = parsed.statements, decoded.text[:comments_end]
+    statements.probname = header.problem_name(comments)
+    statements.has_escapes = dialect.reads_escapes and header.announces_escapes(comments)
 
     def describe(symbol: tuple[int, str]) -> Finding:
         offset, char = symbol
         message = f"{quoted(char)} is read as `{PASTED[char]}`; no solver reads it so"
-        return Finding(offset, message, f"type `{PASTED[char]}`")
+        edit = Replacement(offset, offset + len(char.encode()), PASTED[char].encode())
+        return Finding(offset, message, f"type `{PASTED[char]}`", [edit])
 
-    report.add_each("pasted-symbol", [symbol for symbol in pasted if symbol[0] < end], describe)
-    if decoded.mixed_at is not None:
-        message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"
-        report.add("mixed-encoding", decoded.mixed_at, message, "save it as UTF-8")
+    report.add_each("pasted-symbol", parsed.pasted, describe)
     if decoded.is_unusual:
         statements.spellings["encoding"] = 0
+    layout.doubt_layout(parsed)
+    names.doubt_names(parsed)
+    if parsed.faults:
+        from qcqpload.parse.lp.faults.findings import report_faults
+
+        report_faults(parsed.faults, parsed.mender, report)
+    settle(parsed)
     return statements
+
+
+def _without_debris(first: Parsed, dialect: dialects.Dialect) -> Parsed:
+    """Report the debris in faulty statements, and read on in a copy of the text that lacks it."""
+    from qcqpload.parse.lp.faults.findings import debris_of
+    from qcqpload.parse.lp.mends.debris import scrub
+
+    parsed, report, scrubbed = first, first.report, list[Fault]()
+    for remaining in reversed(range(_PASSES)):
+        seen: set[int] = set()
+        found = [debris_of(parsed.source, *faulty, seen) for faulty in parsed.faults]
+        fixable = layout.faulty_list(parsed) or [d for each in found for d in each if d.edits]
+        if not fixable or not remaining:
+            break
+        scrubbed += fixable
+        report.clear()
+        parsed = Parsed(scrub(parsed.source, fixable), dialect, report, None)
+    if any(fault.code == "not-lp" for fault, _ in parsed.faults):
+        parsed.faults = first.faults
+        return parsed
+    # Debris that has no one reading stays, and is the cause of its statement's fault.
+    parsed.faults = [
+        (each[0] if each else fault, passage)
+        for each, (fault, passage) in zip(found, parsed.faults, strict=True)
+    ]
+    for fault in sorted(scrubbed, key=lambda fault: fault.offset):
+        report.add(*fault[:5])
+        parsed.unsettled += [edit.start for edit in fault.edits]
+    return parsed
+
+
+def _note_skipped_names(parsed: Parsed) -> None:
+    s = parsed.statements
+    for fault, (section, start, end) in parsed.faults:
+        words = set(map(re.Match.group, parsed.patterns.name.finditer(parsed.text, start, end)))
+        names = {word.decode(errors="ignore") for word in words}
+        names |= {part for name in names for part in re.split("[(){}/,;|]", name)}
+        is_rest = fault.is_fatal or end == len(parsed.text)
+        if is_rest or section in keywords.DECLARING:
+            s.skipped_in_domains |= names
+        if is_rest or section not in keywords.DECLARING:
+            s.skipped_in_rows |= names

@@ -6,10 +6,10 @@ _HEADER = re.compile(rb"(?:\s*\\[^\n]*){0,1000}")
 _NAME_COMMENTS = (rb"\\[ \t]*(?i:Problem[ \t]+name)[ \t]*:([^\r\n]*)", rb"\\ Model[ \t]([^\r\n]*)")
 
 
-def header(text: bytes) -> bytes:
-    """The comments above the first token, without blank lines."""
+def comments_end(text: bytes) -> int:
+    """Where the comments above the first token end."""
     found = _HEADER.match(text, 0, 1 << 20)
-    return b"\n".join(line for line in found[0].splitlines() if line.strip()) if found else b""
+    return found.end() if found else 0
 
 
 def problem_name(comments: bytes) -> str | None:
@@ -18,3 +18,7 @@ def problem_name(comments: bytes) -> str | None:
         if found and found[1].strip():
             return found[1].strip().replace(b"\0", b" ").decode(errors="replace")
     return None
+
+
+def announces_escapes(comments: bytes) -> bool:
+    return re.search(rb"(?m)^\\ ?Names escaped using: @", comments) is not None

@@ -12,8 +12,8 @@ from qcqpload.parse.statements import COLUMN_TYPES
 
 OBJECTIVES = ("MINIMIZE", "MAXIMIZE")
 ROW_SECTIONS = ("ROWS", "DELAYED_ROWS", "MODEL_CUTS")
-DECLARING = ("BOUNDS", *COLUMN_TYPES)  # sections that name columns without using them
-SECTIONS = (*OBJECTIVES, *ROW_SECTIONS, "BOUNDS", *COLUMN_TYPES, "SETS", "END")
+DECLARING = ("RANGES", "BOUNDS", *COLUMN_TYPES)  # sections whose names are no uses of columns
+SECTIONS = (*OBJECTIVES, *ROW_SECTIONS, *DECLARING, "SETS", "END")
 FEATURES = {
     **dict.fromkeys(
         ["general constraints", "general constraint", "general constrs", "gencons", "g.c."],
@@ -24,7 +24,9 @@ FEATURES = {
     "scenario": "scenarios",
     "nlp data": "nonlinear formulas",
 }
+FUNCTIONS = ("sqrt", "sqr", "abs", "log", "ln", "exp", "sin", "cos", "pow", "max", "min", "sum")
 
+NOTHING_MORE = re.compile(rb"[\s\0\x1a]*\Z")  # DOS ends a file with Ctrl-Z
 _COLON = re.compile(rb"\s*:")
 _HEADING_TAIL = re.compile(rb"[ \t]*:|")
 _LAZY_LEVEL = re.compile(rb"[ \t]+[123](?=[ \t\r]*\n)|[ \t]*:|")
@@ -32,6 +34,7 @@ _LINE_END = re.compile(rb"[ \t\r]*(?:\n|\Z)")
 _OPERATOR_ON_LINE = re.compile(rb"[ \t]*(?:[<>=^*\]]|(?i:free)[ \t\r]*\n)")
 _SIGN_ON_LINE = re.compile(rb"[ \t]*[+-]")
 _RELATION_AND_VALUE = re.compile(rb"\s*[<>=]{1,2}[-+\s]*(?:[0-9.]|(?i:inf))")
+_GOES_ON = re.compile(rb"\s*(?:[-+<>=]|(?i:free))")
 _CONTINUATION = re.compile(rb"\s*(?:[-+<>=^*\]]|(?i:subject\s+to\b))")
 
 
@@ -49,6 +52,7 @@ class Surroundings(NamedTuple):
     name_fits: bool  # the grammar could take a name here
     mid_statement: bool
     after_operator: bool
+    may_end: bool  # a statement other than the objective could end here
 
 
 @cache
@@ -82,8 +86,11 @@ def keyword_at(text: Text, start: int, patterns: Patterns, around: Surroundings)
         return None
     spelling = b" ".join(found[0].lower().split()).decode()
     kind, end = kinds()[spelling], found.end()
+    if kind == "RANGES":
+        return Keyword(kind, spelling, end) if _opens_ranges(text, end, patterns, around) else None
     if not around.starts_line and spelling != "subject to":
-        return None
+        is_last = kind == "END" and around.may_end and NOTHING_MORE.match(text, end)
+        return Keyword(kind, spelling, end) if is_last else None
     if " " not in spelling and _is_plainly_a_name(
         text, Keyword(kind, spelling, end), patterns, around
     ):
@@ -92,6 +99,18 @@ def keyword_at(text: Text, start: int, patterns: Patterns, around: Surroundings)
         tail = (_LAZY_LEVEL if kind == "DELAYED_ROWS" else _HEADING_TAIL).match(text, end)
         end = tail.end() if tail else end
     return Keyword(kind, spelling, end)
+
+
+def _opens_ranges(text: Text, end: int, patterns: Patterns, around: Surroundings) -> bool:
+    """`range` is a common name, so it is the keyword only where a name would be a fault."""
+    if not around.starts_line or around.after_operator or _COLON.match(text, end):
+        return False
+    if patterns.two_sided.match(text, end):
+        return True
+    is_alone = _LINE_END.match(text, end) and not _GOES_ON.match(text, end)
+    return (
+        bool(is_alone) and not around.mid_statement and around.section in (*ROW_SECTIONS, "BOUNDS")
+    )
 
 
 def _is_plainly_a_name(text: Text, word: Keyword, patterns: Patterns, around: Surroundings) -> bool:

@@ -14,6 +14,7 @@ from qcqpload.diagnostics.report import Report
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.bulk.scanner import BulkScanner
 from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.grammar import terminal
 from qcqpload.parse.lp.patterns import patterns
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
 from qcqpload.parse.statements import COLUMN_TYPES, Statements
@@ -21,7 +22,6 @@ from qcqpload.parse.statements import COLUMN_TYPES, Statements
 _MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
 _NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
 _RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
-_NOTHING_MORE = re.compile(rb"\s*\Z")
 
 
 def between_statements(accepted: Container[str]) -> bool:
@@ -29,6 +29,7 @@ def between_statements(accepted: Container[str]) -> bool:
     return (
         "ROW_RUN" in accepted
         or "BOUND_RUN" in accepted
+        or "RANGE_RUN" in accepted
         or "NAME_RUN" in accepted
         or "SET_RUN" in accepted
     )
@@ -53,6 +54,8 @@ class Lexer:
         found = scanner.match(self.text, self.previous.end)
         assert found and found.lastgroup
         token = Token(found.lastgroup, found.start(found.lastgroup), found.end())
+        if self.section in keywords.OBJECTIVES and (head := self._objective_head(token, accepted)):
+            return head
         statement = self._statements.statement_offset
         if run := self._bulk.run_at(token.start, self.section, accepted, statement):
             return run
@@ -73,6 +76,14 @@ class Lexer:
         if is_name and self.section not in keywords.DECLARING:
             self._symbols.use(token.value, token.start)
         return token
+
+    def _objective_head(self, token: Token, accepted: Container[str]) -> Token | None:
+        for kind in ("MULTI_OBJECTIVES", "ATTRIBUTES"):
+            if kind in accepted and (
+                found := re.compile(terminal(kind)).match(self.text, token.start)
+            ):
+                return Token(kind, token.start, found.end(), found[0])
+        return None
 
     def _interpret(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
         match token.type:
@@ -126,6 +137,7 @@ class Lexer:
             name_fits="NAME" in accepted,
             mid_statement=not (between_statements(accepted) or "LABEL" in accepted),
             after_operator=self.previous.type in ("SIGN", "_TIMES", "OPEN"),
+            may_end="END" in accepted and self.section not in keywords.OBJECTIVES,
         )
         return keywords.keyword_at(self.text, start, self.patterns, around)
 
@@ -133,15 +145,22 @@ class Lexer:
         if not (keyword := self._keyword(token.start, accepted)):
             return False
         word = self.text[token.start : keyword.end].decode()
-        listing = self.section in COLUMN_TYPES
-        if listing and self._symbols.is_used(word) and self._is_listed(token, keyword, word):
+        if keyword.kind == "END" and not self.starts_line(token.start):
+            if self._symbols.is_used(word):
+                return False
+        elif (
+            keyword.kind != "RANGES"
+            and self.section in COLUMN_TYPES
+            and self._symbols.is_used(word)
+            and self._is_listed(token, keyword, word)
+        ):
             return False
         token.type, token.end, token.value = keyword.kind, keyword.end, keyword.spelling
         return True
 
     def _is_listed(self, token: Token, keyword: keywords.Keyword, word: str) -> bool:
         """In a list of names, only indentation tells a column from a keyword spelled the same."""
-        if keyword.kind == "END" and _NOTHING_MORE.match(self.text, keyword.end):
+        if keyword.kind == "END" and keywords.NOTHING_MORE.match(self.text, keyword.end):
             return False
         listed = keyword.kind == UNSUPPORTED or self.text[token.start - 1] in b" \t"
         reading = "the column, because it is" if listed else "the keyword, because it is not"
@@ -190,7 +209,12 @@ class Lexer:
         ):
             self._statements.spellings.setdefault("rows-share-line", token.start)
             message = "a second row starts here, on the line of the first and without a name"
-            self._report.add("ambiguous-line", token.start, message, "give each row its own line")
+            self._report.add(
+                "ambiguous-line",
+                token.start,
+                message,
+                "if these are two rows, give each its own line",
+            )
         else:
             token.type = INVALID
 

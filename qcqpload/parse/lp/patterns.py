@@ -20,11 +20,12 @@ def _one_of(characters: bytes) -> bytes:
 class Patterns:
     """One dialect's idea of a name, and the patterns that depend on it."""
 
-    def __init__(self, dialect: Dialect) -> None:
+    def __init__(self, only_spaces_part_tokens: bool) -> None:
+        self.spaces_only = only_spaces_part_tokens
         plain = _LETTERS_AND_DIGITS + _SYMBOLS + _NON_ASCII
         self.first_bytes = plain.translate(None, b"/")
         number, first = terminal("NUMBER"), _one_of(self.first_bytes)
-        if dialect.only_spaces_part_tokens:
+        if only_spaces_part_tokens:
             self.name_bytes = plain + b"+-*<=>[]"
             label = name = first + _one_of(self.name_bytes) + b"*"
             word_end = b"(?!%s)" % _one_of(self.name_bytes)
@@ -55,6 +56,9 @@ class Patterns:
         value = rb"(?:(?P<sign>%s)\s*)?(?P<size>%s|%s)" % (terminal("SIGN"), number, infinity)
         self.value = re.compile(rb"\s*" + value)
         self.value_and_relation = re.compile(rb"\s*%s\s*%s" % (value, relation))
+        self.two_sided = re.compile(
+            rb"%s\s*%s\s*%s" % (self.value_and_relation.pattern, name, relation)
+        )
         self.condition = re.compile(rb"\s*==?\s*%s\s*%s" % (terminal("NUMBER"), terminal("_ARROW")))
         self.is_infinity = re.compile(terminal("INFINITY")).fullmatch
         self.is_free = re.compile(terminal("_FREE")).fullmatch
@@ -65,6 +69,8 @@ def _any_of(*alternatives: bytes) -> re.Pattern[bytes]:
     return re.compile(rb"\s*(?:%s)" % b"|".join(alternatives))
 
 
-@cache
+_patterns = cache(Patterns)
+
+
 def patterns(dialect: Dialect) -> Patterns:
-    return Patterns(dialect)
+    return _patterns(dialect.only_spaces_part_tokens)

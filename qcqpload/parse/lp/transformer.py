@@ -5,16 +5,28 @@ The transformer is shared by all reads and so has no state. A section's keyword 
 """
 
 import math
+import re
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from lark import Transformer, v_args
 
-from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse.lp.bulk.runs import BoundRun, NameRun, ProductRun, RowRun, SetRun, TermRun
 from qcqpload.parse.lp.token import Token
-from qcqpload.parse.statements import ABSENT, COLUMN_TYPES, Products, Statements, Terms
+from qcqpload.parse.statements import (
+    ABSENT,
+    COLUMN_TYPES,
+    OBJECTIVE,
+    Bounds,
+    Products,
+    Statements,
+    Terms,
+)
+
+_WEIGHT = re.compile(rb"(?i)weight\s*=\s*(?P<sign>[-+]?)(?P<size>[0-9.]+)")
 
 
 class Section(NamedTuple):
@@ -22,11 +34,21 @@ class Section(NamedTuple):
     statements: Statements
     report: Report
 
+    @property
+    def limits(self) -> Bounds:
+        return self.statements.ranges if self.kind == "RANGES" else self.statements.bounds
+
 
 class Bracket(NamedTuple):
     opening: Token
     products: Products
     divisor: Token | None
+
+
+class _Head(NamedTuple):
+    label: Token | None
+    multi_objectives: Token | None
+    attributes: Token | None
 
 
 class Sum:
@@ -59,17 +81,6 @@ def _between(left: float, first: Token, second: Token, right: float, report: Rep
     message = "the two relations of a range must both be `<=` or both be `>=`"
     report.add("range-direction", second.start, message, "write `low <= ... <= high`")
     return None
-
-
-def _constant(section: Section, expression: Sum) -> float:
-    total = 0.0
-    for constant in expression.constants:
-        total += constant.value
-        if math.isinf(total):
-            section.report.add("overflow", constant.start, "the constants add up to infinity")
-            return 0.0
-    section.statements.constants += [slice(c.start, c.end) for c in expression.constants]
-    return total
 
 
 @v_args(inline=True)
@@ -133,31 +144,23 @@ class ToStatements(Transformer[Any, None]):
 
     # The objective
 
-    def objective(self, keyword: Token, label: Token | None, expression: Sum | None) -> None:
+    def objective_head(self, label: Token | None) -> _Head:
+        return _Head(label, None, None)
+
+    def sole_objective(
+        self, keyword: Token, label: Token | None, attributes: Token | None
+    ) -> _Head:
+        return _Head(label, keyword, attributes)
+
+    def objective(self, keyword: Token, head: _Head, expression: Sum | None) -> None:
         section: Section = keyword.value
         statements, expression = section.statements, expression or Sum()
         statements.maximize = keyword.type == "MAXIMIZE"
-        statements.objective_name = label.value if label else None
+        statements.objective_name = head.label.value if head.label else None
         statements.objective_terms = expression.terms
-        statements.objective_constant = _constant(section, expression)
-        if expression.constants:
-            statements.spellings["objective-constant"] = expression.constants[0].start
-        halves = statements.dialect.halves_bare_objective
-        reading = "halved all the same, as in Xpress" if halves else "not halved, as in Gurobi"
-        for bracket in expression.brackets:
-            if bracket.divisor is None and len(bracket.products):
-                bracket.products.scale(1 if halves else 2)
-                section.report.add(
-                    "objective-divisor",
-                    bracket.opening.start,
-                    f"the objective's bracket has no `/ 2`; it is {reading}",
-                    "write `[ ... ] / 2`, which every solver reads alike",
-                )
-                statements.spellings.setdefault("objective-divisor", bracket.opening.start)
-            if len(statements.objective_products):
-                statements.objective_products.absorb(bracket.products)
-            else:  # spares a copy of what may be most of the file
-                statements.objective_products = bracket.products
+        _add_constants_and_brackets(statements, OBJECTIVE, expression)
+        if head.multi_objectives:
+            _weigh(section, head.attributes)
 
     # Rows
 
@@ -186,16 +189,10 @@ class ToStatements(Transformer[Any, None]):
             sides = _between(left.value, first, relation, side, report) or (ABSENT, ABSENT)
         if condition:
             _add_indicator(section, row, *condition)
-        moved = _move_constants(section, expression)
+        products = _add_constants_and_brackets(statements, row, expression)
+        statements.rows.append(statements.statement_offset, *sides, len(expression.terms), products)
         statements.terms.absorb(expression.terms)
         statements.row_names.append(label.value if label else "")
-        statements.rows.append(
-            statements.statement_offset,
-            sides[0] - moved,
-            sides[1] - moved,
-            len(expression.terms),
-            sum(_add_row_bracket(section, bracket) for bracket in expression.brackets),
-        )
         return section
 
     def row_run(self, section: Section, token: Token) -> Section:
@@ -229,7 +226,7 @@ class ToStatements(Transformer[Any, None]):
             sides = _sides(first.value, left)[::-1]
         else:
             sides = _between(left, first, second, right, section.report) or (-math.inf, math.inf)
-        section.statements.bounds.append(name.start, name.value, *sides)
+        section.limits.append(name.start, name.value, *sides)
         return section
 
     def free_bound(self, section: Section, name: Token) -> Section:
@@ -238,15 +235,19 @@ class ToStatements(Transformer[Any, None]):
 
     def bound_run(self, section: Section, token: Token) -> Section:
         run: BoundRun = token.value
-        section.statements.bounds.extend(*run)
+        section.limits.extend(*run)
         return section
 
     def declaration(
         self, section: Section, name: Token, relation: Token | None, threshold: float | None
     ) -> Section:
         if relation and section.kind in ("GENERALS", "INTEGERS", "BINARIES"):
-            message = "this section lists names only"
-            section.report.add("bad-threshold", relation.start, message, "move it to `Bounds`")
+            cited = section.statements.symbols.names[name.value]
+            bound = f"{cited} {relation.value.strip('=')}= {spelled(threshold or 0)}"
+            hint = f"keep {quoted(cited)} here, and put {quoted(bound)} under `Bounds`"
+            section.report.add(
+                "bad-threshold", relation.start, "this section lists names only", hint
+            )
             threshold = None
         elif relation and (relation.value != ">" or (threshold or 0) < 0):
             message = "a threshold is written `name >= number`, and cannot be negative"
@@ -277,7 +278,8 @@ class ToStatements(Transformer[Any, None]):
         bare = [name for name, weight in members if weight is None]
         if bare and len(bare) < len(members):
             message = "this member has no weight, though others of its set have one"
-            section.report.add("bad-set", bare[0].start, message, "write `name:weight`")
+            cited = quoted(section.statements.symbols.names[bare[0].value] + ":")
+            section.report.add("bad-set", bare[0].start, message, f"write {cited} and its weight")
         elif bare:
             section.statements.spellings.setdefault("set-without-weights", head.start)
         for position, (name, weight) in enumerate(members, 1):
@@ -311,36 +313,30 @@ def _add_indicator(section: Section, row: int, switch: Token, value: Token) -> N
         section.report.add("bad-indicator", value.start, message)
 
 
-def _move_constants(section: Section, expression: Sum) -> float:
-    total = _constant(section, expression)
-    if expression.constants:
-        spelling = "constant-on-left" if total else "zero-on-left"
-        section.statements.spellings.setdefault(spelling, expression.constants[0].start)
-    if total:
-        section.report.add(
-            "constant-on-left",
-            expression.constants[0].start,
-            f"the constant {spelled(total)} on the left side is moved to the right; "
-            "Xpress would drop it, and Gurobi would make it a variable",
-            "move it to the right side in the file",
-        )
-    return total
+def _weigh(section: Section, attributes: Token | None) -> None:
+    """The solvers report a sole objective without its weight, whose sign sets the direction."""
+    statements, dialect = section.statements, section.statements.dialect
+    if dialect.constant_column:  # Gurobi numbers it by objective
+        statements.dialect = replace(dialect, constant_column=dialect.constant_column + "0")
+    if not attributes or not (weight := _WEIGHT.search(attributes.value)):
+        return
+    if not weight["size"].strip(b"0."):
+        message = "an objective with the weight 0 has no direction, and solvers differ on it"
+        section.report.add("unsupported", attributes.start + weight.start(), message)
+    statements.maximize ^= weight["sign"] == b"-"
 
 
-def _add_row_bracket(section: Section, bracket: Bracket) -> int:
-    _, statements, report = section
-    if bracket.divisor and statements.dialect.allows_row_divisor:
-        bracket.products.scale(0.5)
-        statements.spellings.setdefault("row-divisor", bracket.divisor.start)
-    elif bracket.divisor:
-        report.add(
-            "row-divisor",
-            bracket.divisor.start,
-            "`/ 2` follows a bracket only in the objective",
-            "halve the numbers in the bracket instead, or read the file with --dialect gurobi",
-        )
-    statements.products.absorb(bracket.products)
-    return len(bracket.products)
+def _add_constants_and_brackets(statements: Statements, row: int, expression: Sum) -> int:
+    """Returns the number of products."""
+    for constant in expression.constants:
+        statements.constants.append(constant.start, row, constant.value)
+    products = statements.objective_products if row == OBJECTIVE else statements.products
+    before = len(products)
+    for opening, own, divisor in expression.brackets:
+        if (len(own) and not divisor) if row == OBJECTIVE else divisor:
+            statements.odd_brackets.append((divisor or opening).start, row, len(products), len(own))
+        products.absorb(own)
+    return len(products) - before
 
 
 def _add_set(

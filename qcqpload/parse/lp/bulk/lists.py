@@ -18,7 +18,7 @@ class Bounds:
 
     uses = None
 
-    def __init__(self, tokens: Tokens) -> None:
+    def __init__(self, tokens: Tokens, need_both_sides: bool = False) -> None:
         kinds, at = tokens.kinds, np.flatnonzero(tokens.kinds == k.NAME)
         is_value, is_sign = tokens.among(k.NUMBER, k.INFINITY), tokens.among(k.PLUS, k.MINUS)
         is_relation = tokens.among(k.AT_MOST, k.EQUALS)
@@ -32,7 +32,7 @@ class Bounds:
         first = left - (has_left & is_sign.take(left - 1))
         last = np.where(has_right, right, at + is_free)
 
-        plain = has_left | has_right | is_free
+        plain = has_left & has_right if need_both_sides else has_left | has_right | is_free
         plain &= ~(has_left & has_right) | ((before == after) & (before != k.EQUALS))
         plain &= ((kinds == k.NAME) | is_value | is_sign).take(last + 1)
         upper, lower = sides(before, np.where(has_left, tokens.values.take(left), np.nan))

@@ -138,6 +138,9 @@ class Rows:
         self._ranged = self._read_left_sides(np.flatnonzero(masks["left"]), relations)
         self._indicators = self._read_conditions(np.flatnonzero(is_switch))
         self._offsets = tokens.offsets(self._first)
+        # A fault on the line of a row belongs to that row.
+        before_odd = np.flatnonzero(self._plain > np.append(self._plain[1:], False))
+        self._plain[before_odd] = tokens.start_lines(last[before_odd] + 1)
         self.stretches = Stretches(self._first, last, self._plain)
 
     def _rows_of(self, at: Ints) -> tuple[Ints, Ints]:

@@ -32,10 +32,12 @@ _RUNS = {
     **dict.fromkeys(OBJECTIVES, ("TERM_RUN", "PRODUCT_RUN")),
     **dict.fromkeys(ROW_SECTIONS, ("ROW_RUN", "TERM_RUN", "PRODUCT_RUN")),
     **dict.fromkeys(COLUMN_TYPES, ("NAME_RUN",)),
+    "RANGES": ("RANGE_RUN",),
     "BOUNDS": ("BOUND_RUN",),
     "SETS": ("SET_RUN",),
 }
-_LISTS: dict[str, type[Bounds | Names | Sets]] = {
+_LISTS: dict[str, Callable[[Tokens], Bounds | Names | Sets]] = {
+    "RANGE_RUN": partial(Bounds, need_both_sides=True),
     "BOUND_RUN": Bounds,
     "NAME_RUN": Names,
     "SET_RUN": Sets,

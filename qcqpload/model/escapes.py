@@ -1,0 +1,16 @@
+"""Xpress's way to write any name in a file: `x[1]` as `x@5B1@5D`, and `end` as `@_end`."""
+
+import re
+
+_ESCAPE = re.compile(rb"@(?:_|([0-9A-Fa-f]{2}))")
+
+
+def unescaped(name: str) -> str:
+    """A name that would come out empty, with a NUL or as no UTF-8 stays as it is."""
+    if "@" not in name:
+        return name
+    spelled = _ESCAPE.sub(lambda found: bytes.fromhex((found[1] or b"").decode()), name.encode())
+    try:
+        return name if not spelled or b"\0" in spelled else spelled.decode()
+    except UnicodeDecodeError:
+        return name

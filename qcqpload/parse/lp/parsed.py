@@ -1,0 +1,68 @@
+"""One pass of the parser over a text, and what the later steps of the front end ask of it."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qcqpload.arrays import Ints
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse.dialects import Dialect
+from qcqpload.parse.lp.bulk.scanner import BulkScanner, Progress
+from qcqpload.parse.lp.bulk.vocabulary import name_index
+from qcqpload.parse.lp.clean import clean
+from qcqpload.parse.lp.driver import Driver
+from qcqpload.parse.lp.faults.site import Passage
+from qcqpload.parse.lp.lexer import Lexer
+from qcqpload.parse.lp.patterns import patterns
+from qcqpload.parse.statements import OBJECTIVE, Statements
+from qcqpload.parse.symbols import Symbols
+
+if TYPE_CHECKING:
+    from qcqpload.parse.lp.mends.mender import Mender
+
+
+class Parsed:
+    """`source` is what was read, `text` that cleaned, and `end` where the model ends in both."""
+
+    def __init__(self, source: bytes, dialect: Dialect, report: Report, progress: Progress) -> None:
+        self.source, self.patterns, self.report = source, patterns(dialect), report
+        self.text, pasted = clean(source, dialect)
+        index = name_index(self.patterns)
+        symbols = Symbols(index.names, index.symbol)
+        self.statements = statements = Statements(None, dialect, symbols)
+        with BulkScanner(self.text, dialect, index, symbols, progress) as bulk:
+            driver = Driver(Lexer(self.text, statements, report, bulk), statements, report)
+            self.end = driver.read()
+        self.faults = driver.faults
+        self.pasted = [symbol for symbol in pasted if symbol[0] < self.end]
+        self.unsettled = [offset for offset, _ in self.pasted]  # where a smaller fix is due
+        self.doubted_rows: list[int] = []  # which have their diagnostic
+
+    def passage(self, row: int) -> Passage:
+        """The text of a sound row, or of the objective."""
+        s = self.statements
+        start = s.objective_offset if row == OBJECTIVE else int(s.rows["offset"][row])
+        following = self._starts[self._starts.searchsorted(start, "right")]
+        return Passage("MINIMIZE" if row == OBJECTIVE else "ROWS", start, int(following))
+
+    def section_at(self, offset: int) -> str | None:
+        above = [heading.kind for heading in self.statements.headings if heading.start <= offset]
+        return above[-1] if above else None
+
+    def mender(self) -> "Mender":
+        return self._mender
+
+    @cached_property
+    def _mender(self) -> "Mender":
+        from qcqpload.parse.lp.mends.mender import Mender
+
+        faulty = [passage for _, passage in self.faults]
+        return Mender(self.statements, self.text, self.source, faulty, self.unsettled)
+
+    @cached_property
+    def _starts(self) -> Ints:
+        s = self.statements
+        others = [heading.start for heading in s.headings] + [len(self.text)]
+        others += [passage.start for _, passage in self.faults]
+        return np.sort(np.concatenate([s.rows["offset"], s.sets["offset"], others]))

@@ -1,0 +1,155 @@
+"""Give what was read its meaning in the dialect: ranges, divisors and constants."""
+
+import re
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, changes, spans
+from qcqpload.diagnostics.record import quoted, spelled
+from qcqpload.diagnostics.report import Finding
+from qcqpload.parse.lp.parsed import Parsed
+from qcqpload.parse.statements import OBJECTIVE, Products
+
+_CONSTANT_COMMENT = re.compile(
+    rb"\\\* constant term = ([-+]?[0-9]+\.?[0-9]*(?:e[-+]?[0-9]+)?) \*\\"
+)
+
+
+def settle(parsed: Parsed) -> None:
+    s = parsed.statements
+    overridden = _apply_ranges(parsed) if len(s.ranges) else []
+    if len(s.odd_brackets):
+        is_bare = s.odd_brackets["row"] == OBJECTIVE
+        _bare_brackets(parsed, np.flatnonzero(is_bare))
+        _row_divisors(parsed, np.flatnonzero(~is_bare))
+    if len(s.constants):
+        _move_constants(parsed, overridden)
+    if s.dialect.reads_constant_comment:
+        _constant_comment(parsed)
+
+
+def _apply_ranges(parsed: Parsed) -> list[int]:
+    """A line under `Ranges` replaces both sides of its row. Returns those rows."""
+    s, report = parsed.statements, parsed.report
+    numbers = dict(zip(reversed(s.row_names), reversed(range(len(s.row_names))), strict=True))
+    names = [s.symbols.names[symbol] for symbol in s.ranges["symbol"].tolist()]
+    rows, offsets = np.array([numbers.get(name, -1) for name in names]), s.ranges["offset"]
+    first = np.unique(rows, return_index=True)[1]
+    first = first[rows[first] >= 0]
+
+    def unknown(k: int) -> Finding:
+        return Finding(offsets[k], f"no row is named {quoted(names[k])}")
+
+    def repeated(k: int) -> Finding:
+        message = f"{quoted(names[k])} gets a second range; the first one counts, as in Xpress"
+        return Finding(offsets[k], message, "remove the range that is not meant")
+
+    missing = [k for k in np.flatnonzero(rows < 0) if names[k] not in s.skipped_in_rows]
+    report.add_each("unknown-name", missing, unknown)
+    report.add_each("repeated-bound", np.setdiff1d(np.flatnonzero(rows >= 0), first), repeated)
+    for side in ("lower", "upper"):
+        s.rows[side][rows[first]] = s.ranges[side][first]
+    ranged: list[int] = np.setdiff1d(rows[first], s.ranged_rows).tolist()
+    s.ranged_rows.extend(ranged)
+    return ranged
+
+
+def _scale(parsed: Parsed, products: Products, brackets: Ints, factor: float) -> None:
+    table = parsed.statements.odd_brackets
+    with np.errstate(over="ignore"):
+        products["value"][spans(table["first"][brackets], table["count"][brackets])] *= factor
+
+
+def _bare_brackets(parsed: Parsed, brackets: Ints) -> None:
+    s = parsed.statements
+    halves, offsets = s.dialect.halves_bare_objective, s.odd_brackets["offset"][brackets]
+    if not halves:
+        _scale(parsed, s.objective_products, brackets, 2)
+    reading = "halved all the same, as in Xpress" if halves else "not halved, as in Gurobi"
+
+    def describe(offset: int) -> Finding:
+        _, hint, edits = parsed.mender().bare_bracket(int(offset))
+        return Finding(
+            offset, f"the objective's bracket has no `/ 2`; it is {reading}", hint, edits
+        )
+
+    parsed.report.add_each("objective-divisor", offsets, describe)
+    if len(offsets):
+        s.spellings["objective-divisor"] = int(offsets[0])
+
+
+def _row_divisors(parsed: Parsed, brackets: Ints) -> None:
+    s, table = parsed.statements, parsed.statements.odd_brackets
+    if s.dialect.allows_row_divisor:
+        _scale(parsed, s.products, brackets, 0.5)
+        if len(brackets):
+            s.spellings["row-divisor"] = int(table["offset"][brackets[0]])
+        return
+
+    def describe(k: int) -> Finding:
+        _, hint, edits = parsed.mender().reread(parsed.passage(table["row"][k]))
+        hint = hint or "remove it, and halve the numbers in the bracket"
+        hint += ", or read the file with --dialect gurobi"
+        return Finding(
+            table["offset"][k], "`/ 2` follows a bracket only in the objective", hint, edits
+        )
+
+    parsed.report.add_each("row-divisor", brackets[changes(table["row"][brackets])], describe)
+
+
+def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
+    s, report = parsed.statements, parsed.report
+    is_first = changes(s.constants["row"])
+    rows, offsets = s.constants["row"][is_first], s.constants["offset"][is_first]
+    totals: Floats = np.bincount(np.cumsum(is_first) - 1, s.constants["value"]).astype(np.float64)
+    infinite = ~np.isfinite(totals)
+    message = "the constants add up to infinity"
+    report.add_each("overflow", offsets[infinite], lambda offset: Finding(offset, message))
+    totals[infinite] = 0
+    if rows[0] == OBJECTIVE:
+        s.objective_constant = float(totals[0])
+        s.spellings["objective-constant"] = int(offsets[0])
+        rows, offsets, totals = rows[1:], offsets[1:], totals[1:]
+    for spelling, which in (("constant-on-left", totals != 0), ("zero-on-left", totals == 0)):
+        if which.any():
+            s.spellings[spelling] = int(offsets[which][0])
+    with np.errstate(over="ignore"):
+        for side in ("lower", "upper"):
+            s.rows[side][rows] -= totals
+    is_overridden = np.isin(rows, overridden)
+
+    def describe(k: int) -> Finding:
+        message = (
+            f"the constant {spelled(totals[k])} on the left side is moved to the right; "
+            "Xpress would drop it, and Gurobi would make it a variable"
+        )
+        if is_overridden[k]:
+            return Finding(
+                offsets[k], message, "subtract it from both sides under `Ranges` instead"
+            )
+        _, hint, edits = parsed.mender().constants_to_right(parsed.passage(rows[k]), totals[k])
+        return Finding(offsets[k], message, hint, edits)
+
+    report.add_each(
+        "constant-on-left",
+        np.flatnonzero((totals != 0) & ~np.isin(rows, parsed.doubted_rows)),
+        describe,
+    )
+
+
+def _constant_comment(parsed: Parsed) -> None:
+    """GLPK writes the objective's constant as a comment below it."""
+    s = parsed.statements
+    if len(s.headings) < 2 or s.headings[0].kind not in ("MINIMIZE", "MAXIMIZE"):
+        return
+    below = s.headings[1].start
+    if found := _CONSTANT_COMMENT.search(parsed.source, max(below - 200, s.headings[0].end), below):
+        s.objective_constant += (constant := float(found[1]))
+        term = f"{'-' if constant < 0 else '+'} {spelled(abs(constant))}"
+        message = "this comment is GLPK's way to write the objective's constant, and is read so; "
+        parsed.report.add(
+            "writer-convention",
+            found.start(),
+            message + "the solvers ignore it",
+            f"write `{term}` in its place",
+        )
