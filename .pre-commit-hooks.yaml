@@ -5,3 +5,10 @@
   language: python
   files: (?i)\.lp(\.(gz|bz2|xz))?$
   require_serial: true # it spreads the files over processes itself
+- id: qcqpload-fix
+  name: qcqpload check --fix
+  description: Validate LP model files, and mend the mistakes that have one sensible reading.
+  entry: qcqpload check --fix
+  language: python
+  files: (?i)\.lp(\.(gz|bz2|xz))?$
+  require_serial: true

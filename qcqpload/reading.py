@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import IO, Any, Literal
@@ -76,13 +77,17 @@ def loads(
 
 
 def read_path(path: str, options: Options, progress: Progress = None) -> Model:
+    with opened(path) as stream:
+        return read(stream, STANDARD_INPUT if path == "-" else path, options, progress)
+
+
+def opened(path: str) -> AbstractContextManager[IO[bytes]]:
     """For the command, where `-` is standard input."""
     if path != "-":
-        with open(path, "rb") as stream:
-            return read(stream, path, options, progress)
+        return open(path, "rb")
     if sys.stdin is None:
         raise OSError(errno.EBADF, "Standard input is closed", STANDARD_INPUT)
-    return read(sys.stdin.buffer, STANDARD_INPUT, options, progress)
+    return nullcontext(sys.stdin.buffer)
 
 
 def read(stream: IO[Any], path: str | None, options: Options, progress: Progress = None) -> Model:
@@ -122,6 +127,9 @@ def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
     statements = parse(decoded, options.dialect, report, progress)
+    if decoded.mixed_at is not None:
+        message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"
+        report.add("mixed-encoding", decoded.mixed_at, message, "save it as UTF-8")
     draft, origin = translate(statements, _stem(path), options.keep_senses, report)
     report.stop_on_errors()
     return published(replace(loader.load(draft), diagnostics=report.diagnostics(), _origin=origin))

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from qcqpload.cli.options import known_code, reading_options
-from qcqpload.cli.terminal import complain, echo, progress_bar
+from qcqpload.cli.terminal import complain, echo, progress_bar, show_patch
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.render import REPORTS, FileResult
 
@@ -56,6 +56,8 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     is_flag=True,
     help="Note wide coefficient ranges, empty rows and columns in no row.",
 )
+@click.option("--fix", is_flag=True, help="Mend in place what has one sensible reading.")
+@click.option("--diff", is_flag=True, help="Print what --fix would change, and write nothing.")
 @click.option(
     "--jobs",
     metavar="N",
@@ -71,6 +73,8 @@ def check(
     promoted: list[str],
     portable: bool,
     numerics: bool,
+    fix: bool,
+    diff: bool,
     jobs: int | None,
     **reading: Any,
 ) -> int:
@@ -84,11 +88,12 @@ def check(
       qcqpload check models/
       qcqpload check models/ --strict --ignore nonconvex --format github
       qcqpload check model.lp --portable
+      qcqpload check model.lp --fix
 
     \b
     Exit status:
       0  fine, warnings included
-      1  a model has errors (with --strict: or warnings)
+      1  a model has errors (with --strict: or warnings; with --diff: or fixes)
       2  wrong usage, no file found, or a file cannot be opened
     """
     from qcqpload.cli import checking
@@ -97,7 +102,12 @@ def check(
     from qcqpload.reading import Options
 
     portable, numerics = portable or "portability" in promoted, numerics or "numerics" in promoted
-    checks = checking.Checks(Options(**reading), portable, numerics)
+    if diff and report != "text":
+        raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
+    if fix and not diff and "-" in paths:
+        raise click.UsageError("standard input cannot be fixed in place; --diff shows the fixes")
+    fixing: Any = "show" if diff else "write" if fix else None
+    checks = checking.Checks(Options(**reading), portable, numerics, ignored, promoted, fixing)
     if not (files := find_files(paths)):
         return complain(f"no LP file found in {', '.join(paths)}")
     failing, status = ("error", "warning") if strict else ("error",), 0
@@ -114,11 +124,13 @@ def check(
         for result in (
             check_in_processes(files, checks, processes) if processes > 1 else one_by_one()
         ):
-            result = checking.adjusted(result, ignored, promoted)
+            if result.patch:
+                show_patch(result.patch)
+                status = max(status, 1)
             for found in result.diagnostics:
                 status = max(status, 2 if found.code == "unreadable" else found.severity in failing)
             yield result
 
     for text in REPORTS[report](results()):
-        echo(text)
+        echo(text, err=diff)
     return int(status)

@@ -26,6 +26,16 @@ def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
         echo(as_text(diagnostic), err=True)
 
 
+def show_patch(patch: bytes) -> None:
+    """Byte for byte into a file or a pipe; a terminal gets it as text that it will not obey."""
+    if not sys.stdout.isatty():
+        click.echo(patch, nl=False)
+        return
+    for line in patch.decode(errors="replace").replace("\r\n", "\n").split("\n")[:-1]:
+        colour = {"+": "green", "-": "red"}.get(line[:1])
+        echo(click.style(printable(line.expandtabs()), fg=colour))
+
+
 def complain(message: str) -> int:
     """Report trouble that is not the model's, and return its exit status."""
     with suppress(OSError):

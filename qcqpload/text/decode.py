@@ -12,10 +12,10 @@ from qcqpload.text import foreign
 
 _BLOCK = 1 << 18
 _BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _WITHOUT_MARK = {
     rb"(?:[\t-~]\0\0\0){2}": "utf-32-le",
@@ -33,6 +33,7 @@ _WINDOWS_1252 = "".join(
 
 class Decoded(NamedTuple):
     text: bytes
+    encoding: str  # which gives the original a character for each of these, after any mark
     mixed_at: int | None = None  # the first Windows-1252 byte in a file that also holds UTF-8
     is_unusual: bool = False  # a byte-order mark, wide characters or lone CRs
 
@@ -46,16 +47,17 @@ def decode(data: bytes | str) -> Decoded:
     data = data.removeprefix(codecs.BOM_UTF8)
     if kind := foreign.binary_kind(data):
         raise refusal("not-lp", *kind)
-    mixed_at = None
+    mixed_at, encoding = None, wide or "utf-8"
     is_ascii = data.isascii()
     if not (is_ascii or was_text or unusual) and (declared := _declared_encoding(data)):
-        data = _transcode(data, declared)
+        data, encoding = _transcode(data, declared), declared
     elif not is_ascii and (stray := _first_stray_byte(data)) is not None:
         mixed_at = None if data.decode(errors="ignore").isascii() else stray
+        encoding = "cp1252" if mixed_at is None else encoding
         data = _from_windows_1252(data, keep_utf8=mixed_at is not None)
     if _has_lone_cr(data):
         data, unusual = re.sub(rb"\r(?!\r?\n)", b"\n", data), True
-    return Decoded(data, mixed_at, unusual)
+    return Decoded(data, encoding, mixed_at, unusual)
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -82,7 +84,8 @@ def _transcode(data: bytes, encoding: str) -> bytes:
         return data.decode(encoding).encode()
     except (ValueError, LookupError) as error:
         where = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
-        message = f"the file starts as {encoding.upper()} text, but is not valid as that{where}"
+        name = re.sub("-[LB]E$", "", encoding.upper())
+        message = f"the file starts as {name} text, but is not valid as that{where}"
         raise refusal("bad-encoding", message, "save it as UTF-8") from None
 
 

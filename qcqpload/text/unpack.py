@@ -15,15 +15,27 @@ _HELD_UNSEEN = 1 << 27  # bytes kept before a compressed file's size is known
 
 def read_bytes(stream: IO[Any], max_size: int) -> bytes | str:
     """All that a binary or text stream holds, decompressed."""
-    data = _read(stream, max_size)
-    if isinstance(data, bytes):
-        for magic, module in _COMPRESSIONS.items():
-            if data.startswith(magic):
-                return _decompress(data, import_module(module).open, max_size)
-    return data
+    data = read_raw(stream, max_size)
+    return unpacked(data, max_size) if isinstance(data, bytes) else data
 
 
-def _read(stream: IO[Any], max_size: int) -> bytes | str:
+def compression_of(data: bytes) -> str | None:
+    """The standard module that unpacks the data."""
+    return next((module for magic, module in _COMPRESSIONS.items() if data.startswith(magic)), None)
+
+
+def unpacked(data: bytes, max_size: int) -> bytes:
+    module = compression_of(data)
+    return _decompress(data, import_module(module).open, max_size) if module else data
+
+
+def packed(data: bytes, module: str | None) -> bytes:
+    """The same bytes for the same data: gzip gets no time stamp."""
+    options = {"mtime": 0, "compresslevel": 6} if module == "gzip" else {}
+    return import_module(module).compress(data, **options) if module else data
+
+
+def read_raw(stream: IO[Any], max_size: int) -> bytes | str:
     expected = 0
     if isinstance(stream, io.BufferedReader) and stream.seekable():
         here = stream.tell()

@@ -49,7 +49,8 @@ def test_an_error_has_a_caret_and_nothing_is_emitted(write):
         "model.lp:4:7: error[missing-sign]: a sign is missing between `x` and `y`\n"
         "   4 |  漢: x y >= 2\n"
         "     |        ^\n"
-        "     = hint: put `+` or `-` between terms\n",
+        "     = hint: put `+` or `-` between terms; a name holds no space, "
+        "and a product is written `[ x * y ]`\n",
     )
     assert os.listdir() == ["model.lp"]
 

@@ -1,0 +1,93 @@
+"""`check --fix` and `--diff`: the file changes in its mistakes, and in nothing else."""
+
+import gzip
+import json
+import lzma
+import os
+from unittest import mock
+
+import pytest
+from helpers import command, lp
+
+TYPED = "\\ Größe\n" + lp("größe: 2*x - y <= 0, y <= 4 \\ é", objective="x + y + chêne")
+MEANT = "\\ Größe\n" + lp("größe: 2 x - y <= 0\n y <= 4 \\ é", objective="x + y + chêne")
+SAVED = {
+    **{
+        name: lambda text, name=name: text.encode(name)
+        for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+    },
+    "declared": lambda text: f"\\ENCODING=CP850\n{text}".encode("cp850"),
+    "mixed": lambda text: text.encode().replace("é".encode(), b"\xe9"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "gzip": lambda text: gzip.compress(text.encode(), 6, mtime=0),
+    "xz": lambda text: lzma.compress(text.encode("utf-16")),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_the_file_keeps_its_form(write, form):
+    path = write(SAVED[form](TYPED))
+    path.chmod(0o640)
+    mode = path.stat().st_mode
+    assert command("check", path, "--fix").status == 0
+    assert (path.read_bytes(), path.stat().st_mode) == (SAVED[form](MEANT), mode)
+
+
+def test_what_is_left_is_reported(write, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    write(lp("c: 2*x <= 1\n d: y <= 10,000"))
+    assert command("check", "model.lp").out.splitlines()[-2] == "`--fix` mends 1 of those shown."
+    done = command("check", "model.lp", "--fix")
+    assert done.status == 1 and done.out.startswith("model.lp:5:10: error[decimal-comma]")
+    assert done.out.splitlines()[-2] == "model.lp: not loaded, 1 error, 1 fixed"
+
+
+def test_every_case_is_fixed_though_few_are_shown(write):
+    path = write(lp("\n ".join(f"c{k}: x + 1 >= 2" for k in range(300))))
+    assert command("check", path, "--fix", "--strict").status == 0
+    assert path.read_text().count(": x >= 1\n") == 300
+
+
+@pytest.mark.parametrize(
+    ("text", "options"), [(lp(), []), (lp("c: x + 1 >= 2"), ["--ignore", "constant-on-left"])]
+)
+def test_a_clean_file_and_an_ignored_finding_are_not_touched(write, text, options):
+    path = write(text)
+    before = path.stat().st_ino, path.stat().st_mtime_ns
+    assert command("check", path, "--fix", *options).status == 0
+    assert (path.stat().st_ino, path.stat().st_mtime_ns) == before
+
+
+def test_diff_prints_a_patch_and_writes_nothing(write, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    path = write("max\n 2*x\nend")
+    assert command("check", "model.lp", "--diff") == (
+        1,
+        "--- model.lp\n+++ model.lp\n@@ -1,3 +1,3 @@\n max\n- 2*x\n+ 2 x\n end\n"
+        "\\ No newline at end of file\n",
+        "model.lp: convex, 1 to fix\nChecked 1 file: no findings.\n",
+    )
+    assert path.read_text() == "max\n 2*x\nend"
+
+
+def test_a_failed_write_leaves_the_file(write, tmp_path):
+    path = write(TYPED)
+    with mock.patch("os.fsync", side_effect=OSError(28, "No space left on device")):
+        done = command("check", path, "--fix")
+    assert done.status == 2 and "cannot be fixed: No space" in done.out
+    assert (path.read_text("utf-8"), os.listdir(tmp_path)) == (TYPED, ["model.lp"])
+
+
+def test_edits_in_json_and_sarif(write):
+    path = write(lp("é: 2*x >= 1"))
+    (found,) = json.loads(command("check", path, "--format", "json").out)["files"][0]["diagnostics"]
+    assert found["edits"] == [{"line": 4, "column": 6, "end_line": 4, "end_column": 7, "text": " "}]
+    (result,) = json.loads(command("check", path, "--format", "sarif").out)["runs"][0]["results"]
+    assert result["fixes"][0]["artifactChanges"][0]["replacements"] == [
+        {
+            "deletedRegion": {"startLine": 4, "startColumn": 6, "endLine": 4, "endColumn": 7},
+            "insertedContent": {"text": " "},
+        }
+    ]
