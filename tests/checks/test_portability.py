@@ -129,7 +129,12 @@ def test_claims_follow_the_dialect(write, solver, spelling):
 
 
 @pytest.mark.parametrize(
-    "spelling", sorted({*UNKNOWN_KEYWORDS, *keywords.kinds()} - keywords.FEATURES.keys() - {"end"})
+    "spelling",
+    sorted(
+        {*UNKNOWN_KEYWORDS, *keywords.kinds()}
+        - keywords.FEATURES.keys()
+        - {"end", "range", "ranges"}
+    ),
 )
 def test_keywords(write, spelling):
     kind = keywords.kinds()[spelling.rstrip(" :123")]

@@ -1,5 +1,7 @@
 """Files that solvers and modelling tools write are read as the model they were given."""
 
+import subprocess
+
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -114,3 +116,100 @@ def test_pulp(tmp_path):
     assert found.rows == [Row("", -INF, 4, {"x": 1, "b": 3, "n": -1})]
     assert found.columns == {"x": domain(-INF, INF), "n": domain(1, 5, "I"), "b": domain(0, 1, "B")}
     assert model.diagnostics == []
+
+
+def test_xpress_escapes_and_ranges(xpress, tmp_path):
+    theirs = solvers.xpress_problem()
+    names = ["x[1]", "a b", "e1", "1a", "é", "a@b", "range", "end", "a-b", "a:b\\", "(a"]
+    x = [theirs.addVariable(name=name, lb=-1, ub=3) for name in names]
+    theirs.setObjective(xpress.Sum(x) + x[0] * x[1] + 3)
+    theirs.addConstraint(xpress.constraint(body=x[2] - x[6], ub=4, name="r[1] a"))
+    theirs.writeProb(str(tmp_path / "out.lp"), "l")
+    model = qcqpload.load(tmp_path / "out.lp")
+    assert (of_model(model), model.diagnostics) == (solvers.of_xpress(theirs), [])
+    assert (model.colnames, model.rownames) == (names, ["r[1] a"])
+    assert "x@5B1@5D" in qcqpload.load(tmp_path / "out.lp", dialect="cplex").colnames
+
+
+@pytest.mark.parametrize("row", ["c: x + y <= 9", "c: x >= 1", "c: x + [ y^2 ] = 5"])
+@pytest.mark.parametrize("before", ["", "Bounds\n x <= 4\n", "Generals\n x\n"])
+def test_ranges_are_read_as_xpress_reads_them(row, before, write):
+    path = write(lp(row, f"{before}Ranges\n -4 <= c <= 10\n 5 <= c <= 6"))
+    model = qcqpload.load(path)
+    assert of_model(model) == solvers.reading("Xpress", path)
+    assert [found.code for found in model.diagnostics] == ["repeated-bound"]
+
+
+@pytest.mark.parametrize("weight", [1, 2.5, -2])
+def test_gurobi_with_one_of_several_objectives(weight, tmp_path):
+    theirs = solvers.gurobi_problem()
+    x = theirs.addVar(lb=1, ub=5, name="x")
+    theirs.setObjectiveN(2 * x + 3, 0, weight=weight)
+    theirs.write(str(tmp_path / "out.lp"))
+    theirs.optimize()
+    model = qcqpload.load(tmp_path / "out.lp")
+    assert (model.colnames, model.diagnostics) == (["x"], [])
+    assert model.objsense == {1: "minimize", 5: "maximize"}[x.X]
+    assert model.objective_value([x.X]) == theirs.ObjVal
+
+
+def test_gurobi_with_two_columns_of_one_name(tmp_path):
+    theirs = solvers.gurobi_problem()
+    one, other = theirs.addVar(name="x"), theirs.addVar(name="x")
+    theirs.addConstr(one + 2 * other >= 1)
+    theirs.write(str(tmp_path / "out.lp"))
+    assert {found.code for found in qcqpload.load(tmp_path / "out.lp").diagnostics} == {
+        "repeated-term"
+    }
+
+
+def test_mosek(tmp_path):
+    mosek = solvers.need("mosek")
+    theirs = mosek.Task()
+    theirs.appendvars(2)
+    theirs.appendcons(1)
+    for j, name in enumerate(["x(1)", "y"]):
+        theirs.putvarname(j, name)
+        theirs.putvarbound(j, mosek.boundkey.ra, -1, 3)
+    theirs.putconname(0, "c")
+    theirs.putcfix(4.5)
+    theirs.putqobj([0, 1], [0, 0], [2, 1])
+    theirs.putqconk(0, [0, 1], [0, 0], [6, 5])  # MOSEK's row is x'Qx / 2
+    theirs.putconbound(0, mosek.boundkey.up, 0, 4)
+    theirs.writedata(str(tmp_path / "out.lp"))
+    model = qcqpload.load(tmp_path / "out.lp")
+    found = of_model(model)
+    assert (found.constant, found.objective) == (4.5, {"x(1)*x(1)": 1, "x(1)*y": 1})
+    assert (found.rows, model.diagnostics) == (
+        [Row("", -INF, 4, {"x(1)*x(1)": 3, "x(1)*y": 5})],
+        [],
+    )
+    with pytest.raises(qcqpload.ModelError, match="row-divisor"):
+        qcqpload.load(tmp_path / "out.lp", dialect="xpress")
+
+
+def test_glpk(write, tmp_path):
+    glpk = solvers.need("swiglpk")
+    theirs = glpk.glp_create_prob()
+    glpk.glp_term_out(glpk.GLP_OFF)
+    glpk.glp_read_lp(theirs, None, str(write(MIXED)))
+    glpk.glp_set_obj_coef(theirs, 0, -1.5e-7)
+    glpk.glp_write_lp(theirs, None, str(tmp_path / "out.lp"))
+    model, expected = qcqpload.load(tmp_path / "out.lp"), of_model(qcqpload.loads(MIXED))
+    assert of_model(qcqpload.load(tmp_path / "out.lp", dialect="xpress")) == expected
+    expected.constant = -1.5e-7
+    assert of_model(model) == expected
+    assert [found.code for found in model.diagnostics] == ["writer-convention"]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_cbc(tmp_path):
+    if not (cbc := pulp.PULP_CBC_CMD()).available():
+        pytest.skip("PuLP has no CBC for this machine")
+    source = qcqpload.loads(lp("c: 2 x + y <= 41", "Generals\n x", "- x - y"))
+    source.save(tmp_path / "in.mps")
+    words = [cbc.path, "in.mps", "-presolve", "off", "-export", "out.lp"]
+    subprocess.run(words, cwd=tmp_path, capture_output=True, check=True)
+    model = qcqpload.load(tmp_path / "out.lp")
+    assert of_model(model) == of_model(source)
+    assert [found.code for found in model.diagnostics] == ["integers-default"]

@@ -1,0 +1,242 @@
+"""Hints and fixes give the model that was meant, or leave the choice to the author."""
+
+import random
+import re
+
+import pytest
+from helpers import GUROBI_HEADER, contents, diagnostics, lp
+from hypothesis import given
+from meaning import INFINITY, of_model
+from random_models import SEEDS, TEXTS, damaged_texts, value_of
+
+import qcqpload
+from qcqpload.cli.fixing import fixed
+from qcqpload.reading import Options
+
+
+def fix(text):
+    return fixed(text.encode(), Options(), lambda _: True).after.decode()
+
+
+def objective(text):
+    return lp(objective=text)
+
+
+def bounds(text):
+    return lp(rest=f"Bounds\n {text}")
+
+
+FIXES = [
+    (objective, "(x - 1)^2", "- 2 x + [ 2 x^2 ] / 2 + 1", "parentheses"),
+    (objective, "x + 0.5 [ 2 x^2 + 6 x * y ]", "x + [ 2 x^2 + 6 x * y ] / 2", "no factor"),
+    (objective, "[ 2 x^2 - 6 x ] / 2", "- 3 x + [ 2 x^2 ] / 2", "is linear"),
+    (objective, "x**2 + 3*y**2", "[ 2 x^2 + 6 y^2 ] / 2", "`**`"),
+    (objective, "z = 3 x + 2 y", "3 x + 2 y", "no relation"),
+    (objective, "{ x^2 } / 2", "[ x^2 ] / 2", "braces"),
+    (objective, "3*x   \\ a\n   + y^2  \\ b", "3 x   \\ a\n   + [ 2 y^2 ] / 2  \\ b", "no `*`"),
+    (objective, "x^2 \\ a\n + 2*y\n + y^2", " \\ a\n 2 y\n + [ 2 x^2 + 2 y^2 ] / 2", "bracket"),
+    (objective, "x + 2 \\cdot y", "x + 2  y", "LaTeX"),
+    (objective, "$3 x + $2 y", "3 x + 2 y", "currency"),
+    (objective, "x + y;", "x + y", "semicolon"),
+    (lp, "4 >= x + 2 y", "x + 2 y <= 4", "right side"),
+    (lp, "c: 2 x + 3 <= y - 4", "c: 2 x - y <= -7", "right side"),
+    (lp, "c: 2(x + y) <= 4", "c: 2 x + 2 y <= 4", "parentheses"),
+    (lp, "c: x(1 - y) <= 4", "c: x + [ - x * y ] <= 4", "parentheses"),
+    (lp, "c: x/3 <= 10^-2", "c: 0.3333333333333333 x <= 0.01", "powers"),
+    (lp, "c: x/2 + y <= 1", "c: 0.5 x + y <= 1", "division"),
+    (lp, "c: 0.1*x + 0.2*x <= 1", "c: 0.3 x <= 1", "no `*`"),
+    (lp, "c: 1 <= 2*x + 1 <= 5", "c: 0 <= 2 x <= 4", "no `*`"),
+    (lp, "c: 2*z - 2*z + x <= 1", "c: 0 z + x <= 1", "no `*`"),
+    (lp, "c: [ x^2 ] / 2 <= 4", "c: [ 0.5 x^2 ] <= 4", "only in the objective"),
+    (lp, "c: x² + y² ≤ 4", "c: [ x^2 + y^2 ] <= 4", "read as"),
+    (lp, "c: 3 + x - 1 <= -5", "c: x <= -7", "constant"),
+    (lp, "c: x + 0.1 <= 0.3", "c: x <= 0.19999999999999998", "constant"),
+    (lp, "c: -1 <= x + 2 <= inf", "c: -3 <= x <= inf", "constant"),
+    (lp, "c: x <= 1,000,000", "c: x <= 1000000", "comma"),
+    (lp, "c: 0,125 x <= 1.234,5", "c: 0.125 x <= 1234.5", "comma"),
+    (lp, "c: x <= 10 000", "c: x <= 10000", "valid number"),
+    (lp, "c: x &lt;= 4 # note", "c: x <= 4 \\ note", "HTML"),
+    (lp, "c: \\frac{1}{2} x \\leq 4", "c: 0.5 x <= 4", "LaTeX"),
+    (lp, "c: 3·x < = 4", "c: 3 x <= 4", "middle dot"),
+    (lp, "x <= 4, y <= 5", "x <= 4\n y <= 5", "comma"),
+    (lp, "1. 2 x >= 1\n 2. x - y <= 4", "2 x >= 1\n x - y <= 4", "list numbers"),
+    (lp, "1. x >= 1\n 2. x - y <= 4", "x >= 1\n x - y <= 4", "list numbers"),
+    (lp, "x >= 1\n #note\n - y >= -4", "x >= 1\n \\note\n - y >= -4", "no comment"),
+    (lp, "labour hours: x <= 4", "labour_hours: x <= 4", "no space"),
+    (bounds, "0 <= x, y <= 5", "0 <= x <= 5\n 0 <= y <= 5", "comma"),
+    (lp, "4 >= x\n y <= 1", "x <= 4\n y <= 1", "right side"),
+    (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "no relation"),
+    (lp, "c: [ x.^2 ] <= 1", "c: [ x^2 ] <= 1", "MATLAB"),
+    (objective, "a\\_1 + b\\_1", "a_1 + b_1", "Markdown"),
+    (bounds, "x.up = 4", "x <= 4", "GAMS"),
+    (bounds, "x in [2, 9]", "2 <= x <= 9", "interval"),
+    (str, "> Max\n> x\n> End\n", "Max\nx\nEnd\n", "e-mail"),
+    (bounds, "free x", "x free", "follows"),
+    (bounds, "x >= -7/2", "x >= -3.5", "division"),
+    (str, f"```lp\n{lp()}```\n", lp(), "fence"),
+    (str, "**Max**\n x\n**End**\n", "Max\n x\nEnd\n", "Markdown"),
+    (str, "Maxmize\n x\nEnd\n", "Maximize\n x\nEnd\n", "no section keyword"),
+    (str, "Max Z = 3x\nEnd\n", "Max Z: 3x\nEnd\n", "no relation"),
+    (str, lp().replace("Subject To\n", ""), lp(), "objective section"),
+    (lambda text: "\\ENCODING=UTF-8\n" + objective(text), "[ x^2 ]", "[ x^2 ] / 2", "no `/ 2`"),
+    (lambda text: GUROBI_HEADER + objective(text), "[ x ^2 ]", "[ 2 x ^2 ] / 2", "no `/ 2`"),
+]
+
+
+@pytest.mark.parametrize(("place", "typed", "meant", "cause"), FIXES, ids=[row[1] for row in FIXES])
+def test_a_mistake_with_one_reading_is_fixed(place, typed, meant, cause):
+    assert cause in diagnostics(place(typed))[0].message
+    assert fix(place(typed)) == place(meant)
+    assert diagnostics(place(meant)) == []
+
+
+CHOICES = [
+    (lp("c: x <= 10,000"), "decimal-comma", "`10000` or `10.000`"),
+    (lp("c: x <= 40 hours\n d: y <= 8 hours"), "variable-on-right", "is a unit, remove it"),
+    (lp("c: x + y <= budget"), "variable-on-right", "stands for a number"),
+    (lp("budget >= x + y"), "variable-on-right", "stands for a number"),
+    (objective("price*x"), "product-outside-bracket", "stands for a number"),
+    (lp("c: [ x^2 + 2 xy ] <= 4"), "linear-in-bracket", "`x * y`"),
+    (lp("c: [ a2 + b2 ] <= 4"), "linear-in-bracket", "`a^2`"),
+    (lp("c: x <= 5%"), "syntax", "percentage"),
+    (lp("c: plant-1 + x <= 4"), "constant-on-left", "part of a name"),
+    (lp("c: x <= y <= 4"), "syntax", "`x - y <= 0` and `y <= 4`"),
+    (objective("[ x^2 ]"), "objective-divisor", "`[ x^2 ] / 2`; for all of it, write `[ 2 x^2 ]"),
+    (objective("0.5 [ x^2 ] / 2"), "bracket-factor", "halve it twice"),
+    (objective("y = 3 x"), "syntax", "if it is a column"),
+    (bounds("-2 x <= 8"), "syntax", "`x >= -4`"),
+    (lp(sense="Objective"), "misspelled-section", "`Minimize` or `Maximize`"),
+    (lp(rest="# Bounds\n x <= 1"), "syntax", "heading, or a comment"),
+    (lp().removesuffix("End\n"), "missing-end", "if nothing is missing"),
+    (lp("c: x + 3 <= 10\n y\n d: x >= 1"), "constant-on-left", "write `x <= 7`"),
+    (lp("c: 10^999999 * x <= 1"), "syntax", "powers of numbers"),
+    (lp(f"c: ({' + '.join(f'x{k}' for k in range(200))})^2 <= 1"), "syntax", "parentheses"),
+    # Legal text that nobody means.
+    (lp() + "Generals\n x\n", "after-end", "after `End`"),
+    (objective("ship(north-east)"), "doubtful-name", "`ship(north-east)`"),
+    (objective("1_A + x + y"), "doubtful-name", "1 times `_A`"),
+    (objective("sqrt(x) + y"), "doubtful-name", "functions"),
+    (lp("c: |x - y| <= 4"), "doubtful-name", "absolute value"),
+    (objective("2 t-shirt + x + y"), "doubtful-name", "`t` minus `shirt`"),
+    (objective("1Ox + x + y"), "doubtful-name", "letter O"),
+    (lp("c: steel + Steel >= 1"), "look-alike-name", "letter case"),
+    (lp("c: x >= 1\n Page 3 of 7\n d: y >= 1"), "syntax", "no operator"),
+    (lp("x,y >= 0"), "doubtful-name", "comma"),
+    (lp("c: x!=3"), "doubtful-name", "`!=`"),
+    (lp("#c: x <= 4\n d: y <= 4"), "doubtful-name", "no comment"),
+    (lp("c: ﬂow + flow >= 1"), "look-alike-name", "`flow`"),
+    (lp("c: х >= 1"), "look-alike-name", "cyrillic"),
+    (lp("c: caf\u00e9 + cafe\u0301 >= 1"), "look-alike-name", "looks like"),
+    (
+        lp().replace(" c: x + y >= 1\n", "- x >= -1\n- y >= -2\n- x + y >= 0\n"),
+        "list-marker",
+        "dash",
+    ),
+    (objective("x + 2 \\alpha + y"), "latex-comment", "`\\alpha`"),
+    (GUROBI_HEADER + lp("c: x + 2 x >= 1"), "repeated-term", "`x`"),
+]
+
+
+@pytest.mark.parametrize(("text", "code", "words"), CHOICES, ids=range(len(CHOICES)))
+def test_without_one_sure_reading_nothing_changes(text, code, words):
+    found = diagnostics(text)[0]
+    assert found.code == code and words in f"{found.message} {found.hint}"
+    assert fix(text) == text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lp("c: x(1,2) + x_1,2 + a.b + x' + _y + 2 _z + p(a)#0 + exp(1) + X + λ + ρ + p >= 1"),
+        lp("c: gain-cost + x >= 1\n d: gain + cost <= 4"),
+        lp("c: t/0 + t/1 + t/2 + с + ~x >= 1"),
+        lp("1. x + 2. y >= 1\n 2. x + 1. y >= 1"),
+        lp("c: x >= 1 \\sum of all\n \\times are in hours\n d: x \\ \\cdot\n + y >= 1")
+        + "\\ bye\n",
+        lp("#1: x >= 1\n #2: x >= 2\n #3: x >= 3"),
+    ],
+)
+def test_names_and_comments_that_are_meant_are_left_alone(text):
+    assert diagnostics(text) == []
+
+
+@pytest.mark.parametrize(
+    ("stray", "meant"),
+    [("flow3", "flow_3"), ("flow_4", None), ("ship(south)", None), ("ship(nort)", "ship(north)")],
+)
+def test_a_name_is_not_taken_for_its_sibling(stray, meant):
+    (found,) = diagnostics(lp(rest=f"Bounds\n {stray} <= 1", objective="flow_3 + ship(north)"))
+    assert found.hint == (
+        f"did you mean `{meant}`?" if meant else f"to keep it, add `+ 0 {stray}` to the objective"
+    )
+
+
+def school(chance, degree, depth=0):
+    """An expression as it is typed, and as Python would have it."""
+
+    def twice(operator, one, other):
+        (a, a_python), (b, b_python) = (school(chance, d, depth + 1) for d in (one, other))
+        python = f"({a_python}) {operator.strip() or '*'} ({b_python})"
+        return (
+            f"{a}{operator}({b})" if "+" in operator or "-" in operator else f"({a}){operator}({b})"
+        ), python
+
+    number, name = chance.choice(["2", "3", "0.5", "1.25", "7"]), chance.choice(["x", "y", "n_1"])
+    leaves = [
+        [(number, number), (f"{number}/4", f"{number}/4")],
+        [
+            (name, name),
+            *((f"{number}{times}{name}", f"{number}*{name}") for times in ("", " ", "*")),
+        ],
+        [(f"{name}{power}", f"{name}**2") for power in ("^2", "**2", "²")] + [("x*y", "x*y")],
+    ]
+    if depth > 2 or chance.random() < 0.25:
+        return chance.choice(leaves[degree])
+    if degree == 2 and chance.random() < 0.3:
+        typed, python = school(chance, 1, depth + 1)
+        return f"({typed})^2", f"({python})**2"
+    if chance.random() < 0.4:
+        split = chance.randint(0, degree)
+        return twice(chance.choice(["*", " * ", " "]), split, degree - split)
+    return twice(
+        chance.choice([" + ", " - ", "\n  + ", " \\ note\n  - "]), degree, chance.randint(0, degree)
+    )
+
+
+@given(SEEDS)
+def test_school_algebra_is_fixed_to_its_polynomials(seed):
+    chance = random.Random(seed)
+    cost, *sides = (school(chance, chance.randint(1, 2)) for _ in range(5))
+    rows = [f"r{k}: {sides[k][0]} <= {sides[k + 2][0]}" for k in range(2)]
+    text = lp("\n ".join([*rows, "all: x + y + n_1 >= 0"]), objective=f"1*x + {cost[0]}")
+    mended = fix(text)
+    assert diagnostics(mended) == [] and fix(mended) == mended
+    assert mended.count("\\ note") == text.count("\\ note")
+    found = of_model(qcqpload.loads(mended))
+    point = {name: chance.uniform(-2, 2) for name in found.columns}
+
+    def at_point(python):
+        return pytest.approx(eval(re.sub(r"\\ note|\n", "", python), {}, point), abs=1e-7)
+
+    assert value_of(found.objective, point) + found.constant == at_point(f"x + {cost[1]}")
+    for k, row in enumerate(found.rows[:2]):
+        assert row.lower == -INFINITY
+        assert value_of(row.terms, point) - row.upper == at_point(
+            f"{sides[k][1]} - ({sides[k + 2][1]})"
+        )
+
+
+@given(TEXTS, SEEDS)
+def test_pasted_symbols_and_constants_are_fixed_without_changing_the_arrays(text, seed):
+    if not diagnostics(text):
+        assert fix(text) == text
+    constant = random.Random(seed).choice([" + 0.1", " − 3", " + 2 - 7e-3"])
+    text = re.sub(r"(?m)^( r[0-9]:.*[a-z]) (?=[<≤>≥]=? -? ?[0-9.]+$)", rf"\1{constant} ", text)
+    mended = fix(text)
+    assert contents(qcqpload.loads(mended)) == contents(qcqpload.loads(text))
+    assert not {"pasted-symbol", "constant-on-left"} & {found.code for found in diagnostics(mended)}
+
+
+@given(damaged_texts())
+def test_a_second_fix_changes_nothing(text):
+    assert fix(mended := fix(text)) == mended
