@@ -1,0 +1,98 @@
+"""The safe outline: the spellings of keywords, and the order of sections."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from qcqpload.checks.portability.claims import CLAIMS, MISREADS, Claim, by
+from qcqpload.diagnostics.record import quoted
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.statements import COLUMN_TYPES, Statements
+
+# The initials of the solvers that know each spelling, with one space between its words.
+_KNOWN_TO = {
+    "XCG": "minimize|maximize|min|max|subject to|such that|s.t.|st.|st|lazy constraints|user cuts"
+    "|bounds|bound|generals|general|gen|integers|integer|binaries|binary|bin|semi-continuous"
+    "|semis|semi|sos|end",
+    "XG": "minimum|maximum",
+    "XC": "gens|int|ints|bins|subject to:",
+    "C": "subject to :",
+    "G": "lazy constraints 1|lazy constraints 2|lazy constraints 3",
+    "X": "subject|such|subjectto|suchthat|semi continuous|s.c.|semi integers|s.i.|partial integers"
+    "|p.i.|delayed rows|model cuts|ranges|range",
+}
+KNOWN_KEYWORDS = {word: who for who, words in _KNOWN_TO.items() for word in words.split("|")}
+_USUAL = {"ROWS": "Subject To", "DELAYED_ROWS": "Lazy Constraints", "MODEL_CUTS": "User Cuts"}
+_USUAL |= {"SETS": "SOS", "SEMI_CONTINUOUS": "Semi-Continuous"}
+_XPRESS_ONLY = ("RANGES", "SEMI_INTEGERS", "PARTIAL_INTEGERS")
+
+_POOLS = ("DELAYED_ROWS", "MODEL_CUTS")
+_ORDER = (
+    keywords.OBJECTIVES,
+    ("ROWS",),
+    _POOLS,
+    ("RANGES", "BOUNDS"),
+    COLUMN_TYPES,
+    ("SETS",),
+    ("END",),
+)
+_RANK = {kind: rank for rank, kinds in enumerate(_ORDER) for kind in kinds}
+_IN_ORDER = "write each once: the objective, rows, lazy rows and cuts, bounds, types, sets"
+
+
+def unsafe_outline(
+    text: Text, source: bytes, statements: Statements
+) -> Iterator[tuple[int, Claim]]:
+    headings, seen, highest = statements.headings, set[str](), 0
+    if headings[0].kind not in keywords.OBJECTIVES:
+        yield headings[0].start, CLAIMS["no-objective"]
+    for kind, start, end, _ in headings:
+        written = source[start:end].decode(errors="ignore")
+        failing = "".join(set("XCG") - set(KNOWN_KEYWORDS.get(written.lower(), "")))
+        if failing:
+            mend = f"write `{_USUAL.get(kind, kind.title())}`"
+            mend = "only Xpress has this section" if kind in _XPRESS_ONLY else mend
+            spaced = "" if " ".join(written.split()) == written else ", spaced like this"
+            what = f"the keyword {quoted(source[start:end])}{spaced}"
+            yield start, Claim(what, by(MISREADS, failing), mend)
+        if source[end : end + 1] == b"\\":
+            yield end, CLAIMS["comment-touches-keyword"]
+        if failing := _out_of_order(kind, seen, highest):
+            yield (
+                start,
+                Claim(
+                    "a section that is repeated or out of order", by(MISREADS, failing), _IN_ORDER
+                ),
+            )
+        seen.add(kind)
+        highest = max(highest, _RANK[kind])
+    for heading, following in pairwise(headings):
+        if not re.compile(rb"\S").search(text, heading.end, following.start):
+            if heading.kind in _POOLS or heading.kind == following.kind == "SETS":
+                yield heading.start, CLAIMS["empty-pool"]
+            elif heading.kind in COLUMN_TYPES and following.kind == "SETS":
+                yield heading.start, CLAIMS["empty-types"]
+    last = headings[-1]
+    if last.kind != "END" and not source.endswith(b"\n"):
+        yield len(source), CLAIMS["last-line"]
+    if last.kind == "END" and (more := re.compile(rb"[ \t]+([!-~])").match(text, last.end)):
+        yield more.start(1), CLAIMS["beside-end"]
+    words = b"|".join(map(re.escape, keywords.first_words()))
+    if last.kind == "END" and (
+        more := re.compile(rb"(?i)\s(%s)(?!\S)" % words).search(text, last.end)
+    ):
+        yield more.start(1), CLAIMS["after-end"]
+
+
+def _out_of_order(kind: str, seen: set[str], highest: int) -> str:
+    """The initials of the solvers that fail."""
+    if kind in keywords.ROW_SECTIONS:
+        if highest > _RANK["MODEL_CUTS"] or (kind in _POOLS and "ROWS" not in seen):
+            return "XCG"
+        return (
+            "" if kind != "ROWS" or "ROWS" not in seen else "X" if highest == _RANK[kind] else "XG"
+        )
+    if _RANK[kind] < highest:
+        return "CG"
+    return "C" if kind == "BOUNDS" and kind in seen else ""
