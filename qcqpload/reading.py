@@ -126,12 +126,18 @@ def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
 
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
-    statements = parse(decoded, options.dialect, report, progress)
+    statements = parse(decoded.text, options.dialect, report, progress)
     if decoded.mixed_at is not None:
         message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"
         report.add("mixed-encoding", decoded.mixed_at, message, "save it as UTF-8")
     draft, origin = translate(statements, _stem(path), options.keep_senses, report)
     report.stop_on_errors()
+    origin = replace(
+        origin,
+        dialect=options.dialect,
+        encoding=decoded.encoding,
+        has_unusual_bytes=decoded.is_unusual,
+    )
     return published(replace(loader.load(draft), diagnostics=report.diagnostics(), _origin=origin))
 
 

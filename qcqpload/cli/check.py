@@ -5,10 +5,11 @@ from typing import Any
 
 import click
 
-from qcqpload.cli.options import known_code, reading_options
+from qcqpload.cli.options import SOLVER, known_code, reading_options
 from qcqpload.cli.terminal import complain, echo, progress_bar, show_patch
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.render import REPORTS, FileResult
+from qcqpload.formats import SOLVERS
 
 
 def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[str]:
@@ -49,7 +50,14 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
 @click.option(
     "--portable",
     is_flag=True,
-    help="Note where Xpress, CPLEX or Gurobi would refuse the file or read another model.",
+    help="Note whatever Xpress, CPLEX or Gurobi is not known to read as the same model.",
+)
+@click.option(
+    "--for",
+    "solvers",
+    type=SOLVER,
+    multiple=True,
+    help="As --portable, for this solver only; may be repeated.",
 )
 @click.option(
     "--numerics",
@@ -72,6 +80,7 @@ def check(
     ignored: list[str],
     promoted: list[str],
     portable: bool,
+    solvers: tuple[str, ...],
     numerics: bool,
     fix: bool,
     diff: bool,
@@ -106,8 +115,9 @@ def check(
         raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
     if fix and not diff and "-" in paths:
         raise click.UsageError("standard input cannot be fixed in place; --diff shows the fixes")
+    asked = [SOLVERS[name] for name in solvers or (SOLVERS if portable else ())]
     fixing: Any = "show" if diff else "write" if fix else None
-    checks = checking.Checks(Options(**reading), portable, numerics, ignored, promoted, fixing)
+    checks = checking.Checks(Options(**reading), asked, numerics, ignored, promoted, fixing)
     if not (files := find_files(paths)):
         return complain(f"no LP file found in {', '.join(paths)}")
     failing, status = ("error", "warning") if strict else ("error",), 0

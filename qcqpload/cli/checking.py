@@ -19,7 +19,7 @@ from qcqpload.text.unpack import read_raw
 @dataclass(frozen=True)
 class Checks:
     reading: Options
-    portable: bool = False
+    portable: Collection[str] = ()  # the solvers to ask about
     numerics: bool = False
     ignored: Collection[str] = ()
     promoted: Collection[str] = ()
@@ -84,7 +84,7 @@ def _notes(model: Model, checks: Checks) -> list[Diagnostic]:
     if checks.portable:
         from qcqpload.checks.portability.notes import note_portability
 
-        note_portability(model, report)
+        note_portability(model, report, checks.portable)
     if checks.numerics:
         from qcqpload.checks.numerics import note_numerics
 

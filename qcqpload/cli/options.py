@@ -10,11 +10,13 @@ from qcqpload import limits
 from qcqpload.cli.terminal import progress_bar
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.record import printable
+from qcqpload.formats import SOLVERS
 
 if TYPE_CHECKING:
     from qcqpload.public_model import Model
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+SOLVER = click.Choice(list(SOLVERS), case_sensitive=False)
 
 
 def _size(_: click.Context, __: click.Parameter, text: str) -> int:
@@ -28,7 +30,7 @@ def reading_options(command: _Command) -> _Command:
     options = [
         click.option(
             "--dialect",
-            type=click.Choice(["auto", "xpress", "cplex", "gurobi"], case_sensitive=False),
+            type=click.Choice(["auto", *SOLVERS], case_sensitive=False),
             default="auto",
             help="Whose reading counts where solvers differ. By default the file's header decides.",
         ),

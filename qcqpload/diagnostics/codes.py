@@ -250,8 +250,9 @@ _NOTES = {
     "undecided": Code(
         "note", "Factorising this Q would exceed the work limit, so its convexity is not known."),
     "portability": _row(
-        "note", "With `--portable`: Xpress, CPLEX or Gurobi refuses this file, or reads another "
-        "model from it. `qcqpload FILE -o OUT.lp` writes a form that they agree on.",
+        "note", "With `--portable`: Xpress, CPLEX or Gurobi refuses this spelling, reads another "
+        "model from it, or is not known to read it safely."
+        " `qcqpload FILE -o OUT.lp` writes a form that they agree on.",
         "c: x + y == 1", "c: x + y = 1"),
     "numerics": _row(
         "note", "With `--numerics`: the coefficients span more than nine orders of magnitude, a "

@@ -60,8 +60,8 @@ class Report:
         """How many more are kept: one beyond the limit, to stand for all the rest."""
         return max(self._limit(code) + 1 - self._counts[code], 0)
 
-    def first_offset(self, code: str) -> int | None:
-        return next((finding.offset for its, finding in self._findings if its == code), None)
+    def findings(self, code: str) -> list[Finding]:
+        return [finding for its, finding in self._findings if its == code]
 
     def stop_on_errors(self) -> None:
         if self.errors:

@@ -69,7 +69,9 @@ class ModelData:
 
 def without_text(model: ModelData, path: str | None) -> Origin:
     a = model.arguments
-    return Origin(Source(path), np.zeros(a.nrow, np.int8), np.zeros(a.ncol, np.int8))
+    sizes = a.nrow, a.ncol, len(model.setnames)
+    rows, columns, sets = (np.zeros(size, np.int8) for size in sizes)
+    return Origin(Source(path), rows, columns, sets)
 
 
 def origin_of(model: ModelData) -> Origin:

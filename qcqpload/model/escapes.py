@@ -14,3 +14,9 @@ def unescaped(name: str) -> str:
         return name if not spelled or b"\0" in spelled else spelled.decode()
     except UnicodeDecodeError:
         return name
+
+
+def escaped(name: str, unfit: re.Pattern[str], is_misread: bool) -> str:
+    """`unfit` matches the characters to escape; `is_misread` is about what would be left."""
+    spelled = unfit.sub(lambda found: "".join(f"@{byte:02X}" for byte in found[0].encode()), name)
+    return "@_" + spelled if is_misread and not spelled.startswith("@") else spelled

@@ -1,19 +1,9 @@
 """Where the parts of a model stand in its file, for the checks that run after loading."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.source import Source
-
-
-class Heading(NamedTuple):
-    """A section's keyword, and the number of rows read before it."""
-
-    kind: str
-    start: int
-    end: int
-    rows_before: int
 
 
 @dataclass(frozen=True)
@@ -23,7 +13,8 @@ class Origin:
     source: Source
     rows: Ints
     columns: Ints
+    sets: Ints
     objective: int = 0
-    dialect: str | None = None
-    headings: list[Heading] = field(default_factory=list)
-    spellings: dict[str, int] = field(default_factory=dict)
+    dialect: str | None = None  # as it was asked for
+    encoding: str = "utf-8"  # of the file, whose text is kept as UTF-8
+    has_unusual_bytes: bool = False  # a byte-order mark, wide characters or lone CRs

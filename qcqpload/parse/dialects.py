@@ -24,10 +24,14 @@ class Dialect:
     writer: str | None = None  # the tool that the file shows as its writer
     is_assumed: bool = False  # neither the user nor the file named a dialect
 
+    @property
+    def has_constant_column(self) -> bool:
+        return self.constant_column is not None
+
 
 _RESERVED_BY_BOTH = (
     "st s.t. st. bound bounds gen general generals integer integers bin binary binaries "
-    "semi semis sos end pwlobj"
+    "semi semis sos end pwlobj gencons g.c."
 )
 
 XPRESS = Dialect(
@@ -43,7 +47,7 @@ XPRESS = Dialect(
     refused_first=b"0123456789./(),{}",
     reserved=frozenset(
         f"{_RESERVED_BY_BOTH} subject such subjectto suchthat gens int ints bins "
-        "s.c. s.i. p.i. pwl".split()
+        "s.c. s.i. p.i. pwl range ranges".split()
     ),
     reads_escapes=True,
 )
@@ -72,7 +76,7 @@ GUROBI = Dialect(
     constant_column="Constant",
     refused_first=b"",
     reserved=frozenset(
-        f"{_RESERVED_BY_BOTH} min max minimize maximize minimum maximum scenario".split()
+        f"{_RESERVED_BY_BOTH} min max minimize maximize minimum maximum scenario cones".split()
     ),
 )
 DIALECTS = {dialect.solver.lower(): dialect for dialect in (XPRESS, CPLEX, GUROBI)}

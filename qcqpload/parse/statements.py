@@ -6,13 +6,12 @@ a bracket that has `/ 2` in the objective and no divisor in a row.
 
 from array import array
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qcqpload.arrays import Ints
-from qcqpload.model.origin import Heading
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.symbols import Symbols
 
@@ -120,6 +119,15 @@ COLUMN_TYPES = (
 )
 
 
+class Heading(NamedTuple):
+    """A section's keyword, and the number of rows read before it."""
+
+    kind: str
+    start: int
+    end: int
+    rows_before: int
+
+
 @dataclass
 class Statements:
     probname: str | None
@@ -156,8 +164,6 @@ class Statements:
     constants: Constants = field(default_factory=Constants)
     odd_brackets: Brackets = field(default_factory=Brackets)  # `/ 2` is missing, or is in a row
     ranges: Bounds = field(default_factory=Bounds)  # by the symbol of the row's name
-    # Where each spelling that some solver reads differently is first used (checks/portability.py).
-    spellings: dict[str, int] = field(default_factory=dict)
 
     def first_mentions(self) -> Ints:
         """The offset at which each symbol is first used or declared, or UNUSED."""

@@ -28,7 +28,10 @@ class Columns:
 
 
 def number_columns(statements: Statements, report: Report) -> Columns:
-    constant, names = _constant_symbol(statements), statements.symbols.names
+    constant, names = (
+        constant_symbol(statements, statements.dialect.constant_column),
+        statements.symbols.names,
+    )
     first_use = statements.symbols.first_uses().copy()
     first_mention = statements.first_mentions()
     is_column = first_mention != UNUSED
@@ -39,7 +42,6 @@ def number_columns(statements: Statements, report: Report) -> Columns:
         is_column[stray] = False
     if constant is not None:
         is_column[constant] = False
-        statements.spellings["constant-column"] = int(first_use[constant])
 
     symbols = np.flatnonzero(is_column)
     symbols = symbols[np.argsort(first_use[symbols], kind="stable")]
@@ -54,16 +56,14 @@ def number_columns(statements: Statements, report: Report) -> Columns:
 
     if len(stray):
         stray = stray[np.argsort(first_mention[stray])]
-        statements.spellings["undeclared-name"] = int(first_mention[stray[0]])
         if not statements.dialect.declarations_make_columns:
             found = [(int(first_mention[symbol]), names[symbol]) for symbol in stray.tolist()]
             _report_strays(found, columns, statements, report)
     return columns
 
 
-def _constant_symbol(statements: Statements) -> int | None:
+def constant_symbol(statements: Statements, name: str | None) -> int | None:
     """Gurobi writes the objective's constant as a column that is fixed at 1."""
-    name = statements.dialect.constant_column
     if name is None or not statements.symbols.is_used(name):
         return None
     symbol, bounds = statements.symbols.number(name), statements.bounds

@@ -77,9 +77,6 @@ class Domains:
         again = repeats(cols)
         if side == "upper":  # one warning for a statement that repeats both sides
             again = again[~np.isin(offsets[again], self._repeated)]
-            lifted = again[limits[again] == np.inf]
-            if len(lifted):
-                self._statements.spellings["bound-lifted"] = int(offsets[lifted[0]])
         self._repeated = offsets[again]
         self._report.add_each("repeated-bound", again, describe)
 
@@ -116,8 +113,6 @@ class Domains:
         given = ~np.isnan(table["threshold"]) & (cols >= 0)
         thresholds = np.full(size, np.nan)
         thresholds[cols[given]] = to_finite(table["threshold"][given])
-        if given.any():
-            self._statements.spellings["threshold"] = int(table["offset"][given][0])
         return places, thresholds
 
     def _apply_types(self, is_sound: Mask) -> None:
@@ -163,8 +158,6 @@ class Domains:
             lambda _: reading,
             "for Xpress, list it only under `Semi Integers`",
         )
-        self._note("semi-and-general", both, at)
-        self._note("general-after-semi", both & (places["SEMI_CONTINUOUS"] < at), at)
 
         self.types[whole], self.types[partial], self.types[semi] = b"I", b"P", b"S"
         self.types[semi_integer | (semi & whole)], self.types[binary] = b"R", b"B"
@@ -172,10 +165,6 @@ class Domains:
         self._default_integers(integer & ~binary & ~any_semi, places["INTEGERS"])
         self._cut_binaries(binary & is_sound)
         self._apply_thresholds(any_semi & ~binary & is_sound, thresholds, at)
-
-    def _note(self, spelling: str, which: Mask, offsets: Ints) -> None:
-        if which.any():
-            self._statements.spellings[spelling] = int(offsets[which].min())
 
     def _default_integers(self, listed: Mask, at: Ints) -> None:
         unbounded = listed & (self._bounded_at == _NOWHERE)
@@ -187,7 +176,6 @@ class Domains:
         message = f"is listed under `Integers` without a bound, so it lies in {reading}"
         hint = "list it under `Generals` for [0, +inf), or under `Binaries` for [0, 1]"
         self._flag("integers-default", unbounded, at, lambda _: message, hint)
-        self._note("integers-default", unbounded, at)
         late = (
             "gets its bound only after `Integers`; the bound counts, but Xpress would keep [0, 1]"
         )
@@ -214,8 +202,6 @@ class Domains:
         given = ~np.isnan(thresholds)
         negative, never_zero = semi & (lower < 0), semi & given & (lower > 0)
         defaulted = semi & ~given & (lower == 0)
-        self._note("semi-default", defaulted, at)
-        self._note("semi-negative", negative, at)
         self.limits[semi] = np.where(given, thresholds, lower.clip(min=0))[semi]
         self.limits[defaulted] = dialect.default_threshold
 

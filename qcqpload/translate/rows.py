@@ -35,8 +35,6 @@ def translate_sides(statements: Statements, report: Report) -> Sides:
     types = np.array([b"N", b"G", b"L", b"E"]).take(has_lower + 2 * has_upper)
     rhs = np.where(has_upper, upper, np.where(has_lower, lower, 0.0))
     ranged = np.frombuffer(statements.ranged_rows, np.intc)
-    if len(ranged):
-        statements.spellings["ranged-row"] = int(offsets[ranged[0]])
     ranged = ranged[(has_lower & has_upper & ~crossed)[ranged]]
     widths = np.zeros(len(types))
     types[ranged], widths[ranged] = b"R", to_finite(upper[ranged] - lower[ranged])

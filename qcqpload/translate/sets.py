@@ -22,6 +22,7 @@ class Sets(NamedTuple):
     starts: Ints
     columns: Ints
     weights: Floats
+    offsets: Ints
 
 
 def translate_sets(statements: Statements, columns: Columns, report: Report) -> Sets:
@@ -52,7 +53,7 @@ def translate_sets(statements: Statements, columns: Columns, report: Report) -> 
     kept = np.flatnonzero(counts)
     names = unique_names([statements.set_names[k] for k in kept], places[kept], "set", report)
     types = np.where(statements.sets["type"][kept] == 1, b"1", b"2")
-    return Sets(names, types, offsets(counts[kept]), members, weights + 0.0)
+    return Sets(names, types, offsets(counts[kept]), members, weights + 0.0, places[kept])
 
 
 def translate_indicators(

@@ -33,8 +33,6 @@ def translate(
     with SecondThread(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as thread:
         building = thread.start(matrices.build)
         rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
-        if (repeated := report.first_offset("repeated-name")) is not None:
-            statements.spellings["repeated-name"] = repeated
         domains = Domains(statements, columns, report)
         sides = translate_sides(statements, report)
         sets = translate_sets(statements, columns, report)
@@ -98,13 +96,11 @@ def translate(
         model_cuts=rows_under(statements, "MODEL_CUTS"),
     )
     origin = Origin(
-        source=report.source,
-        rows=statements.rows["offset"],
-        columns=columns.offsets,
-        objective=statements.objective_offset,
-        dialect=statements.dialect.solver.lower(),
-        headings=statements.headings,
-        spellings=statements.spellings,
+        report.source,
+        statements.rows["offset"],
+        columns.offsets,
+        sets.offsets,
+        statements.objective_offset,
     )
     arguments = negate_rows(arguments, beside["negated_rows"])
     return Draft(arguments, beside, has_sound_names=True), origin

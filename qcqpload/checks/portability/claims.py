@@ -1,213 +1,194 @@
-"""What Xpress, CPLEX and Gurobi do with spellings on which they disagree.
+"""What Xpress, CPLEX and Gurobi do with what lies outside the safe subset.
 
-Each claim is proved against the three solvers in `tests/test_portability.py`.
+Each claim is put to the three solvers in `tests/checks/test_portability.py`.
 """
 
+from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
+
+from qcqpload.parse.dialects import DIALECTS, Dialect
 
 REFUSES = "refuses the file"
 MISREADS = "refuses the file or reads another model"
+UNKNOWN = "is not known to read it safely"
 ALL = ("Xpress", "CPLEX", "Gurobi")
 
 
 class Claim(NamedTuple):
-    """`effects` has the solvers that do not read the spelling as the xpress dialect does."""
-
     what: str
-    effects: dict[str, str]
+    effects: dict[str, str]  # by solver
     mend: str
+    # If this is a field of `Dialect`, the solvers differ from us only where they differ in it.
+    rule: str | None = None
+
+    def sentence(self, solvers: Collection[str], dialect: Dialect | None = None) -> str | None:
+        """None if these solvers all read it as the dialect does."""
+        groups: dict[str, list[str]] = defaultdict(list)
+        for solver, effect in self.effects.items():
+            theirs = DIALECTS[solver.lower()]
+            is_alike = self.rule and getattr(theirs, self.rule) == getattr(dialect, self.rule)
+            if solver in solvers and not is_alike:
+                groups[effect].append(solver)
+        parts = [
+            f"each of {', '.join(others)} and {last} {effect}" if others else f"{last} {effect}"
+            for effect, (*others, last) in groups.items()
+        ]
+        return f"{self.what}: {'; '.join(parts)}" if parts else None
 
 
-def _by(effect: str, *solvers: str) -> dict[str, str]:
-    return dict.fromkeys(solvers, effect)
+def by(effect: str, initials: str) -> dict[str, str]:
+    return {solver: effect for solver in ALL if solver[0] in initials}
 
 
+# fmt: off
 CLAIMS = {
+    # Bytes
     "encoding": Claim(
-        "a byte-order mark, UTF-16 or lone CR line ends",
-        _by(MISREADS, *ALL),
-        "save it as plain UTF-8",
-    ),
+        "a byte-order mark, UTF-16 or lone CR line ends", by(MISREADS, "XCG"),
+        "save it as plain UTF-8"),
     "pasted-symbol": Claim(
-        "a non-ASCII operator or space", _by(MISREADS, *ALL), "type it in ASCII"
-    ),
-    "unspaced": Claim(
-        "tokens with no space between them",
-        _by(MISREADS, "Gurobi"),
-        "put spaces between all tokens",
-    ),
-    "sign-run": Claim("two signs in a row", _by(REFUSES, "CPLEX"), "write one sign"),
-    "sign-run-without-number": Claim(
-        "two signs with no number after them", _by(REFUSES, "Xpress"), "write one sign"
-    ),
-    "sign-run-spaced": Claim(
-        "a second sign with a space after it", _by(REFUSES, "Gurobi"), "write one sign"
-    ),
-    "minus-ends-line": Claim(
-        "a `-` that ends a line inside a bracket",
-        {"CPLEX": "flips the signs of the bracket's later terms"},
-        "start the next line with the sign",
-    ),
-    "general-after-semi": Claim(
-        "a column that is listed as general after semi-continuous",
-        {"Gurobi": "keeps only the last"},
-        "put `Generals` first",
-    ),
-    "set-name-unspaced": Claim(
-        "no space between a set's name and its type", _by(REFUSES, "Xpress"), "write `name: S1::`"
-    ),
-    "double-equals": Claim("`==`", _by(REFUSES, "Xpress", "CPLEX"), "write `=`"),
-    "reversed-relation": Claim(
-        "`=<` or `=>`", _by(MISREADS, "Xpress", "Gurobi"), "write `<=` or `>=`"
-    ),
+        "a non-ASCII operator or space", by(MISREADS, "XCG"), "type it in ASCII"),
+    "form-feed": Claim("a form feed or a vertical tab", by(MISREADS, "CG"), "write a space"),
+    "utf8-name": Claim(
+        "a name that is not ASCII, in UTF-8", by("garbles it, unless `fileencoding` is set", "C"),
+        "keep names to ASCII"),
+    "latin1-name": Claim(
+        "a name that is not ASCII, and not in UTF-8", by(MISREADS, "XG"), "keep names to ASCII"),
+    "escaped-name": Claim(
+        "a name that is escaped with `@`", by("keeps the escapes in it", "CG"), "rename it"),
+    "last-line": Claim("a last line without a line end or `End`", by(REFUSES, "G"), "add `End`"),
+    "after-end": Claim("a keyword after `End`", by(REFUSES, "G"), "remove what follows `End`"),
+    "beside-end": Claim("text on the line of `End`", by(MISREADS, "C"), "remove it"),
+    "comment-touches-keyword": Claim(
+        "a comment that touches a keyword", by(REFUSES, "X"), "put a space before it"),
+    # Sections
     "no-objective": Claim(
-        "a file without an objective section", _by(REFUSES, "CPLEX"), "start with `Minimize`"
-    ),
+        "a file without an objective section", by(REFUSES, "C"), "start with `Minimize`"),
+    "multi-objectives": Claim(
+        "`multi-objectives`", by(UNKNOWN, "XC"), "remove it, and the objective's attributes"),
+    "bare-multi-objectives": Claim(
+        "`multi-objectives`, not laid out as Gurobi writes it", by(UNKNOWN, "XCG"),
+        "remove it, and the objective's attributes"),
+    "empty-pool": Claim(
+        "an empty section of lazy rows, cuts or sets", by(MISREADS, "X"), "remove it"),
+    "empty-types": Claim("an empty type section above `SOS`", by(MISREADS, "C"), "remove it"),
+    # Terms
+    "glued": Claim(
+        "a coefficient that touches its name", by(MISREADS, "G"), "put a space between them"),
+    "sign-run": Claim("two signs in a row", by(REFUSES, "C"), "write one sign"),
+    "sign-run-without-number": Claim(
+        "two signs with no number after them", by(REFUSES, "X"), "write one sign"),
+    "sign-run-spaced": Claim(
+        "a second sign with a space after it", by(REFUSES, "G"), "write one sign"),
+    "minus-ends-line": Claim(
+        "a `-` that ends a line above a bracket's terms", by("flips their signs", "C"),
+        "start the next line with the sign"),
+    "sign-alone": Claim(
+        "a statement whose first sign is alone on its line", by(REFUSES, "C"), "join the lines"),
+    "long-two": Claim("`2.0` as an exponent or a divisor", by(MISREADS, "CG"), "write `2`"),
+    "long-number": Claim(
+        "a number of more than 254 characters", by(REFUSES, "G"), "write 17 digits"),
+    "overflowing-number": Claim("a number beyond the doubles", by(REFUSES, "C"), "write 1e30"),
+    "double-equals": Claim("`==`", by(REFUSES, "XC"), "write `=`"),
+    "reversed-relation": Claim("`=<` or `=>`", by(MISREADS, "XG"), "write `<=` or `>=`"),
     "objective-constant": Claim(
-        "a constant in the objective",
-        {"Gurobi": "makes it a variable"},
-        "multiply it by a column that is fixed at 1",
-    ),
+        "a constant in the objective", by("makes it a variable", "G"),
+        "multiply it by a column that is fixed at 1"),
     "constant-not-last": Claim(
-        "a constant before another term of the objective",
-        _by(REFUSES, "CPLEX"),
-        "write one constant, last",
-    ),
-    "objective-divisor": Claim(
-        "an objective bracket without `/ 2`", {"Gurobi": "does not halve it"}, "write `[ ... ] / 2`"
-    ),
-    "row-divisor": Claim(
-        "`/ 2` after a row's bracket", _by(REFUSES, "Xpress", "CPLEX"), "halve the numbers instead"
-    ),
+        "a constant before another term of the objective", by(REFUSES, "C"),
+        "write one constant, last"),
+    "constant-comment": Claim(
+        "the objective's constant as a comment", by("ignores it", "XCG"), "write it as a term"),
     "constant-column": Claim(
-        "the objective's constant as the column `Constant`",
-        _by("keeps it as a fixed column, with the same optimum", "Xpress", "CPLEX"),
-        "no mend is needed, unless columns are counted",
-    ),
+        "a column `Constant`, fixed at 1",
+        by("keeps it as a column, with the same optimum", "XC") | by("makes it the constant", "G"),
+        "no mend is needed, unless columns are counted", "has_constant_column"),
+    "objective-divisor": Claim(
+        "an objective bracket without `/ 2`", by("halves it", "XC") | by("does not halve it", "G"),
+        "write `/ 2`, and double the numbers if the bracket counts in full",
+        "halves_bare_objective"),
+    # Rows
+    "row-divisor": Claim(
+        "`/ 2` after a row's bracket", by(REFUSES, "XC"), "halve the numbers instead"),
     "constant-on-left": Claim(
         "a constant on a row's left side",
-        {"Xpress": "drops it", "CPLEX": REFUSES, "Gurobi": "makes it a variable"},
-        "move it to the right",
-    ),
+        by("drops it", "X") | by(REFUSES, "C") | by("makes it a variable", "G"),
+        "move it to the right"),
     "zero-on-left": Claim(
-        "a constant 0 on a row's left side",
-        {"CPLEX": REFUSES, "Gurobi": "makes it a variable"},
-        "remove it",
-    ),
-    "ranged-row": Claim("a row with two sides", _by(REFUSES, *ALL), "write two rows"),
-    "infinite-side": Claim("`inf` as a row's side", _by(REFUSES, "CPLEX"), "write 1e30"),
-    "rows-share-line": Claim(
-        "two rows on one line",
-        {"CPLEX": "drops the second", "Gurobi": REFUSES},
-        "give each row its own line",
-    ),
+        "a constant 0 on a row's left side", by(REFUSES, "C") | by("makes it a variable", "G"),
+        "remove it"),
+    "ranged-row": Claim("a row with two sides", by(REFUSES, "XCG"), "write two rows"),
+    "odd-range": Claim(
+        "a range that descends, or has no upper side", by(MISREADS, "X"),
+        "write `low <= row <= high`"),
+    "infinite-side": Claim("`inf` as a row's side", by(REFUSES, "C"), "write 1e30"),
     "repeated-name": Claim(
-        "a row name that is given twice", _by(REFUSES, "Xpress"), "give each row its own name"
-    ),
-    "quadratic-indicator": Claim(
-        "an indicator on a quadratic row", _by(REFUSES, "CPLEX", "Gurobi"), "switch a linear row"
-    ),
-    "quadratic-delayed": Claim(
-        "a quadratic lazy constraint",
-        {"CPLEX": REFUSES, "Gurobi": "makes it an ordinary row"},
-        "move it to `Subject To`",
-    ),
-    "bound-layout": Claim(
-        "a bound that is not alone and whole on its line",
-        _by(MISREADS, "CPLEX", "Gurobi"),
-        "write one bound a line",
-    ),
+        "a row's or a set's name that is given twice", by(REFUSES, "X"), "give each its own name"),
+    "repeated-pool-name": Claim(
+        "a lazy row or cut that shares its name", by(REFUSES, "C"), "give each its own name"),
+    # Bounds and types
     "bound-descending": Claim(
-        "a bound written `high >= x >= low`",
-        {"Gurobi": "swaps the two"},
-        "write `low <= x <= high`",
-    ),
+        "a bound written `high >= x >= low`", by("swaps the two", "G"), "write `low <= x <= high`"),
     "bound-value-first": Claim(
-        "a bound written `value = x`", _by(REFUSES, "Xpress"), "write `x = value`"
-    ),
-    "bound-spaced-sign": Claim(
-        "a space after the sign of a bound", _by(MISREADS, "Gurobi"), "join the sign to its number"
-    ),
+        "a bound written `value = x`", by(REFUSES, "X"), "write `x = value`"),
     "bound-lifted": Claim(
-        "`free` after an upper bound",
-        {"Gurobi": "keeps that bound"},
-        "remove the bound that is not meant",
-    ),
+        "`free` after an upper bound", by("keeps that bound", "G"),
+        "remove the bound that is not meant"),
     "undeclared-name": Claim(
         "a name that is only in `Bounds` or a type section",
-        {"Gurobi": "makes it a column"},
-        "add it to the objective with a 0, or remove it",
-    ),
+        by("ignores it", "XC") | by("makes it a column", "G"),
+        "add it to the objective with a 0, or remove it", "declarations_make_columns"),
     "integers-default": Claim(
-        "`Integers` without a bound",
-        {"Gurobi": "gives it [0, +inf), not [0, 1]"},
-        "use `Generals` or `Binaries`",
-    ),
+        "`Integers` without a bound", by("gives it [0, 1]", "XC") | by("gives it [0, +inf)", "G"),
+        "use `Generals` or `Binaries`", "integers_default_to_binary"),
     "semi-default": Claim(
-        "a semi-continuous column without a threshold",
-        _by("takes 0, not 1", "CPLEX", "Gurobi"),
-        "give it a positive lower bound",
-    ),
+        "a semi-continuous column without a threshold", by("takes 1", "X") | by("takes 0", "CG"),
+        "give it a positive lower bound", "default_threshold"),
     "semi-negative": Claim(
         "a semi-continuous column with a negative lower bound",
-        _by("keeps the negative part", "CPLEX", "Gurobi"),
-        "give it a positive lower bound",
-    ),
+        by("drops the negative part", "X") | by("keeps the negative part", "CG"),
+        "give it a positive lower bound", "semis_keep_negative_part"),
     "semi-and-general": Claim(
-        "a column that is semi-continuous and general",
-        {"Xpress": "keeps only the last"},
-        "use `Semi Integers` for Xpress",
-    ),
+        "a column that is semi-continuous and general", by("keeps only the last", "X"),
+        "use `Semi Integers` for Xpress"),
+    "general-after-semi": Claim(
+        "a column that is listed as general after semi-continuous", by("keeps only the last", "G"),
+        "put `Generals` first"),
+    "semi-twice": Claim(
+        "a column that is listed twice as semi-continuous", by("makes it semi-integer", "G"),
+        "list it once"),
+    "binary-and-more": Claim(
+        "a binary column that is also semi-continuous", by(UNKNOWN, "XCG"), "list it once"),
     "threshold": Claim(
-        "a threshold after a listed name",
-        _by(MISREADS, "CPLEX", "Gurobi"),
-        "give it as the lower bound",
-    ),
-    "set-as-row": Claim(
-        "a set written as a row", _by(REFUSES, "CPLEX", "Gurobi"), "use an `SOS` section"
-    ),
-    "set-without-weights": Claim(
-        "a set without weights", _by(REFUSES, "Xpress", "Gurobi"), "write `name:weight`"
-    ),
+        "a threshold after a listed name", by(MISREADS, "CG"), "give it as the lower bound"),
+    "no-threshold": Claim(
+        "a semi-integer without a threshold after it", by(REFUSES, "X"),
+        "write `name >= threshold`"),
+    # Sets
+    "set-as-row": Claim("a set written as a row", by(REFUSES, "CG"), "use an `SOS` section"),
+    "set-without-weights": Claim("a set without weights", by(REFUSES, "XG"), "write `name:weight`"),
+    "lower-case-set": Claim("`s1` or `s2` as a set's type", by(REFUSES, "G"), "write `S1` or `S2`"),
+    "set-named-as-column": Claim("a set with the name of a column", by(MISREADS, "X"), "rename it"),
+    "empty-set": Claim("a set without members", by("keeps it", "CG"), "remove it"),
+    "zero-weight": Claim(
+        "a weight of 0 under `SOS`", by("makes it 1e-250", "X"), "shift the weights"),
     "column-only-in-set": Claim(
-        "a column that first appears in an `SOS` section",
-        _by(REFUSES, "Xpress", "CPLEX"),
-        "add it to the objective with a 0",
-    ),
-    "bounds-after-types": Claim(
-        "`Bounds` after a type section", _by(MISREADS, "CPLEX", "Gurobi"), "put `Bounds` first"
-    ),
-    "types-after-sets": Claim(
-        "a section after `SOS`", _by(REFUSES, "CPLEX", "Gurobi"), "put `SOS` last"
-    ),
-    "rows-after-bounds": Claim("rows after `Bounds`", _by(REFUSES, *ALL), "put all rows first"),
-    "keyword-in-line": Claim(
-        "`Subject To` in the middle of a line, or a bound on the line of `Bounds`",
-        _by(MISREADS, "CPLEX"),
-        "give the keyword its own line",
-    ),
+        "a column that first appears in an `SOS` section", by(REFUSES, "XC"),
+        "add it to the objective with a 0"),
+    # What the model holds
+    "close-weights": Claim(
+        "weights that differ by a millionth of their size or less", by(REFUSES, "X"),
+        "space the weights out"),
+    "tiny-coefficient": Claim(
+        "a coefficient of 1e-13 or less in size", by("drops it", "G"), "rescale the model"),
+    "subnormal": Claim("a number below 1e-307 in size", by("rounds it", "C"), "rescale the model"),
+    "huge-cost": Claim("a cost of 1e100 or more in size", by(REFUSES, "G"), "rescale the model"),
+    "quadratic-indicator": Claim(
+        "an indicator on a quadratic row", by(REFUSES, "CG"), "switch a linear row"),
+    "quadratic-delayed": Claim(
+        "a quadratic lazy row or cut", by(REFUSES, "C") | by("makes it an ordinary row", "G"),
+        "move it to `Subject To`"),
+    "empty-delayed": Claim("a lazy row or cut without terms", by("drops it", "C"), "remove it"),
 }
-
-# Where another dialect reads a spelling as other solvers do, these claims hold instead.
-DIALECT_CLAIMS: dict[tuple[str, str], dict[str, str]] = {
-    ("Gurobi", "objective-divisor"): _by("halves it", "Xpress", "CPLEX"),
-    ("Gurobi", "undeclared-name"): _by("ignores it", "Xpress", "CPLEX"),
-    ("Gurobi", "integers-default"): _by("gives it [0, 1], not [0, +inf)", "Xpress", "CPLEX"),
-    **{(solver, "semi-default"): {"Xpress": "takes 1, not 0"} for solver in ("CPLEX", "Gurobi")},
-    **{
-        (solver, "semi-negative"): {"Xpress": "drops the negative part"}
-        for solver in ("CPLEX", "Gurobi")
-    },
-}
-
-# The solvers that do not know a spelling of a keyword; all three know the others.
-_UNKNOWN_TO = {
-    ALL: "minimise|maximise|semicontinuous|semi-integers|semi integer|semi-integer|st:|s.t.:|st.:",
-    ("CPLEX",): "minimum|maximum",
-    ("Gurobi",): "gens|int|ints|bins|subject to:",
-    ("Xpress", "Gurobi"): "subject to :",
-    ("Xpress", "CPLEX"): "lazy constraints 1|lazy constraints 2|lazy constraints 3",
-    ("CPLEX", "Gurobi"): "subject|such|subjectto|suchthat|semi continuous|s.c.|semi integers|s.i."
-    "|partial integers|p.i.|delayed rows|model cuts",
-}
-UNKNOWN_KEYWORDS = {word: who for who, words in _UNKNOWN_TO.items() for word in words.split("|")}
+# fmt: on

@@ -8,6 +8,35 @@ from qcqpload.parse.dialects import CPLEX, GUROBI, XPRESS, Dialect
 
 LONGEST = 254  # bytes that all three take
 _LONGEST = {CPLEX: (255, 254), GUROBI: (254, 255)}  # of a row's name, and of a column's
+# CPLEX takes these for keywords only at the start of a line.
+LINE_OPENERS = frozenset(
+    [
+        "bin",
+        "bins",
+        "binary",
+        "binaries",
+        "boun",
+        "bound",
+        "bounds",
+        "end",
+        "gen",
+        "gens",
+        "general",
+        "generals",
+        "int",
+        "ints",
+        "integer",
+        "integers",
+        "pwl",
+        "s.t",
+        "s.t.",
+        "semi",
+        "semis",
+        "sos",
+        "st",
+        "st.",
+    ]
+)
 _COMMON = r"""A-Za-z0-9!"#$%&'(),.;?@_`{}~\x80-\U0010ffff"""
 _ALLOWED = {XPRESS: _COMMON + "/|", CPLEX: _COMMON, GUROBI: _COMMON + r"/|*+<=>\[\]-"}
 
@@ -19,14 +48,15 @@ def _refusal(dialect: Dialect, is_column: bool) -> re.Pattern[str]:
     if dialect.reserved and (is_column or dialect is XPRESS):
         openings.append(f"(?ai:{'|'.join(map(re.escape, sorted(dialect.reserved)))})(?=\n)")
     if dialect is CPLEX and is_column:
-        openings.append("[eE](?=[0-9eE\n])")  # looks like an exponent
+        openings.append("[eE](?=[0-9eE.\n])")  # looks like an exponent
     return re.compile(
         "|".join([f"[^\n{_ALLOWED[dialect]}]", f"\n(?:{'|'.join(openings or ['(?!)'])})"])
     )
 
 
-def refused_by(dialect: Dialect, names: list[str], is_column: bool) -> Iterator[int]:
+def refused_by(dialect: Dialect, names: list[str], what: str) -> Iterator[int]:
     """The positions of the names that the solver refuses or misreads."""
+    is_column = what == "column"
     joined = "\n".join(["", *(name.replace("\n", " ") for name in names), ""])
     position, done = -1, 0
     for found in _refusal(dialect, is_column).finditer(joined):

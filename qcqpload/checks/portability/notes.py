@@ -1,64 +1,122 @@
-"""Notes where Xpress, CPLEX or Gurobi would refuse a file, or read another model from it."""
+"""A note for each kind of spelling that lies outside the safe subset, at its first use."""
 
-from collections import defaultdict
+import re
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from qcqpload.arrays import Ints
-from qcqpload.checks.portability.claims import CLAIMS, DIALECT_CLAIMS, MISREADS, UNKNOWN_KEYWORDS
-from qcqpload.checks.portability.names import refused_by
-from qcqpload.checks.portability.spellings import first_uses
+from qcqpload.checks.portability import spellings
+from qcqpload.checks.portability.claims import ALL, CLAIMS, MISREADS, UNKNOWN, Claim, by
+from qcqpload.checks.portability.features import unsafe_features
+from qcqpload.checks.portability.gaps import unsafe_gaps
+from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
+from qcqpload.checks.portability.outline import unsafe_outline
+from qcqpload.checks.portability.roles import BREAK, Layout, layout_of
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.data import ModelData, origin_of
-from qcqpload.parse.dialects import DIALECTS
+from qcqpload.model.origin import Origin
+from qcqpload.parse.dialects import DIALECTS, GUROBI
+from qcqpload.parse.lp.clean import Text, clean
+from qcqpload.parse.lp.front_end import parse
+from qcqpload.parse.lp.grammar import terminal
+from qcqpload.parse.statements import Statements
+from qcqpload.parse.symbols import UNUSED
+from qcqpload.translate.columns import constant_symbol
+
+Notes = Iterator[tuple[int, Claim]]
+_RENAME = "`-o OUT.lp` writes names that all three read"
 
 
-def note_portability(model: ModelData, report: Report) -> None:
-    """One note for each kind of spelling, at its first use."""
+def note_portability(model: ModelData, report: Report, solvers: Collection[str] = ALL) -> None:
     origin = origin_of(model)
     if origin.dialect is None or origin.source.text is None:
         return  # a stored model, which no solver reads
-    dialect = DIALECTS[origin.dialect]
-    for spelling, offset in sorted(first_uses(model, origin, dialect).items()):
-        claim = CLAIMS[spelling]
-        effects = DIALECT_CLAIMS.get((dialect.solver, spelling), claim.effects)
-        report.add("portability", offset, _sentence(claim.what, effects), claim.mend)
-    for keyword in origin.headings:
-        written = origin.source.text[keyword.start : keyword.end]
-        if solvers := UNKNOWN_KEYWORDS.get(
-            " ".join(written.decode(errors="ignore").lower().split())
-        ):
-            effects = dict.fromkeys(solvers, MISREADS)
-            report.add(
-                "portability", keyword.start, _sentence(f"the keyword {quoted(written)}", effects)
-            )
-    _note_names("column", model.colnames, origin.columns, report)
-    _note_names("row", model.rownames, origin.rows, report)
-    if model.objname:
-        _note_names("objective", [model.objname], np.array([origin.objective]), report)
+    # Loading keeps no record of how things were spelled, so the text is parsed again.
+    quiet = Report(origin.source, 0)
+    statements = parse(origin.source.text, origin.dialect, quiet, None)
+    notes = [(offset, CLAIMS[key]) for key, offset in unsafe_features(model)]
+    notes += _in_text(origin, origin.source.text, statements)
+    notes += [(d.offset, CLAIMS["constant-comment"]) for d in quiet.findings("writer-convention")]
+    notes.sort(key=lambda note: note[0])
+    said = set()
+    for offset, claim in notes:
+        message = claim.sentence(solvers, statements.dialect)
+        if message and message not in said:
+            report.add("portability", offset, message, claim.mend)
+            said.add(message)
 
 
-def _note_names(what: str, names: list[str], offsets: Ints, report: Report) -> None:
-    firsts: dict[int, dict[str, str]] = defaultdict(dict)
-    for dialect in DIALECTS.values():
-        if (first := next(refused_by(dialect, names, what == "column"), None)) is not None:
-            firsts[first][dialect.solver] = MISREADS
-    for first, effects in firsts.items():
-        message = _sentence(f"a {what} name such as {quoted(names[first])}", effects)
-        report.add(
-            "portability", offsets[first], message, "`-o OUT.lp` writes names that all three read"
-        )
+def _in_text(origin: Origin, source: bytes, s: Statements) -> Notes:
+    text = clean(source, s.dialect).text
+    if origin.has_unusual_bytes:
+        yield 0, CLAIMS["encoding"]
+    heading = rb"\s*(%s)(\s+\S+\s*:)?(%s)?" % (terminal("MULTI_OBJECTIVES"), terminal("ATTRIBUTES"))
+    if multi := re.compile(heading).match(text, s.headings[0].end):
+        is_usual = re.fullmatch(rb" \S+\s*\n *\S+:(?: \w+=\S+){4}", multi[0])
+        yield multi.start(1), CLAIMS["multi-objectives" if is_usual else "bare-multi-objectives"]
+        text = bytearray(text)
+        for start, end in filter(lambda span: span[0] >= 0, (multi.span(1), multi.span(3))):
+            text[start:end] = b" " * (end - start)
+    layout = layout_of(text, s.headings, s.dialect.only_spaces_part_tokens)
+    places = spellings.in_bytes(source, text, int(layout.ends[-1]))
+    places |= spellings.in_tokens(text, layout, s) | spellings.in_statements(s)
+    if (
+        constant := constant_symbol(s, s.dialect.constant_column or GUROBI.constant_column)
+    ) is not None:
+        places["constant-column"] = s.symbols.first_uses()[[constant]]
+    if len(places["ranged-row"]):  # which no solver reads, and whose roles are not told apart
+        yield int(places["ranged-row"].min()), CLAIMS["ranged-row"]
+        places = {key: at for key, at in places.items() if "on-left" not in key}
+    else:
+        yield from unsafe_gaps(layout)
+    yield from ((int(at.min()), CLAIMS[key]) for key, at in places.items() if len(at))
+    yield from unsafe_outline(text, source, s)
+    yield from _line_openers(text, layout)
+    yield from _names(origin, s)
 
 
-def _sentence(what: str, effects: dict[str, str]) -> str:
-    solvers: dict[str, list[str]] = defaultdict(list)
-    for solver, effect in effects.items():
-        solvers[effect].append(solver)
-    parts = (
-        f"{names[0]} {effect}"
-        if len(names) == 1
-        else f"each of {', '.join(names[:-1])} and {names[-1]} {effect}"
-        for effect, names in solvers.items()
+def _line_openers(text: Text, layout: Layout) -> Notes:
+    at = np.flatnonzero(
+        layout.are("name", "factor", "listed", "member", "switch") & (layout.gaps == BREAK)
     )
-    return f"{what}: {'; '.join(parts)}"
+    at = at[np.isin(np.frombuffer(text, np.uint8)[layout.starts[at]] | 0x20, list(b"begips"))]
+    for start, end in zip(layout.starts[at].tolist(), layout.ends[at].tolist(), strict=True):
+        if (word := text[start:end].decode()).lower() in LINE_OPENERS:
+            what = f"the name {quoted(word)} at the start of a line"
+            yield start, Claim(what, by(MISREADS, "C"), _RENAME)
+            return
+
+
+def _names(origin: Origin, s: Statements) -> Notes:
+    mentions = s.first_mentions()
+    symbols = np.flatnonzero(mentions != UNUSED)
+    symbols = symbols[np.argsort(mentions[symbols])]
+    groups: dict[str, tuple[list[str], Ints]] = {
+        "column": (np.array(s.symbols.names, object)[symbols].tolist(), mentions[symbols]),
+        "row": (s.row_names, s.rows["offset"]),
+        "set": (s.set_names, s.sets["offset"]),
+        "objective": ([s.objective_name or ""], np.array([s.objective_offset])),
+    }
+    for what, (names, offsets) in groups.items():
+        failing: dict[int, str] = {}
+        for dialect in DIALECTS.values():
+            if (first := min(refused_by(dialect, names, what), default=None)) is not None:
+                failing[first] = failing.get(first, "") + dialect.solver[0]
+        for first, initials in failing.items():
+            subject = f"a {what} name such as {quoted(names[first])}"
+            yield int(offsets[first]), Claim(subject, by(MISREADS, initials), _RENAME)
+        for k in [k for k, name in enumerate(names) if not name.isascii()][:1]:
+            yield int(offsets[k]), _not_ascii(names, origin.encoding)
+        for k in [k for k, name in enumerate(names) if "@" in name][:1] if s.has_escapes else ():
+            yield int(offsets[k]), CLAIMS["escaped-name"]
+
+
+def _not_ascii(names: list[str], encoding: str) -> Claim:
+    """CPLEX takes the bytes of a name for Latin-1, and the others for UTF-8."""
+    if encoding == "utf-8":
+        return CLAIMS["utf8-name"]
+    claim, joined = CLAIMS["latin1-name"], "".join(names)
+    is_latin1 = joined.encode(encoding, "replace").decode("latin-1") == joined
+    return claim if is_latin1 else claim._replace(effects=claim.effects | by(UNKNOWN, "C"))

@@ -1,150 +1,185 @@
-"""Find the first use of each spelling in `claims.py` that parsing did not note on its way."""
+"""Find the first use of each spelling in `claims.py`, from a text's tokens and its statements."""
 
 import re
-from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
 from qcqpload.arrays import Ints, Mask
-from qcqpload.model.data import ModelData
-from qcqpload.model.origin import Origin
-from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.lp.bulk import kinds as k
-from qcqpload.parse.lp.bulk.scanner import CHUNK_BYTES
-from qcqpload.parse.lp.bulk.tokens import Tokens, follows, precedes
-from qcqpload.parse.lp.bulk.vocabulary import name_index
-from qcqpload.parse.lp.clean import Text, clean
-from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS
-from qcqpload.parse.lp.patterns import patterns
-from qcqpload.parse.statements import COLUMN_TYPES
-from qcqpload.parse.words.window import MARGIN, Window
+from qcqpload.checks.portability.roles import BREAK, NONE, Layout
+from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.bulk.tokens import follows, precedes
+from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.statements import COLUMN_TYPES, OBJECTIVE, Statements, Table
+from qcqpload.parse.symbols import UNUSED
 
-Found = Iterator[tuple[str, int]]
-
-_VALUE = rb"[-+ \t]*(?:[0-9.][0-9.eE+-]*|(?i:inf(?:inity)?))"
-_NAME, _RELATION = rb"[^\s<>=]+", rb"[ \t]*[<>=]{1,2}[ \t]*"
-_BOUND = rb"(?:%s%s%s(?:%s%s)?|\S+?%s%s|\S+[ \t]+(?i:free))" % (
-    *(_VALUE, _RELATION, rb"\S+?", _RELATION, _VALUE),
-    *(_RELATION, _VALUE),
-)
-_IN_BOUNDS = {
-    "bound-layout": rb"\n[ \t]*(?=\S)(?:(?=[<>=])|(?!%s[ \t\r]*(?:\n|\Z)))()" % _BOUND,
-    "bound-descending": rb"(>)=?[ \t]*%s[ \t]*=?>" % _NAME,
-    "bound-value-first": rb"\n[ \t]*(?=\S)(%s)[ \t]*=[ \t]*[^\s<>=]" % _VALUE,
-    "bound-spaced-sign": rb"\s([-+])[ \t]",
-}
-_PATTERNS = {"BOUNDS": _IN_BOUNDS, "SETS": {"set-name-unspaced": rb"(:)[Ss][12]\s*::"}}
+Places = dict[str, Ints]  # the offsets at which each claim applies
 
 
-def first_uses(model: ModelData, origin: Origin, dialect: Dialect) -> dict[str, int]:
-    source = origin.source.text or b""
-    text, first = clean(source, dialect).text, dict(origin.spellings)
-    keywords = origin.headings
-    ends = [keyword.start for keyword in keywords[1:]] + [len(text)]
-    found = [*_outline(text, origin), *_in_model(model, origin, text, dialect)]
-    for keyword, end in zip(keywords, ends, strict=True):
-        if keyword.kind != "END":
-            found += _in_section(text, dialect, keyword.kind, keyword.end, end)
-            found += _pasted(source, text, keyword.end, end)
-        if keyword.kind == "SETS":
-            inside = origin.columns[(origin.columns >= keyword.end) & (origin.columns < end)]
-            found += [("column-only-in-set", int(offset)) for offset in inside[:1]]
-    for spelling, offset in found:
-        first[spelling] = min(offset, first.get(spelling, offset))
-    return first
+def in_bytes(source: bytes, text: Text, end: int) -> Places:
+    written, cleaned = (np.frombuffer(data, np.uint8)[:end] for data in (source, text))
+    places: Places = {"form-feed": np.flatnonzero(cleaned - np.uint8(0x0B) < 2)}
+    if not source.isascii():  # cleaning changed a non-ASCII byte outside a comment
+        marks = np.flatnonzero((written == ord("\\")) | (written == ord("\n")))
+        changed = np.flatnonzero((written != cleaned) & (written > 127))
+        in_comment = np.append(written[marks] == ord("\\"), False)[marks.searchsorted(changed) - 1]
+        places["pasted-symbol"] = changed[~in_comment]
+    return places
 
 
-def _pasted(source: bytes, text: Text, start: int, end: int) -> Found:
-    """Cleaning changed a non-ASCII byte outside a comment."""
-    if source.isascii():
-        return
-    written, cleaned = (np.frombuffer(data, np.uint8)[start:end] for data in (source, text))
-    marks = np.flatnonzero((written == ord("\\")) | (written == ord("\n")))
-    changed = np.flatnonzero((written != cleaned) & (written > 127))
-    in_comment = np.append(written[marks] == ord("\\"), False)[marks.searchsorted(changed) - 1]
-    yield from (("pasted-symbol", start + int(at)) for at in changed[~in_comment][:1])
+def in_tokens(text: Text, layout: Layout, s: Statements) -> Places:
+    octets, are, shapes = np.frombuffer(text, np.uint8), layout.are, layout.shapes
+    lengths, second = layout.ends - layout.starts, octets.take(layout.starts + 1, mode="clip")
+    kinds = np.array([heading.kind for heading in s.headings])
 
+    def under(*sections: str) -> Mask:
+        return np.isin(kinds, sections).take(layout.sections)
 
-def _outline(text: Text, origin: Origin) -> Found:
-    if origin.headings[0].kind not in OBJECTIVES:
-        yield "no-objective", origin.headings[0].start
-    for before, keyword in pairwise(origin.headings):
-        if before.kind == "SETS" and keyword.kind not in ("SETS", "END"):
-            yield "types-after-sets", keyword.start
-        elif before.kind in COLUMN_TYPES and keyword.kind == "BOUNDS":
-            yield "bounds-after-types", keyword.start
-        elif before.kind in ("BOUNDS", *COLUMN_TYPES) and keyword.kind in ROW_SECTIONS:
-            yield "rows-after-bounds", keyword.start
-        line_start = text.rfind(b"\n", 0, keyword.start) + 1
-        has_bound = keyword.kind == "BOUNDS" and re.compile(rb"[ \t]+\S").match(text, keyword.end)
-        if has_bound or text[line_start : keyword.start].strip():
-            yield "keyword-in-line", keyword.start
-
-
-def _in_model(model: ModelData, origin: Origin, text: Text, dialect: Dialect) -> Found:
-    switched = [indicator.row for indicator in model.indicators]
-    for spelling, rows in (
-        ("quadratic-indicator", switched),
-        ("quadratic-delayed", model.delayed_rows),
-    ):
-        for row in np.intersect1d(model.arguments.qcrows, np.array(rows, int))[:1]:
-            yield spelling, int(origin.rows[row])
-    if (constant := origin.spellings.get("objective-constant")) is not None:
-        number = patterns(dialect).number.match(text, constant)
-        if number and re.compile(rb"\s*[-+]").match(text, number.end()):
-            yield "constant-not-last", constant
-
-
-def _in_section(text: Text, dialect: Dialect, section: str, start: int, end: int) -> Found:
-    for spelling, pattern in _PATTERNS.get(section, {}).items():
-        if found := re.compile(pattern).search(text, start, end):
-            yield spelling, found.start(1)
-    index = name_index(patterns(dialect))
-    for at in range(start, end, CHUNK_BYTES):
-        # The scanner distrusts the tokens at a chunk's edges, so chunks overlap and get stand-ins.
-        first = max(at - MARGIN, start)
-        before = b"x " if first == start else b""
-        piece = before + text[first : min(at + CHUNK_BYTES, end)]
-        piece += b"\nx x x" * (at + CHUNK_BYTES >= end)
-        tokens = Tokens(Window(piece, 0, len(piece)), dialect, index)
-        for spelling, mask in _token_marks(tokens, section).items():
-            for offset in tokens.offsets(np.flatnonzero(mask)[:1]):
-                yield spelling, int(offset) + first - len(before)
-
-
-def _marked(tokens: Tokens, at: Ints) -> Mask:
-    mask = np.zeros(len(tokens.kinds), bool)
-    mask[at] = True
-    return mask
-
-
-def _token_marks(tokens: Tokens, section: str) -> dict[str, Mask]:
-    kinds, octets = tokens.kinds, tokens.window.octets
-    sign, relation = tokens.among(k.PLUS, k.MINUS), tokens.among(k.AT_MOST, k.EQUALS)
-    is_word = kinds <= k.INFINITY
-    touches = np.append(False, tokens.starts[1:] == tokens.ends[:-1])
-    loose = (kinds == k.ODD) | (kinds == k.COLON) | (kinds == k.CARET)
-    led_by_equals = (
-        relation & (tokens.ends - tokens.starts == 2) & (octets[tokens.starts] == ord("="))
-    )
-    second_sign = sign & follows(sign)
+    signs, values = np.isin(shapes, list(b"+-")), np.isin(shapes, list(b"ni"))
+    later_sign, led_by_equals = signs & follows(signs), (shapes == ord("=")) & (lengths == 2)
+    is_at_least = (shapes == ord(">")) | (led_by_equals & (second == ord(">")))
+    descends = are("low_relation") & is_at_least & precedes(precedes(are("high_relation")))
+    exponents = np.flatnonzero((shapes == ord("n")) & (lengths > 4))
+    has_huge_power = np.zeros(len(shapes), bool)
+    has_huge_power[exponents] = _overflows(text, layout, exponents)
     marks = {
-        "unspaced": touches & ~(loose | follows(loose) | (follows(sign) & (is_word | sign))),
-        "sign-run": second_sign,
-        "sign-run-without-number": second_sign & ~precedes(tokens.among(k.NUMBER, k.INFINITY)),
-        "sign-run-spaced": second_sign & ~precedes(touches),
-        "double-equals": led_by_equals & (kinds == k.EQUALS),
-        "reversed-relation": led_by_equals & (kinds != k.EQUALS),
+        "glued": are("glued"),
+        "sign-run": later_sign,
+        "sign-run-without-number": later_sign & ~precedes(values),
+        "sign-run-spaced": later_sign & ~precedes(layout.gaps == NONE),
+        "minus-ends-line": _flipping_minuses(layout),
+        "sign-alone": are("sign")
+        & follows(are("heading", "side"))
+        & precedes(layout.gaps == BREAK),
+        "long-two": are("exponent", "divisor") & (lengths > 1 + (shapes == ord("d"))),
+        "long-number": (shapes == ord("n")) & (lengths > 254),
+        "overflowing-number": has_huge_power,
+        "double-equals": led_by_equals & (second == ord("=")),
+        "reversed-relation": led_by_equals & (second != ord("=")),
+        "constant-not-last": are("constant") & precedes(signs) & under(*keywords.OBJECTIVES),
+        "infinite-side": are("side") & (shapes == ord("i")),
+        "bound-descending": descends & under("BOUNDS"),
+        "odd-range": (descends | (are("high") & (shapes == ord("i")))) & under("RANGES"),
+        "bound-value-first": are("low_relation")
+        & (shapes == ord("="))
+        & (second != ord("<"))
+        & ~is_at_least,
+        "set-as-row": are("set_type") & under(*keywords.ROW_SECTIONS),
+        "set-without-weights": are("member") & ~precedes(are("member_colon")),
+        "lower-case-set": are("set_type") & (octets.take(layout.starts) == ord("s")),
     }
-    # A minus before a product that a further term follows.
-    minuses = np.flatnonzero(kinds[:-6] == k.MINUS)
-    powers = minuses + 2 + (kinds[minuses + 1] == k.NUMBER)
-    minuses = minuses[tokens.among(k.TIMES, k.CARET)[powers] & sign[powers + 2]]
-    marks["minus-ends-line"] = _marked(tokens, minuses[tokens.start_lines(minuses + 1)])
-    if section in ROW_SECTIONS:
-        side = follows(relation | (follows(relation) & sign)) & tokens.among(k.NUMBER, k.INFINITY)
-        labels = np.flatnonzero(follows(side) & (kinds == k.LABEL))
-        marks["rows-share-line"] = _marked(tokens, labels[~tokens.start_lines(labels)])
-        marks["infinite-side"] = side & (kinds == k.INFINITY)
-    return marks
+    places: Places = {key: layout.starts[mask] for key, mask in marks.items()}
+    named = s.sets["offset"][[k for k, name in enumerate(s.set_names) if s.symbols.is_used(name)]]
+    weighted = s.sets["offset"].repeat(s.sets["members"])[s.members["value"] == 0]
+    places["set-named-as-column"] = named[_are_under(named, s, "SETS")]
+    places["zero-weight"] = weighted[_are_under(weighted, s, "SETS")]
+    frees = layout.starts[precedes(are("free"))]
+    has_upper = np.isfinite(s.bounds["upper"])
+    places["bound-lifted"] = _after_earlier(s.bounds, np.isin(s.bounds["offset"], frees), has_upper)
+    return places
+
+
+def _overflows(text: Text, layout: Layout, numbers: Ints) -> Mask:
+    """Only a number with three digits after its `e` is looked at."""
+    octets, ends = np.frombuffer(text, np.uint8), layout.ends[numbers]
+    found: Mask = (octets.take(ends - 4) | 0x20 == ord("e")) | (octets.take(ends - 4) == ord("+"))
+    for k in np.flatnonzero(found).tolist():
+        spelling = bytes(text[layout.starts[numbers[k]] : ends[k]])
+        found[k] = (
+            bool(re.fullmatch(rb"[0-9]+\.?[0-9]*[eE]\+?[0-9]+", spelling))
+            and float(spelling) == np.inf
+        )
+    return found
+
+
+def _flipping_minuses(layout: Layout) -> Mask:
+    """CPLEX remembers the last sign that ended a line, and gives it to every later product."""
+    shapes, flipping = layout.shapes, np.zeros(len(layout.shapes), bool)
+    ends_line = layout.are("sign") & precedes(layout.gaps == BREAK) & ~precedes(layout.are("open"))
+    if not (ends_line & (shapes == ord("-"))).any():
+        return flipping
+    powers = layout.are("times", "caret")
+    own_sign = precedes(precedes(powers)) | precedes(
+        layout.are("coefficient") & precedes(precedes(powers))
+    )
+    signs = np.flatnonzero(ends_line)
+    products = np.diff(np.flatnonzero(powers).searchsorted(np.append(signs, len(shapes))))
+    flipping[signs] = (shapes[signs] == ord("-")) & (products > own_sign[signs])
+    return flipping
+
+
+def in_statements(s: Statements) -> Places:
+    rows, constants, brackets = s.rows["offset"], s.constants, s.odd_brackets
+    is_left, is_bare = constants["row"] != OBJECTIVE, brackets["row"] == OBJECTIVE
+    first_uses, mentions = s.symbols.first_uses(), s.first_mentions()
+    ranges = {s.symbols.names[symbol] for symbol in s.ranges["symbol"].tolist()}
+    used = first_uses[first_uses != UNUSED]
+    again = rows[_repeats(s.row_names)]
+    return {
+        "objective-constant": constants["offset"][~is_left],
+        "constant-on-left": constants["offset"][is_left & (constants["value"] != 0)],
+        "zero-on-left": constants["offset"][is_left & (constants["value"] == 0)],
+        "objective-divisor": brackets["offset"][is_bare],
+        "row-divisor": brackets["offset"][~is_bare],
+        "ranged-row": rows[[row for row in s.ranged_rows if s.row_names[row] not in ranges]],
+        "repeated-name": np.append(again, s.sets["offset"][_repeats(s.set_names)]),
+        "repeated-pool-name": again[_are_under(again, s, "DELAYED_ROWS", "MODEL_CUTS")],
+        "undeclared-name": mentions[(mentions != UNUSED) & (first_uses[: len(mentions)] == UNUSED)],
+        "empty-set": s.sets["offset"][s.sets["members"] == 0],
+        "column-only-in-set": used[_are_under(used, s, "SETS")],
+        **_in_declarations(s),
+    }
+
+
+def _in_declarations(s: Statements) -> Places:
+    table, size = s.declarations, len(s.symbols.names)
+    symbols, offsets, is_given = table["symbol"], table["offset"], ~np.isnan(table["threshold"])
+    lower, is_bounded = np.zeros(size), np.zeros(size, bool)
+    has_lower = ~np.isnan(s.bounds["lower"])
+    lower[s.bounds["symbol"][has_lower]] = s.bounds["lower"][has_lower]
+    is_bounded[s.bounds["symbol"]] = True
+
+    def listed(*sections: str) -> Mask:
+        return np.isin(table["section"], [COLUMN_TYPES.index(section) for section in sections])
+
+    def anywhere(which: Mask) -> Mask:
+        return np.isin(symbols, symbols[which])
+
+    semi, whole, binary = (
+        listed("SEMI_CONTINUOUS"),
+        listed("GENERALS", "INTEGERS"),
+        listed("BINARIES"),
+    )
+    open_semi = semi & ~anywhere(is_given)
+    return {
+        "integers-default": offsets[listed("INTEGERS") & ~is_bounded[symbols] & ~anywhere(binary)],
+        "semi-default": offsets[open_semi & (lower[symbols] == 0)],
+        "semi-negative": offsets[semi & (lower[symbols] < 0)],
+        "semi-and-general": offsets[semi & anywhere(whole)],
+        "general-after-semi": _after_earlier(table, whole, semi),
+        "semi-twice": _after_earlier(table, semi, semi),
+        "binary-and-more": offsets[binary & anywhere(~whole & ~binary)],
+        "threshold": offsets[is_given],
+        "no-threshold": offsets[listed("SEMI_INTEGERS") & ~is_given],
+    }
+
+
+def _after_earlier(table: Table, later: Mask, earlier: Mask) -> Ints:
+    """The offsets of the `later` entries whose symbol has an `earlier` one above them."""
+    symbols, offsets = table["symbol"], table["offset"]
+    first = np.full(symbols.max(initial=0) + 1, UNUSED)
+    np.minimum.at(first, symbols[earlier], offsets[earlier])
+    found: Ints = offsets[later & (first[symbols] < offsets)]
+    return found
+
+
+def _are_under(offsets: Ints, s: Statements, *sections: str) -> Mask:
+    starts = np.array([heading.start for heading in s.headings])
+    is_one = np.array([heading.kind in sections for heading in s.headings])
+    return is_one.take(starts.searchsorted(offsets, "right") - 1)
+
+
+def _repeats(names: list[str]) -> list[int]:
+    if len(set(names)) == len(names):
+        return []
+    first = dict(zip(reversed(names), reversed(range(len(names))), strict=True))
+    return [k for k, name in enumerate(names) if name and first[name] < k]

@@ -8,7 +8,6 @@ from lark import UnexpectedToken
 
 from qcqpload import limits
 from qcqpload.diagnostics.report import Report
-from qcqpload.model.origin import Heading
 from qcqpload.parse.lp.faults.causes import explain
 from qcqpload.parse.lp.faults.recovery import Recovery
 from qcqpload.parse.lp.faults.site import Fault, Passage, Site
@@ -17,7 +16,7 @@ from qcqpload.parse.lp.keywords import OBJECTIVES, SECTIONS
 from qcqpload.parse.lp.lexer import Lexer, between_statements
 from qcqpload.parse.lp.token import END_OF_FILE, Token
 from qcqpload.parse.lp.transformer import Section
-from qcqpload.parse.statements import Statements
+from qcqpload.parse.statements import Heading, Statements
 
 _OPENS_SECTION = frozenset(SECTIONS)
 _CONTINUES_STATEMENT = ("RELATION", "_COLON")

@@ -13,20 +13,19 @@ from qcqpload.parse.lp.faults.site import Fault
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.settle import settle
 from qcqpload.parse.statements import Statements
-from qcqpload.text.decode import Decoded
 
 _PASSES = 4  # debris can hide debris: a fence, then a heading, then bullets
 
 
-def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progress) -> Statements:
+def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) -> Statements:
     """Collect the statements that are whole, and report those that are not."""
-    comments_end = header.comments_end(decoded.text)
-    dialect = dialects.choose(dialect_name, decoded.text, comments_end)
-    parsed = Parsed(decoded.text, dialect, report, progress)
+    comments_end = header.comments_end(source)
+    dialect = dialects.choose(dialect_name, source, comments_end)
+    parsed = Parsed(source, dialect, report, progress)
     if parsed.faults:
         parsed = _without_debris(parsed, dialect)
         _note_skipped_names(parsed)
-    statements, comments = parsed.statements, decoded.text[:comments_end]
+    statements, comments = parsed.statements, source[:comments_end]
     statements.probname = header.problem_name(comments)
     statements.has_escapes = dialect.reads_escapes and header.announces_escapes(comments)
 
@@ -37,8 +36,6 @@ def parse(decoded: Decoded, dialect_name: str, report: Report, progress: Progres
         return Finding(offset, message, f"type `{PASTED[char]}`", [edit])
 
     report.add_each("pasted-symbol", parsed.pasted, describe)
-    if decoded.is_unusual:
-        statements.spellings["encoding"] = 0
     layout.doubt_layout(parsed)
     names.doubt_names(parsed)
     if parsed.faults:

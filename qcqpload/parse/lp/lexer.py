@@ -207,7 +207,6 @@ class Lexer:
         if token.type not in ("RELATION", "SIGN") and _RELATION_ON_LINE.match(
             self.text, token.start
         ):
-            self._statements.spellings.setdefault("rows-share-line", token.start)
             message = "a second row starts here, on the line of the first and without a name"
             self._report.add(
                 "ambiguous-line",

@@ -74,16 +74,12 @@ def _bare_brackets(parsed: Parsed, brackets: Ints) -> None:
         )
 
     parsed.report.add_each("objective-divisor", offsets, describe)
-    if len(offsets):
-        s.spellings["objective-divisor"] = int(offsets[0])
 
 
 def _row_divisors(parsed: Parsed, brackets: Ints) -> None:
     s, table = parsed.statements, parsed.statements.odd_brackets
     if s.dialect.allows_row_divisor:
         _scale(parsed, s.products, brackets, 0.5)
-        if len(brackets):
-            s.spellings["row-divisor"] = int(table["offset"][brackets[0]])
         return
 
     def describe(k: int) -> Finding:
@@ -108,11 +104,7 @@ def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
     totals[infinite] = 0
     if rows[0] == OBJECTIVE:
         s.objective_constant = float(totals[0])
-        s.spellings["objective-constant"] = int(offsets[0])
         rows, offsets, totals = rows[1:], offsets[1:], totals[1:]
-    for spelling, which in (("constant-on-left", totals != 0), ("zero-on-left", totals == 0)):
-        if which.any():
-            s.spellings[spelling] = int(offsets[which][0])
     with np.errstate(over="ignore"):
         for side in ("lower", "upper"):
             s.rows[side][rows] -= totals

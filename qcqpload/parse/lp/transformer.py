@@ -280,8 +280,6 @@ class ToStatements(Transformer[Any, None]):
             message = "this member has no weight, though others of its set have one"
             cited = quoted(section.statements.symbols.names[bare[0].value] + ":")
             section.report.add("bad-set", bare[0].start, message, f"write {cited} and its weight")
-        elif bare:
-            section.statements.spellings.setdefault("set-without-weights", head.start)
         for position, (name, weight) in enumerate(members, 1):
             weighted.append(name.value, position if bare or weight is None else weight)
         return _add_set(section, label, (label or head).start, head.value, weighted)
@@ -294,7 +292,6 @@ class ToStatements(Transformer[Any, None]):
             message = "a set is written `weight name + weight name = S1`, with nothing else"
             section.report.add("bad-set", start, message)
             return section
-        section.statements.spellings.setdefault("set-as-row", start)
         return _add_set(section, label, start, kind.value, expression.terms)
 
     def set_run(self, section: Section, token: Token) -> Section:

@@ -33,7 +33,9 @@ def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, In
     operators = np.logical_or(relations, signs, out=relations)
     if only_spaces_part_tokens:
         _mark(window, b"*[]", operators)
-        opening = np.logical_and(operators[1:], ~solid[:-1], out=operators[1:])
+        parts = ~solid
+        _mark(window, b":", parts)
+        opening = np.logical_and(operators[1:], parts[:-1], out=operators[1:])
         joined[2:] &= opening[:-1]
         operators |= joined
     _mark(window, b":^" if only_spaces_part_tokens else b":^*[]", operators)

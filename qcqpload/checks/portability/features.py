@@ -1,0 +1,53 @@
+"""What a model holds that some solver refuses or changes, however the file spells it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Mask, owners
+from qcqpload.model import halving
+from qcqpload.model.arguments import MipArguments, quadratic_rows
+from qcqpload.model.data import ModelData, origin_of
+
+_SMALLEST_KEPT = 1e-13  # by Gurobi
+_CLOSEST_WEIGHTS = 1.5e-6  # for Xpress, as a share of their size
+
+
+def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
+    """The key of each claim that applies, and the offset of its first case."""
+    a, origin = model.arguments, origin_of(model)
+
+    def in_rows(key: str, rows: Ints) -> Iterator[tuple[str, int]]:
+        return ((key, int(origin.rows[row])) for row in np.sort(rows)[:1])
+
+    switched = np.array([indicator.row for indicator in model.indicators], int)
+    pooled = np.array([*model.delayed_rows, *model.model_cuts], int)
+    yield from in_rows("quadratic-indicator", np.intersect1d(a.qcrows, switched))
+    yield from in_rows("quadratic-delayed", np.intersect1d(a.qcrows, pooled))
+    if len(pooled):
+        yield from in_rows("empty-delayed", np.setdiff1d(pooled, np.append(a.mrwind, a.qcrows)))
+
+    products = halving.written(a.qcmqcol1, a.qcmqcol2, a.qcdqval)
+    yield from in_rows("tiny-coefficient", a.mrwind[_up_to(a.dmatval, _SMALLEST_KEPT)])
+    yield from in_rows("tiny-coefficient", quadratic_rows(a)[_up_to(products, _SMALLEST_KEPT)])
+    if _up_to(a.dqe, 2 * _SMALLEST_KEPT).any():
+        yield "tiny-coefficient", origin.objective
+    if (np.abs(a.obj) >= 1e100).any():
+        yield "huge-cost", origin.objective
+    doubles = (value for value in vars(a).values() if getattr(value, "dtype", None) == np.float64)
+    if any(_up_to(values, 1e-307).any() for values in doubles):
+        yield "subnormal", origin.objective
+
+    if isinstance(a, MipArguments) and a.nsets:
+        sets = owners(np.diff(a.msstart))
+        order = np.lexsort((a.dref, sets))
+        weights, sizes = a.dref[order], np.abs(a.dref[order])
+        with np.errstate(over="ignore"):
+            is_close = np.diff(weights) <= _CLOSEST_WEIGHTS * np.maximum(sizes[1:], sizes[:-1])
+        for k in np.flatnonzero(is_close & (np.diff(sets) == 0))[:1]:
+            yield "close-weights", int(origin.sets[sets[k]])
+
+
+def _up_to(values: Floats, limit: float) -> Mask:
+    found: Mask = (np.abs(values) <= limit) & (values != 0)
+    return found
