@@ -85,14 +85,16 @@ class Model(ModelData):
 
         return to_xpress(self)
 
-    def save(self, path: str | os.PathLike[str], *, index64: bool = False) -> list[Diagnostic]:
+    def save(
+        self, path: str | os.PathLike[str], *, index64: bool = False, solver: str | None = None
+    ) -> list[Diagnostic]:
         """Write the model atomically, in the format of the suffix, and return the warnings.
 
         The suffixes are .json .npz .c .lp .mps .png .svg; `index64` is for .c.
         """
         from qcqpload.formats import save
 
-        return save(self, path, index64)
+        return save(self, path, index64, solver)
 
     def _point(self, x: ArrayLike) -> Floats:
         point, ncol = np.asarray(x, np.float64), self.arguments.ncol

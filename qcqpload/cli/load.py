@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from qcqpload.cli.options import read_model, reading_options
+from qcqpload.cli.options import SOLVER, read_model, reading_options
 from qcqpload.cli.terminal import echo, show_diagnostics
 from qcqpload.diagnostics.record import counted, in_file_order, printable
 from qcqpload.diagnostics.render import tally
@@ -24,13 +24,21 @@ if TYPE_CHECKING:
 @click.option(
     "-o", "--output", metavar="OUT", help="Store it, by suffix: .json .npz .c .lp .mps .png .svg"
 )
+@click.option(
+    "--for",
+    "solver",
+    type=SOLVER,
+    help="With -o OUT.lp or OUT.mps: write this solver's own dialect.",
+)
 @click.option("--index64", is_flag=True, help="With -o OUT.c: call the 64-bit load function.")
 @click.option(
     "--keep-senses", is_flag=True, help="Leave quadratic >= rows as type G, not negated to L."
 )
 @reading_options
 @click.version_option(VERSION, message="qcqpload %(version)s")
-def load(path: str, as_json: bool, output: str | None, index64: bool, **reading: Any) -> None:
+def load(
+    path: str, as_json: bool, output: str | None, solver: str | None, index64: bool, **reading: Any
+) -> None:
     """Load MODEL into the arrays of XPRSloadqcqp, and print a summary.
 
     MODEL is an LP file, which may be compressed, or a .json or .npz that qcqpload wrote; - is
@@ -61,7 +69,7 @@ def load(path: str, as_json: bool, output: str | None, index64: bool, **reading:
         return
     show_diagnostics(model.diagnostics)
     if output is not None:
-        show_diagnostics(model.save(output, index64=index64))
+        show_diagnostics(model.save(output, index64=index64, solver=solver))
     if as_json:
         from qcqpload.formats import json
 

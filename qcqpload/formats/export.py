@@ -7,48 +7,63 @@ from typing import IO
 import numpy as np
 
 from qcqpload.arrays import Ints
+from qcqpload.checks.portability.claims import ALL, CLAIMS
+from qcqpload.checks.portability.features import unsafe_features
 from qcqpload.checks.portability.names import LONGEST
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.arguments import column_types, row_sides
 from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.domains import plain_domains
+from qcqpload.model.escapes import escaped
 from qcqpload.model.names import unused_name
 from qcqpload.model.senses import with_written_senses
 
 NO_LIMIT = 1e30  # as a side or a bound, all three solvers take this for infinity
 _BRACKETS = str.maketrans("[]", "()")
-Unfit = Callable[[list[str], bool], Iterable[int]]  # names, whether of columns -> positions
+_LONGEST_ESCAPED = 1000  # bytes of a name that Xpress takes
+Unfit = Callable[[list[str], str], Iterable[int]]  # names, and what they name -> positions
 
 
 class Export:
-    """A model with the senses as written, and names that the format's readers take."""
+    """A model with the senses as written, and names that the solvers take.
 
-    def __init__(self, model: ModelData, unfit: Unfit) -> None:
+    `solver` is None where all three must read the file. For Xpress alone, names are not changed
+    but escaped: in the characters that match `to_escape`, and where they are `unfit` even then.
+    """
+
+    def __init__(
+        self, model: ModelData, solver: str | None, unfit: Unfit, to_escape: re.Pattern[str]
+    ) -> None:
+        self.solver, self.solvers = solver, (solver,) if solver else ALL
         self.model = with_written_senses(model)
         self.arguments = a = self.model.arguments
         self.domains = plain_domains(a)
         self.lower, self.upper = row_sides(a)
-        self.probname = printable(a.probname).encode()[:200].decode(errors="ignore")
-        self._origin, self._unfit = origin_of(model), unfit
+        self.encoding = "latin-1" if solver == "CPLEX" else "utf-8"
+        probname = printable(a.probname).encode(self.encoding, "replace")[:200]
+        self.probname = probname.decode(self.encoding, "ignore")
+        self.has_escapes = False
+        self._origin, self._unfit, self._to_escape = origin_of(model), unfit, to_escape
         self._report = Report(self._origin.source)
+
         self.colnames = self._fit(model.colnames, "column", self._origin.columns)
         self.rownames = self._fit(model.rownames, "row", self._origin.rows)
-        self.setnames = self._fit(model.setnames, "set", [0] * len(model.setnames))
-        named = (
-            self._fit([model.objname], "objective", [self._origin.objective])
-            if model.objname
-            else []
-        )
+        self.setnames = self._fit(model.setnames, "set", self._origin.sets)
+        named = [model.objname] if model.objname else []
+        named = self._fit(named, "objective", np.array([self._origin.objective]))
         self.objname = named[0] if named else None
-        simplified = np.flatnonzero(self.domains.types != column_types(a)[0])
-        self.warn_of_columns(
-            simplified,
-            "has an idle threshold, and is written as the ordinary column that it equals",
-        )
+        self.is_ascii = "".join((*self.colnames, *self.rownames, *self.setnames, *named)).isascii()
+        self._warn_of_features()
 
-    def warn(self, code: str, message: str) -> None:
+    def warn(self, message: str, code: str = "no-portable-form") -> None:
         self._report.add(code, self._origin.objective, message)
+
+    def warn_of_claim(self, key: str, offset: int | None = None) -> None:
+        """If it is about a solver that the file is for."""
+        if message := CLAIMS[key].sentence(self.solvers):
+            at = self._origin.objective if offset is None else offset
+            self._report.add("no-portable-form", at, message, CLAIMS[key].mend)
 
     def warn_of_rows(self, rows: Sized, what: str) -> None:
         self._warn_of(rows, "row ", self.model.rownames, self._origin.rows, what)
@@ -56,52 +71,63 @@ class Export:
     def warn_of_columns(self, columns: Sized, what: str) -> None:
         self._warn_of(columns, "", self.model.colnames, self._origin.columns, what)
 
+    def finish(self, stream: IO[bytes], pieces: Iterable[str]) -> list[Diagnostic]:
+        stream.writelines(piece.encode(self.encoding) for piece in pieces)
+        return self._report.diagnostics()
+
     def _warn_of(self, which: Sized, noun: str, names: list[str], offsets: Ints, what: str) -> None:
         def describe(k: int) -> Finding:
             return Finding(int(offsets[k]), f"{noun}{quoted(names[k])} {what}")
 
         self._report.add_each("no-portable-form", which, describe)
 
-    def warn_of_xpress_features(self) -> None:
-        model, a = self.model, self.arguments
-        partial = np.flatnonzero(self.domains.types == b"P")
-        self.warn_of_columns(partial, "is partial-integer, which only Xpress reads")
-        marked = [*model.delayed_rows, *model.model_cuts]
-        switched = [indicator.row for indicator in model.indicators]
-        special = np.intersect1d(a.qcrows, np.array(marked + switched, int))
-        self.warn_of_rows(
-            special, "is quadratic and delayed, a cut or switched, which only Xpress reads"
-        )
+    def _warn_of_features(self) -> None:
+        simplified = np.flatnonzero(self.domains.types != column_types(self.arguments)[0])
+        idle = "has an idle threshold, and is written as the ordinary column that it equals"
+        self.warn_of_columns(simplified, idle)
+        if self.solver != "Xpress":
+            partial = np.flatnonzero(self.domains.types == b"P")
+            self.warn_of_columns(partial, "is partial-integer, which only Xpress reads")
+        for key, offset in dict(unsafe_features(self.model)).items():
+            self.warn_of_claim(key, offset)
+        if not self.is_ascii and self.encoding == "utf-8":
+            self.warn_of_claim("utf8-name")
 
-    def finish(self, stream: IO[bytes], pieces: Iterable[str]) -> list[Diagnostic]:
-        stream.writelines(piece.encode() for piece in pieces)
-        return self._report.diagnostics()
-
-    def _fit(self, names: list[str], what: str, offsets: Iterable[int]) -> list[str]:
-        unfit = sorted(set(self._unfit(names, what == "column")))
+    def _fit(self, names: list[str], what: str, offsets: Ints) -> list[str]:
         fitted = list(names)
+        if self.solver == "Xpress":
+            fitted = [escaped(name, self._to_escape, is_misread=False) for name in names]
+            for k in set(self._unfit(fitted, what)):
+                fitted[k] = escaped(names[k], self._to_escape, is_misread=True)
+            self.has_escapes |= fitted != names
+            unfit = [k for k, name in enumerate(fitted) if len(name.encode()) > _LONGEST_ESCAPED]
+        else:
+            unfit = sorted({*self._unfit(names, what), *self._unencodable(names)})
         if not unfit:
             return fitted
-        taken, places = set(names), np.asarray(offsets)
-        mended = [_with_safe_characters(names[k]) for k in unfit]
-        for position in set(self._unfit(mended, what == "column")):
+        taken = set(fitted)
+        mended = [self._with_safe_characters(names[k]) for k in unfit]
+        for position in set(self._unfit(mended, what)):
             mended[position] = "_" + mended[position]
         for k, name in zip(unfit, mended, strict=True):
             fitted[k] = unused_name(f"{name}_{k + 1}" if name in taken else name, taken)
 
         def describe(k: int) -> Finding:
-            return Finding(
-                places[k], f"the {what} {quoted(names[k])} is written as {quoted(fitted[k])}"
-            )
+            message = f"the {what} {quoted(names[k])} is written as {quoted(fitted[k])}"
+            return Finding(offsets[k], message)
 
         self._report.add_each("renamed", unfit, describe)
         return fitted
 
+    def _unencodable(self, names: list[str]) -> Iterable[int]:
+        is_narrow = self.encoding == "latin-1"
+        return (k for k, name in enumerate(names if is_narrow else ()) if max(name) > "\xff")
 
-def _with_safe_characters(name: str) -> str:
-    safe = re.sub(r"[^A-Za-z0-9_.,()#@]", _letter_or_underscore, name.translate(_BRACKETS))
-    return safe.encode()[: LONGEST - 20].decode(errors="ignore")
+    def _with_safe_characters(self, name: str) -> str:
+        def letter_or_underscore(found: re.Match[str]) -> str:
+            is_kept = found[0].isalpha() and found[0] != "ˆ"
+            return found[0] if is_kept and found[0].encode(self.encoding, "ignore") else "_"
 
-
-def _letter_or_underscore(found: re.Match[str]) -> str:
-    return found[0] if found[0].isalpha() else "_"
+        unsafe = r"[^A-Za-z0-9_.,()#]" if self.solver == "Xpress" else r"[^A-Za-z0-9_.,()#@]"
+        safe = re.sub(unsafe, letter_or_underscore, name.translate(_BRACKETS))
+        return safe.encode()[: LONGEST - 20].decode(errors="ignore")

@@ -1,15 +1,16 @@
-"""A normalised LP file, which Xpress, CPLEX and Gurobi read as the same model."""
+"""A normalised LP file: for Xpress, CPLEX and Gurobi alike, or in one solver's own dialect."""
 
 import re
 from collections.abc import Iterator
-from itertools import chain
+from functools import partial
+from itertools import chain, pairwise
 from typing import IO
 
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, blocks, offsets
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.checks.portability.names import refused_by
+from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
 from qcqpload.diagnostics.record import Diagnostic, refusal, spelled
 from qcqpload.formats.export import NO_LIMIT, Export
 from qcqpload.formats.numbers import spelled_each
@@ -17,56 +18,80 @@ from qcqpload.model import halving
 from qcqpload.model.arguments import INFINITY, MipArguments, linear_columns
 from qcqpload.model.data import ModelData
 from qcqpload.model.names import unused_name
-from qcqpload.parse.dialects import CONSTANT_COMMENT, DIALECTS
+from qcqpload.parse.dialects import CONSTANT_COMMENT, DIALECTS, ESCAPE_COMMENT, GUROBI
 from qcqpload.parse.lp import clean, keywords
+from qcqpload.parse.lp.patterns import patterns
 
 _LINE = 160  # characters; CPLEX's manual allows 510
 _CONSTANT = "Constant"
 _SPECIAL = re.compile(f"[{re.escape(clean.SPECIAL_CHARACTERS)}]")
+_TO_ESCAPE = re.compile(r"[^!\"#$%&'(),./0-9;?A-Z_`a-z{|}~\x80-\U0010ffff]|" + _SPECIAL.pattern)
+_NOT_COLUMNS = frozenset(["inf", "infinity", "nan"])
+# Each section, the column types that it lists, and whether a threshold follows each name.
+_TYPES = (
+    ("Generals", [b"I", b"R"], False),
+    ("Binaries", [b"B"], False),
+    ("Semi-Continuous", [b"S", b"R"], False),
+    ("Partial Integers", [b"P"], True),
+)
+_XPRESS_TYPES = (
+    ("Generals", [b"I"], False),
+    ("Binaries", [b"B"], False),
+    ("Semi-Continuous", [b"S"], True),
+    ("Semi Integers", [b"R"], True),
+    ("Partial Integers", [b"P"], True),
+)
+_FIRST_LINES = {
+    "CPLEX": "\\ENCODING=ISO-8859-1\n\\Problem name: {}\n",
+    "Gurobi": "\\ Model {}\n\\ LP format - for model browsing.\n",
+}
 
 
-def write(model: ModelData, stream: IO[bytes]) -> list[Diagnostic]:
+def write(model: ModelData, stream: IO[bytes], solver: str | None) -> list[Diagnostic]:
     a = model.arguments
     if (a.dlb >= INFINITY).any() or (a.dub <= -INFINITY).any():
         raise refusal("unwritable", "a column is fixed at infinity, which LP text cannot say")
-    own = model.colnames.index(_CONSTANT) if _CONSTANT in model.colnames else None
-    constant_is_taken = own is not None and bool(model.objconst or a.dlb[own] == a.dub[own] == 1)
+    export = Export(model, solver, partial(_unfit, model, solver), _TO_ESCAPE)
+    sections = (_header, _objective, _rows, _bounds, _types, _sets)
+    return export.finish(stream, chain(*(section(export) for section in sections), ["End\n"]))
 
-    def unfit(names: list[str], are_columns: bool) -> Iterator[int]:
-        for dialect in DIALECTS.values():
-            yield from refused_by(dialect, names, are_columns)
-        words = {*keywords.kinds(), "inf", "infinity", "nan"} if are_columns else set()
-        for k, name in enumerate(names):
-            if name.lower() in words or (not name.isascii() and _SPECIAL.search(name)):
+
+def _unfit(model: ModelData, solver: str | None, names: list[str], what: str) -> Iterator[int]:
+    """The names that one of the solvers, or qcqpload itself, would not read back."""
+    for dialect in [DIALECTS[solver.lower()]] if solver else DIALECTS.values():
+        yield from refused_by(dialect, names, what)
+    words = {*keywords.kinds(), *LINE_OPENERS, *_NOT_COLUMNS} if what == "column" else set()
+    words |= set(model.colnames) if what == "set" and not solver else set()
+    for k, name in enumerate(names):
+        is_word = (name.lower() if what == "column" else name) in words
+        if is_word or (not name.isascii() and _SPECIAL.search(name)):
+            yield k
+    if solver == "Gurobi":
+        ours = patterns(GUROBI)
+        for k, text in enumerate(map(str.encode, names)):
+            if not ours.name.fullmatch(text) or ours.number.fullmatch(text):
                 yield k
-        if are_columns and constant_is_taken and _CONSTANT in names:
+    if what == "column" and _has_constant_column(solver) and _CONSTANT in names:
+        a, own = (
+            model.arguments,
+            model.colnames.index(_CONSTANT) if _CONSTANT in model.colnames else None,
+        )
+        if own is None or model.objconst or a.dlb[own] == a.dub[own] == 1:
             yield names.index(_CONSTANT)
 
-    export = Export(model, unfit)
-    export.warn_of_xpress_features()
-    sections = (
-        _header(export),
-        _objective(export),
-        _rows(export),
-        _bounds(export),
-        _types(export),
-        _sets(export),
-    )
-    return export.finish(stream, chain(*sections, ["End\n"]))
+
+def _has_constant_column(solver: str | None) -> bool:
+    """Gurobi makes a variable of a bare number in the objective."""
+    return solver in (None, "Gurobi")
 
 
 def _header(export: Export) -> Iterator[str]:
-    texts = (
-        *export.colnames,
-        *export.rownames,
-        *export.setnames,
-        export.objname or "",
-        export.probname,
-    )
-    if not "".join(texts).isascii():
-        yield "\\ENCODING=UTF-8\n"  # CPLEX would assume Latin-1
-    yield f"\\Problem name: {export.probname}\n"
-    if export.model.objconst:
+    if export.solver is None and not (export.is_ascii and export.probname.isascii()):
+        yield "\\ENCODING=UTF-8\n"
+    if export.has_escapes:
+        yield ESCAPE_COMMENT + "\n"
+    yield _FIRST_LINES.get(export.solver or "", "\\Problem name: {}\n").format(export.probname)
+    if export.model.objconst and export.solver is None:
         yield CONSTANT_COMMENT + "\n"
 
 
@@ -106,17 +131,21 @@ def _objective(export: Export) -> Iterator[str]:
     """Every column is listed, with a 0 if need be, which keeps both the columns and their order."""
     a, constant = export.arguments, export.model.objconst
     values, names = a.obj, export.colnames
-    if constant:
+    has_column = bool(constant) and _has_constant_column(export.solver)
+    if has_column:
         values, names = np.append(values, constant), [*names, _CONSTANT]
+    if has_column and export.solver is None:
         export.warn(
-            "no-portable-form",
             f"the objective's constant is written as a column `{_CONSTANT}`, fixed at 1, since "
-            "Gurobi misreads a bare number; Xpress and CPLEX will count that column",
+            "Gurobi misreads a bare number; Xpress and CPLEX will count that column"
         )
     terms = _terms(values, names, np.array([len(values)]))
     products = _products(export, a.mqcol1, a.mqcol2, a.dqe, np.array([a.nqtr]))
     yield f"{export.model.objsense.title()}\n {export.objname + ':' if export.objname else ''}"
-    yield _sum(terms, products) + " / 2" * bool(products) + "\n"
+    yield _sum(terms, products) + (" / 2" if products else "")
+    if constant and not has_column:
+        yield f" {'-' if constant < 0 else '+'} {spelled(abs(constant))}"
+    yield "\n"
 
 
 def _rows(export: Export) -> Iterator[str]:
@@ -131,7 +160,10 @@ def _rows(export: Export) -> Iterator[str]:
     conditions = {
         row: f" {export.colnames[col]} = {value} ->" for row, col, value in model.indicators
     }
-    sides, taken = _sides(export), set(export.rownames)
+    (sides, ranged), taken = _sides(export), set(export.rownames)
+    split = set() if export.solver == "Xpress" else set(ranged)
+    only_xpress = "is a range, which only Xpress reads from LP text; it is written as two rows"
+    export.warn_of_rows(ranged if split else [], only_xpress)
 
     def lines(rows: list[int]) -> Iterator[str]:
         for k in rows:
@@ -140,43 +172,44 @@ def _rows(export: Export) -> Iterator[str]:
                 products[product_starts[k] : product_starts[k + 1]],
             )
             name = export.rownames[k]
-            yield f" {name}:{left} {sides[k][0]}\n"
-            if len(sides[k]) > 1:
-                yield f" {unused_name(name[:230] + '_low', taken)}:{left} {sides[k][1]}\n"
+            yield f" {name}:{left} {sides[k]}\n"
+            if k in split:
+                wanted = f"{name[:230]}_low"
+                second = unused_name(f"{wanted}_{k + 1}" if wanted in taken else wanted, taken)
+                yield f" {second}:{left} >= {spelled(export.lower[k])}\n"
 
     marked = {*model.delayed_rows, *model.model_cuts}
     yield "Subject To\n" + "".join(lines([k for k in range(a.nrow) if k not in marked]))
+    if export.solver == "Xpress":
+        yield from _sets_as_rows(export)
     for heading, rows in (
         ("Lazy Constraints", model.delayed_rows),
         ("User Cuts", model.model_cuts),
     ):
         if rows:
             yield f"{heading}\n" + "".join(lines(rows))
+    if ranged and not split:
+        yield "Ranges\n"
+        for k in ranged:
+            yield _bound(export.rownames[k], spelled(export.lower[k]), spelled(export.upper[k]))
 
 
-def _sides(export: Export) -> list[tuple[str, ...]]:
-    """Relation and right side of each row; two of them for a range."""
+def _sides(export: Export) -> tuple[list[str], list[int]]:
+    """Relation and right side of each row, and the rows that have a lower side as well."""
     lower, upper = export.lower, export.upper
     if (lower >= INFINITY).any() or (upper <= -INFINITY).any():
         raise refusal("unwritable", "a row must reach infinity, which LP text cannot say")
     has_lower, has_upper = lower > -INFINITY, upper < INFINITY
     relations = np.where(lower == upper, "=", np.where(has_lower & ~has_upper, ">=", "<=")).tolist()
     values = spelled_each(np.where(has_upper, upper, np.where(has_lower, lower, NO_LIMIT)))
-    sides: list[tuple[str, ...]] = [
-        (f"{r} {value}",) for r, value in zip(relations, values, strict=True)
-    ]
-    ranged = np.flatnonzero(has_lower & has_upper & (lower < upper)).tolist()
-    for k in ranged:
-        sides[k] += (f">= {spelled(lower[k])}",)
-    export.warn_of_rows(
-        ranged, "is a range, which no solver reads from LP text; it is written as two rows"
-    )
-    return sides
+    sides = list(map(" ".join, zip(relations, values, strict=True)))
+    return sides, np.flatnonzero(has_lower & has_upper & (lower < upper)).tolist()
 
 
 def _bounds(export: Export) -> Iterator[str]:
     types, lower, upper, limits = export.domains
-    lower = np.where(np.isin(types, (b"S", b"R")), limits, lower)
+    if export.solver != "Xpress":  # which has the threshold after the name
+        lower = np.where(np.isin(types, (b"S", b"R")), limits, lower)
     given = np.flatnonzero((lower != 0) | (upper != np.where(types == b"B", 1, INFINITY)))
     lows, highs = (
         [
@@ -189,7 +222,8 @@ def _bounds(export: Export) -> Iterator[str]:
         _bound(export.colnames[j], *sides)
         for j, *sides in zip(given.tolist(), lows, highs, strict=True)
     ]
-    lines += [f" {_CONSTANT} = 1\n"] * bool(export.model.objconst)
+    if export.model.objconst and _has_constant_column(export.solver):
+        lines.append(f" {_CONSTANT} = 1\n")
     if lines:
         yield "Bounds\n" + "".join(lines)
 
@@ -202,26 +236,35 @@ def _bound(name: str, low: str, high: str) -> str:
 
 def _types(export: Export) -> Iterator[str]:
     types, names = export.domains.types, export.colnames
-    semi_integer = "is semi-integer, but Xpress drops its integrality here; give Xpress .mps output"
-    export.warn_of_columns(np.flatnonzero(types == b"R"), semi_integer)
-    for heading, letters in (
-        ("Generals", (b"I", b"R")),
-        ("Binaries", (b"B",)),
-        ("Semi-Continuous", (b"S", b"R")),
-    ):
-        if len(listed := np.flatnonzero(np.isin(types, letters))):
-            yield f"{heading}\n" + "".join(f" {names[j]}\n" for j in listed.tolist())
-    if len(listed := np.flatnonzero(types == b"P")):
-        yield "Partial Integers\n"
-        yield from (
-            f" {names[j]} >= {spelled(export.domains.limits[j])}\n" for j in listed.tolist()
-        )
+    if export.solver is None:
+        dropped = "is semi-integer, but Xpress drops its integrality here; write it `--for xpress`"
+        export.warn_of_columns(np.flatnonzero(types == b"R"), dropped)
+    sections = _XPRESS_TYPES if export.solver == "Xpress" else _TYPES
+    for heading, letters, has_threshold in sections:
+        if listed := np.flatnonzero(np.isin(types, letters)).tolist():
+            yield f"{heading}\n"
+        if has_threshold:
+            yield from (f" {names[j]} >= {spelled(export.domains.limits[j])}\n" for j in listed)
+        else:
+            yield "".join(f" {names[j]}\n" for j in listed)
+
+
+def _sets_as_rows(export: Export) -> Iterator[str]:
+    """Xpress's own spelling, in which it keeps a weight of 0."""
+    a = export.arguments
+    if not isinstance(a, MipArguments):
+        return
+    terms = _terms(a.dref, [export.colnames[j] for j in a.mscols.tolist()], np.diff(a.msstart))
+    for k, (start, stop) in enumerate(pairwise(a.msstart.tolist())):
+        yield f" {export.setnames[k]}:{_sum(terms[start:stop], [])} = S{a.qstype[k].decode()}\n"
 
 
 def _sets(export: Export) -> Iterator[str]:
     a = export.arguments
-    if not isinstance(a, MipArguments) or not a.nsets:
+    if not isinstance(a, MipArguments) or not a.nsets or export.solver == "Xpress":
         return
+    if not a.dref.all():
+        export.warn_of_claim("zero-weight")
     members = [
         f" {export.colnames[j]}:{w}"
         for j, w in zip(a.mscols.tolist(), spelled_each(a.dref), strict=True)

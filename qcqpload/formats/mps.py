@@ -7,6 +7,7 @@ shows, and in QCMATRIX it stands twice.
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 from typing import IO, Any
 
@@ -27,23 +28,29 @@ from qcqpload.model.names import unused_name
 _UNFIT = re.compile(r"""^[$*'"]|\s|^(?i:s[12])$""")
 
 
-def _unfit(names: list[str], _: bool) -> Iterator[int]:
+_TO_ESCAPE = re.compile(r"""^[$*'"]|[\s@\x00-\x1f\x7f]""")
+_HIGHS_KEYWORDS = ("name", "objsense", "qsection", "qcmatrix", "csection")  # even where indented
+
+
+def _unfit(solver: str | None, names: list[str], what: str) -> Iterator[int]:
+    reserved = _HIGHS_KEYWORDS if what == "column" and solver is None else ()
     for k, name in enumerate(names):
-        if _UNFIT.search(name) or not name.isprintable() or len(name.encode()) > LONGEST:
+        is_too_long = solver != "Xpress" and len(name.encode()) > LONGEST
+        if _UNFIT.search(name) or not name.isprintable() or is_too_long or name.lower() in reserved:
             yield k
 
 
-def write(model: ModelData, stream: IO[bytes]) -> list[Diagnostic]:
-    export = Export(model, _unfit)
-    export.warn_of_xpress_features()
-    semi_integers = np.flatnonzero(export.domains.types == b"R")
-    export.warn_of_columns(semi_integers, "is semi-integer, which CPLEX reads only from .lp output")
+def write(model: ModelData, stream: IO[bytes], solver: str | None) -> list[Diagnostic]:
+    export = Export(model, solver, partial(_unfit, solver), _TO_ESCAPE)
+    if solver is None:
+        semi_integers = np.flatnonzero(export.domains.types == b"R")
+        export.warn_of_columns(
+            semi_integers, "is semi-integer, which CPLEX reads only `--for cplex`"
+        )
     objective = unused_name(export.objname or "obj", set(export.rownames))
     if export.objname not in (None, objective):
-        export.warn(
-            "renamed",
-            f"the objective shares its name with a row, and is written as {quoted(objective)}",
-        )
+        message = f"the objective shares its name with a row, and is written as {quoted(objective)}"
+        export.warn(message, "renamed")
     sections = (
         _rows(export, objective),
         _columns(export, objective),
@@ -57,13 +64,20 @@ def write(model: ModelData, stream: IO[bytes]) -> list[Diagnostic]:
 
 
 def _header(export: Export) -> Iterator[str]:
-    if not "".join(
-        (*export.colnames, *export.rownames, *export.setnames, export.probname)
-    ).isascii():
-        yield "* ENCODING=UTF-8\n"  # CPLEX would assume Latin-1
+    if export.has_escapes:
+        yield "* Names escaped using: @\n"
+    if export.solver == "CPLEX":
+        yield "* ENCODING=ISO-8859-1\n"
+    elif export.solver is None and not (export.is_ascii and export.probname.isascii()):
+        yield "* ENCODING=UTF-8\n"
     yield f"NAME {'_'.join(export.probname.split())}\n"
     if export.model.objsense == "maximize":
         yield "OBJSENSE\n    MAX\n"
+
+
+def _own_word(word: str, names: list[str]) -> str:
+    """A name for a marker or a vector. Readers confuse one that a column or a row has too."""
+    return unused_name(word, {name for name in names if name.startswith(word)})
 
 
 def _lines(first: list[str], second: list[str], values: Floats) -> list[str]:
@@ -96,7 +110,11 @@ def _rows(export: Export, objective: str) -> Iterator[str]:
     ]
     marked = {*model.delayed_rows, *model.model_cuts}
     # Gurobi loses count of the rows if a quadratic one stands above one with an indicator.
-    last = set(export.arguments.qcrows.tolist()) if model.indicators else set()
+    last = (
+        set(export.arguments.qcrows.tolist())
+        if model.indicators and "Gurobi" in export.solvers
+        else set()
+    )
     order = sorted((k for k in range(len(lines)) if k not in marked), key=last.__contains__)
     yield f"ROWS\n N  {objective}\n" + "".join(lines[k] for k in order)
     for heading, rows in (("USERCUTS", model.model_cuts), ("LAZYCONS", model.delayed_rows)):
@@ -109,9 +127,12 @@ def _columns(export: Export, objective: str) -> Iterator[str]:
     entries = _lines(_pick(names, linear_columns(a)), _pick(export.rownames, a.mrwind), a.dmatval)
     costs, starts = _lines(names, [objective] * a.ncol, a.obj), a.mstart.tolist()
     has_cost = ((a.obj != 0) | (np.diff(a.mstart) == 0)).tolist()
-    is_whole = np.isin(export.domains.types, (b"I", b"B"))
+    is_whole = np.isin(
+        export.domains.types, [b"I", b"B", *([b"R"] if export.solver == "CPLEX" else [])]
+    )
     toggles = np.diff(is_whole, prepend=False, append=False).tolist()
-    markers = ["    MARKER  'MARKER'  'INTORG'\n", "    MARKER  'MARKER'  'INTEND'\n"]
+    marker = _own_word("MARKER", names)
+    markers = [f"    {marker}  'MARKER'  '{word}'\n" for word in ("INTORG", "INTEND")]
     lines = ["COLUMNS\n"]
     for j in range(a.ncol):
         if toggles[j]:
@@ -123,10 +144,12 @@ def _columns(export: Export, objective: str) -> Iterator[str]:
 def _sides(export: Export, objective: str) -> Iterator[str]:
     a, lower, upper = export.arguments, export.lower, export.upper
     rhs = np.where(_row_types(export) == "G", lower, np.where(upper < INFINITY, upper, NO_LIMIT))
-    given = np.flatnonzero(rhs)
-    yield "RHS\n" + "".join(_lines(["RHS"] * len(given), _pick(export.rownames, given), rhs[given]))
+    given, vector = np.flatnonzero(rhs), _own_word("RHS", [*export.rownames, objective])
+    yield "RHS\n" + "".join(
+        _lines([vector] * len(given), _pick(export.rownames, given), rhs[given])
+    )
     if export.model.objconst:
-        yield f"    RHS  {objective}  {spelled(-export.model.objconst)}\n"
+        yield f"    {vector}  {objective}  {spelled(-export.model.objconst)}\n"
     ranged = np.flatnonzero((lower > -INFINITY) & (upper < INFINITY) & (lower < upper))
     marked = [
         *export.model.delayed_rows,
@@ -135,7 +158,7 @@ def _sides(export: Export, objective: str) -> Iterator[str]:
     ]
     special = np.intersect1d(ranged, np.append(a.qcrows, np.array(marked, int)))
     export.warn_of_rows(
-        special,
+        special if export.solver != "Xpress" else [],
         "is a range and also quadratic, switched, delayed or a cut; not every solver reads that",
     )
     if len(ranged):
@@ -150,22 +173,26 @@ def _bounds(export: Export) -> Iterator[str]:
     if not len(given):
         return
     fields = (values[given].tolist() for values in (types, lower, upper, limits))
+    vector, semi_integer = (
+        _own_word("BOUND", export.colnames),
+        "SC" if export.solver == "CPLEX" else "SI",
+    )
     yield "BOUNDS\n" + "".join(
-        f" {kind} BOUND  {export.colnames[j]}{'' if value is None else '  ' + spelled(value)}\n"
+        f" {kind} {vector}  {export.colnames[j]}{'' if value is None else '  ' + spelled(value)}\n"
         for j, *domain in zip(given.tolist(), *fields, strict=True)
-        for kind, value in _bound_records(*domain)
+        for kind, value in _bound_records(semi_integer, *domain)
     )
 
 
 def _bound_records(
-    kind: bytes, lower: float, upper: float, limit: float
+    semi_integer: str, kind: bytes, lower: float, upper: float, limit: float
 ) -> Iterator[tuple[str, float | None]]:
     """An integer column gets both bounds, since the default for its upper one is 1."""
     if kind == b"B" and (lower, upper) == (0, 1):
         yield "BV", None
     elif kind in b"SR":
         yield "LO", limit
-        yield "SC" if kind == b"S" else "SI", upper if upper < INFINITY else NO_LIMIT
+        yield "SC" if kind == b"S" else semi_integer, upper if upper < INFINITY else NO_LIMIT
     elif lower == upper:
         yield "FX", lower
     elif (lower, upper) == (-INFINITY, INFINITY):
