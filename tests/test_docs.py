@@ -15,6 +15,7 @@ import solvers
 from helpers import ROOT, SAMPLES, command
 
 import qcqpload
+from qcqpload.checks.portability.claims import ALL
 from qcqpload.cli.checking import Checks, check_file
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.reading import Options
@@ -79,7 +80,7 @@ def test_the_page_of_codes_is_current():
 
 @pytest.mark.parametrize("name", [name for name, code in CODES.items() if code.bad])
 def test_the_bad_example_has_its_code_and_the_good_one_has_none(name, write):
-    code, checks = CODES[name], Checks(Options(), name == "portability", name == "numerics")
+    code, checks = CODES[name], Checks(Options(), ALL * (name == "portability"), name == "numerics")
 
     def codes(text):
         path = write(text)

@@ -2,34 +2,36 @@
 
 import re
 import string
+import tempfile
+from pathlib import Path
 
+import edits
 import pytest
 import solvers
-from helpers import GOOD_SAMPLES, GUROBI_HEADER, lp
+from helpers import GOOD_SAMPLES, GUROBI_HEADER, command, lp
+from hypothesis import given, settings
 from meaning import of_model
+from random_models import SEEDS, models, spell
 
 import qcqpload
-from qcqpload.checks.portability.claims import (
-    ALL,
-    CLAIMS,
-    DIALECT_CLAIMS,
-    REFUSES,
-    UNKNOWN_KEYWORDS,
-)
-from qcqpload.checks.portability.names import refused_by
+from qcqpload.checks.portability import gaps
+from qcqpload.checks.portability.claims import ALL, CLAIMS, REFUSES, UNKNOWN
+from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
+from qcqpload.checks.portability.outline import KNOWN_KEYWORDS
+from qcqpload.checks.portability.roles import WORDING, layout_of
 from qcqpload.cli.checking import Checks, check_file
+from qcqpload.diagnostics.report import Report
+from qcqpload.diagnostics.source import Source
 from qcqpload.parse.dialects import DIALECTS
 from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.front_end import parse
 from qcqpload.reading import Options
 
+SEMI = "Bounds\n 2 <= x <= 5\nSemis\n x"
 EXAMPLES = {
     "encoding": ["\ufeff" + lp(), lp().encode("utf-16"), ("\\ c\n" + lp()).replace("\n", "\r")],
     "pasted-symbol": [lp("c: x − y >= 1"), lp("c: x\xa0+ y >= 1")],
-    "unspaced": [
-        *(lp(f"c: {row}") for row in ("2x + y >= 1", "x+y >= 1", "x + y >=1", "x + y>= 1")),
-        *(lp(f"c: {row} <= 1") for row in ("[ x*y ]", "[x ^2 ]", "[ x ^2]", "x +[ x ^2 ]")),
-        lp(rest="Bounds\n x<=3"),
-    ],
+    "glued": [lp("c: 2x + y >= 1")],
     "sign-run": [lp("c: x + - y >= 1"), lp(objective="x - -2 y"), lp("c: x >= - -1")],
     "sign-run-without-number": [lp("c: x + -y >= 1")],
     "sign-run-spaced": [lp("c: x + - 2 y >= 1")],
@@ -38,7 +40,6 @@ EXAMPLES = {
         lp(objective="x + y + [ -\n y ^2 + x ^2 ] / 2"),
     ],
     "general-after-semi": [lp(rest="Bounds\n 2 <= x <= 5\nSemis\n x\nGenerals\n x")],
-    "set-name-unspaced": [lp(rest="SOS\n s:S2:: x:1 y:2")],
     "double-equals": [lp("c: x == 1")],
     "reversed-relation": [lp("c: x =< 1"), lp("c: x => 1")],
     "no-objective": ["Subject To\n c: x >= 1\nEnd\n"],
@@ -57,16 +58,11 @@ EXAMPLES = {
     "zero-on-left": [lp("c: 0 >= -1")],
     "ranged-row": [lp("c: 1 <= x + y <= 2")],
     "infinite-side": [lp("c: x + y <= inf")],
-    "rows-share-line": [lp("c: x >= 1 d: y >= 1"), lp("c: x >= 1 y >= 1")],
     "repeated-name": [lp("c: x >= 1\n c: y >= 1")],
     "quadratic-indicator": [lp("c: y = 1 -> [ x ^2 ] <= 1", "Binaries\n y")],
     "quadratic-delayed": [lp(rest="Lazy Constraints\n l: [ x ^2 ] <= 4")],
-    "bound-layout": [
-        lp(rest=f"Bounds\n {text}") for text in ("x <= 3 y <= 4", "x <=\n 3", "1 <= x\n <= 3")
-    ],
     "bound-descending": [lp(rest="Bounds\n 3 >= x >= 1")],
     "bound-value-first": [lp(rest="Bounds\n 3 = x")],
-    "bound-spaced-sign": [lp(rest="Bounds\n x >= - 3")],
     "bound-lifted": [lp(rest="Bounds\n x <= 3\n x free")],
     "undeclared-name": [lp(rest="Bounds\n z <= 3"), lp(rest="Generals\n z")],
     "integers-default": [lp(rest="Integers\n x")],
@@ -77,15 +73,47 @@ EXAMPLES = {
     "set-as-row": [lp("c: x + y >= 1\n s: 1 x + 2 y = S1")],
     "set-without-weights": [lp(rest="SOS\n s: S1:: x y")],
     "column-only-in-set": [lp(rest="SOS\n s: S1:: x:1 z:2")],
-    "bounds-after-types": [lp(rest="Generals\n x\nBounds\n x <= 9")],
-    "types-after-sets": [lp(rest="SOS\n s: S1:: x:1 y:2\nGenerals\n x")],
-    "rows-after-bounds": [lp(rest="Bounds\n x <= 9\nSubject To\n d: y <= 3")],
-    "keyword-in-line": [lp(rest="Bounds x <= 3"), lp().replace("\nSubject", " Subject")],
+    "form-feed": [lp("c: x\f+ y >= 1")],
+    "utf8-name": [lp("c: é + y >= 1")],
+    "latin1-name": [lp("c: é + y >= 1").encode("latin-1")],
+    "escaped-name": ["\\Names escaped using: @\n" + lp("c: a@20b >= 1")],
+    "last-line": ["min\n x\nst\n x >= 1"],
+    "after-end": [lp() + "End\n"],
+    "beside-end": [lp(rest="Generals").replace("End", "End x")],
+    "comment-touches-keyword": [lp(rest="Bounds\\ c\n x <= 1")],
+    "multi-objectives": [
+        lp(
+            sense="Minimize multi-objectives",
+            objective="Priority=1 Weight=1 AbsTol=0 RelTol=0\n x + y",
+        )
+    ],
+    "bare-multi-objectives": [lp(sense="Minimize multi-objectives")],
+    "empty-pool": [lp(rest="User Cuts"), lp(rest="SOS\nSOS\n s: S1:: x:1 y:2")],
+    "empty-types": [lp(rest="Generals\nSOS\n s: S1:: x:1 y:2")],
+    "sign-alone": [lp("-\n 2 y <= 8")],
+    "long-two": [lp("c: [ x ^2.0 ] <= 1")],
+    "long-number": [lp(f"c: x <= 0.{'1' * 300}")],
+    "overflowing-number": [lp(rest="Bounds\n x <= 1e999")],
+    "constant-comment": [lp(objective="x + y\n\\* constant term = 3 *\\")],
+    "odd-range": [lp(rest="Ranges\n 3 >= c >= 1"), lp(rest="Ranges\n 3 <= c <= inf")],
+    "repeated-pool-name": [lp(rest="Lazy Constraints\n c: x <= 1")],
+    "semi-twice": [lp(rest=SEMI + " x")],
+    "binary-and-more": [lp(rest="Binaries\n x\nSemis\n x")],
+    "no-threshold": [lp(rest="Bounds\n 2 <= x <= 9\nSemi Integers\n x")],
+    "lower-case-set": [lp(rest="SOS\n s: s1:: x:1 y:2")],
+    "set-named-as-column": [lp(rest="SOS\n s: S1:: x:1 y:2\n y: S2:: x:1 y:2")],
+    "empty-set": [lp(rest="SOS\n s: S1::")],
+    "zero-weight": [lp(rest="SOS\n s: S1:: x:0 y:1")],
+    "close-weights": [lp(rest="SOS\n s: S1:: x:1000 y:1000.001")],
+    "tiny-coefficient": [lp("c: 1e-13 x + y >= 1"), lp("c: y + [ 1e-14 x ^2 ] <= 1")],
+    "subnormal": [lp("c: x + y >= 1e-320")],
+    "huge-cost": [lp(objective="1e100 x + y")],
+    "empty-delayed": [lp(rest="Lazy Constraints\n l: >= -1")],
 }
 
 
-def notes(path, dialect="auto"):
-    result = check_file(str(path), Checks(Options(dialect), portable=True))
+def notes(path, dialect="auto", solvers=ALL):
+    result = check_file(str(path), Checks(Options(dialect), solvers))
     assert result.convexity is not None
     return [found.message for found in result.diagnostics if found.code == "portability"]
 
@@ -100,7 +128,7 @@ def dissenters(path, dialect="auto"):
     found = {}
     for solver in ALL:
         theirs = solvers.reading(solver, path)
-        if theirs is None or theirs.unordered() != ours.unordered():
+        if theirs is None or not edits.is_same(theirs, ours):
             found[solver] = theirs
     return found
 
@@ -116,30 +144,35 @@ def test_a_claim_names_exactly_the_solvers_that_differ(write, spelling, text):
     path, claim = write(text), CLAIMS[spelling]
     found, differing = notes(path), dissenters(path)
     assert any(message.startswith(claim.what) for message in found)
+    if UNKNOWN in claim.effects.values():
+        assert named(found) >= differing.keys()
+        return
     assert named(found) == differing.keys()
     for solver, effect in claim.effects.items():
-        if REFUSES not in effect or effect == REFUSES:
+        if solver in differing and (REFUSES not in effect or effect == REFUSES):
             assert (differing[solver] is None) == (effect == REFUSES)
 
 
-@pytest.mark.parametrize(("solver", "spelling"), DIALECT_CLAIMS)
-def test_claims_follow_the_dialect(write, solver, spelling):
+@pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.parametrize("spelling", [key for key, claim in CLAIMS.items() if claim.rule])
+def test_claims_follow_the_dialect(write, dialect, spelling):
     path = write(EXAMPLES[spelling][0])
-    assert named(notes(path, solver.lower())) == dissenters(path, solver.lower()).keys()
+    assert named(notes(path, dialect)) == dissenters(path, dialect).keys()
 
 
 @pytest.mark.parametrize(
     "spelling",
     sorted(
-        {*UNKNOWN_KEYWORDS, *keywords.kinds()}
+        {*KNOWN_KEYWORDS, *keywords.kinds(), "st:", "subject  to"}
         - keywords.FEATURES.keys()
-        - {"end", "range", "ranges"}
+        - {"end"}
     ),
 )
 def test_keywords(write, spelling):
-    kind = keywords.kinds()[spelling.rstrip(" :123")]
+    kind = keywords.kinds()[" ".join(spelling.rstrip(" :123").split())]
     bodies = {
         "BOUNDS": "{}\n x <= 4",
+        "RANGES": "{}\n 1 <= c <= 4",
         "SETS": "{}\n s: S1:: x:1 y:2",
         **dict.fromkeys(["DELAYED_ROWS", "MODEL_CUTS"], "{}\n l: x <= 4"),
         **dict.fromkeys(["SEMI_INTEGERS", "PARTIAL_INTEGERS"], "Bounds\n x <= 4\n{}\n x >= 2"),
@@ -148,12 +181,106 @@ def test_keywords(write, spelling):
     if kind in ("MINIMIZE", "MAXIMIZE", "ROWS"):
         text = lp().replace("Subject To" if kind == "ROWS" else "Minimize", spelling)
     path = write(text)
-    assert named(notes(path)) == dissenters(path).keys() == set(UNKNOWN_KEYWORDS.get(spelling, ()))
+    assert named(notes(path)) >= dissenters(path).keys()
+    if spelling in KNOWN_KEYWORDS:
+        assert named(notes(path)) == dissenters(path).keys()
+
+
+SECTIONS = [
+    "Subject To\n d: x <= 8",
+    "User Cuts\n u: x <= 9",
+    "Bounds\n x <= 4",
+    "Generals\n y",
+    "SOS\n s: S1:: x:1 y:2",
+]
+
+
+@pytest.mark.parametrize("first", SECTIONS)
+@pytest.mark.parametrize("second", SECTIONS)
+def test_the_order_of_sections(write, first, second):
+    path = write(lp(rest=f"{first}\n{second.replace(': ', '2: ', 1)}"))
+    assert named(notes(path)) == dissenters(path).keys()
+
+
+EVERY_PAIR = """Minimize
+ obj: 2 x - y + b + [ 2 x ^ 2 + x * y ] / 2 + z
+Subject To
+ c: x + 2 y >= -1
+ [ - x ^ 2 ] - z <= 4
+ i: b = 1 -> x <= 2
+Bounds
+ -2 <= y <= +5
+ x free
+ z <= 4
+Binaries
+ b
+SOS
+ s: S1:: x:1 y:-2
+ t: S2:: x:1 z:2
+End
+"""
+
+
+@pytest.mark.parametrize("gap", ["", " ", "\n "])
+def test_a_gap_that_is_safe_for_a_solver_is_read_by_it(write, gap):
+    headings = parse(EVERY_PAIR.encode(), "auto", Report(Source(None)), None).headings
+    layout, tried = layout_of(EVERY_PAIR.encode(), headings, False), 0
+    assert all(role in WORDING for pair in gaps.PAIRS for role in " ".join(pair[:2]).split())
+    for end, start in zip(layout.ends, layout.starts[1:], strict=False):
+        path = write(EVERY_PAIR[:end] + gap + EVERY_PAIR[start:])
+        if command(path).status == 0:
+            assert named(notes(path)) >= dissenters(path).keys(), path.read_text()
+            tried += 1
+    assert tried > 50
+
+
+def test_small_edits_that_pass_are_read_alike():
+    for package in ("xpress", "cplex", "gurobipy"):
+        solvers.need(package)
+    missed, _, needless_rate = edits.rates(seed=0, count=300)
+    assert missed == [] and needless_rate < 0.25
+
+
+WRITERS = {
+    "Xpress": lambda source, target: solvers.xpress_problem(source).writeProb(target, "l"),
+    "CPLEX": lambda source, target: solvers.cplex_problem(source).write(target),
+    "Gurobi": lambda source, target: solvers.gurobi_problem(source).write(target),
+}
+
+
+@pytest.mark.parametrize("solver", WRITERS)
+@settings(max_examples=settings().max_examples // 3)
+@given(models(), SEEDS)
+def test_a_solvers_own_file_has_no_note_for_it(solver, model, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        source, own = Path(folder, "in.lp"), Path(folder, "own.lp")
+        qcqpload.loads(spell(model, seed)).save(source, solver=solver.lower())
+        WRITERS[solver](str(source), str(own))
+        assert notes(own, solvers=[solver]) == [] or solver in dissenters(own)
+
+
+def test_for_asks_about_those_solvers_only(write):
+    path = write(lp("c: x+y >= 1", "Generals x"))
+    assert [
+        named([command("check", path, *words).out])
+        for words in (
+            ["--for", "xpress"],
+            ["--for", "gurobi"],
+            ["--for", "gurobi", "--for", "cplex"],
+        )
+    ] == [set(), {"Gurobi"}, {"Gurobi", "CPLEX"}]
+
+
+@pytest.mark.parametrize("word", sorted(LINE_OPENERS))
+def test_a_keyword_of_cplex_at_the_start_of_a_line(write, word):
+    path = write(lp(f"c: y + 2\n {word}\n >= 1", f"Generals\n {word}"))
+    found = solvers.reading("CPLEX", path)
+    assert found is None or found.columns.get(word, "")[2:3] != ("I",)
 
 
 SYMBOLS = set(string.punctuation) - set("\\:^")
 NAMES = [f"a{c}b" for c in sorted(SYMBOLS)] + [f"{c}a" for c in sorted(SYMBOLS - set("+-<=>[]*/"))]
-NAMES += ["é", "4a", "e", "e1", "Eel", "elm", "free", "max", *("a" * n for n in (254, 255, 256))]
+NAMES += ["4a", "e", "e.", "e1", "Eel", "elm", "free", "max", *("a" * n for n in (254, 255, 256))]
 NAMES += sorted(frozenset().union(*(dialect.reserved for dialect in DIALECTS.values())))
 
 
@@ -170,12 +297,12 @@ def test_names(write, dialect, is_column):
         found = solvers.reading(dialect.solver, write(lp(f"{name}: x + y >= 1")))
         return found and [row.name for row in found.rows] == [name] and len(found.columns) == 2
 
-    claimed = {NAMES[k] for k in refused_by(dialect, NAMES, is_column)}
+    claimed = {NAMES[k] for k in refused_by(dialect, NAMES, "column" if is_column else "row")}
     assert claimed == {name for name in NAMES if not is_taken(name)}
 
 
 def test_a_note_on_a_name_has_its_place(write):
-    result = check_file(str(write(lp("c: x + e1 >= 1"))), Checks(Options(), portable=True))
+    result = check_file(str(write(lp("c: x + e1 >= 1"))), Checks(Options(), ALL))
     assert [(d.line, d.column, named([d.message])) for d in result.diagnostics] == [
         (4, 9, {"CPLEX"})
     ]

@@ -51,7 +51,6 @@ def cplex_problem(path):
     problem = need("cplex").Cplex()
     for stream in ("log", "error", "warning", "results"):
         getattr(problem, f"set_{stream}_stream")(None)
-    problem.parameters.read.fileencoding.set("utf-8")
     problem.read(str(path))
     return problem
 
