@@ -5,15 +5,22 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
+import numpy as np
+
 _Result = TypeVar("_Result")
 HAS_SECOND_PROCESSOR = (os.cpu_count() or 1) > 1
 
 
 class SecondThread:
     def __init__(self, is_wanted: bool) -> None:
+        self._is_wanted = is_wanted
         self._pool = ThreadPoolExecutor(1) if is_wanted and HAS_SECOND_PROCESSOR else None
 
     def __enter__(self) -> "SecondThread":
+        if self._is_wanted:
+            # Freeing one large block makes glibc keep smaller ones for reuse. Otherwise each
+            # temporary array is mapped afresh, and every page of it faults.
+            np.empty(24 << 20, np.uint8)
         return self
 
     def __exit__(self, *_: object) -> None:

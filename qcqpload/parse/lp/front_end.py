@@ -4,9 +4,8 @@ import re
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Replacement, Report
-from qcqpload.parse import dialects
+from qcqpload.parse import Progress, dialects
 from qcqpload.parse.lp import header, keywords
-from qcqpload.parse.lp.bulk.scanner import Progress
 from qcqpload.parse.lp.clean import PASTED
 from qcqpload.parse.lp.doubts import layout, names
 from qcqpload.parse.lp.faults.site import Fault

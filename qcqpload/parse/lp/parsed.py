@@ -7,8 +7,9 @@ import numpy as np
 
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.report import Report
+from qcqpload.parse import Progress
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.lp.bulk.scanner import BulkScanner, Progress
+from qcqpload.parse.lp.bulk.scanner import BulkScanner
 from qcqpload.parse.lp.bulk.vocabulary import name_index
 from qcqpload.parse.lp.clean import clean
 from qcqpload.parse.lp.driver import Driver

@@ -14,7 +14,7 @@ SPACES = np.uint64(ord(" ") * EVERY_BYTE)
 _ROUNDS = 4
 # Random, so that files cannot easily be built to collide. No result depends on them.
 _MULTIPLIERS = np.frombuffer(os.urandom(MARGIN), np.uint64) | np.uint64(1)
-_masks = cache(leading_masks)
+masks = cache(leading_masks)
 
 
 def by_width(window: Window, starts: Ints, lengths: Ints) -> Iterator[tuple[Ints | slice, Words]]:
@@ -30,7 +30,7 @@ def by_width(window: Window, starts: Ints, lengths: Ints) -> Iterator[tuple[Ints
         if len(chosen := starts[which]):
             keys = window.load(chosen, width)
             keys ^= SPACES
-            keys &= _masks(width).take(lengths[which], axis=0)
+            keys &= masks(width).take(lengths[which], axis=0)
             keys ^= SPACES
             yield which, keys
         width, floor = 2 * width, 8 * width

@@ -5,9 +5,8 @@ from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from qcqpload.arrays.second_thread import SecondThread
+from qcqpload.parse import Progress
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp.bulk.expressions import Expressions
 from qcqpload.parse.lp.bulk.lists import Bounds, Names, Sets
@@ -21,8 +20,6 @@ from qcqpload.parse.statements import COLUMN_TYPES
 from qcqpload.parse.symbols import Symbols
 from qcqpload.parse.words.names import NameIndex
 from qcqpload.parse.words.window import Window
-
-Progress = Callable[[int, int], None] | None  # called with the bytes done and the bytes in all
 
 CHUNK_BYTES = 1 << 20
 SMALLEST_TEXT = 4096  # below this, the fixed cost of the numpy calls exceeds what they save
@@ -90,10 +87,7 @@ class BulkScanner:
         self._chunk: _Chunk | None = None
 
     def __enter__(self) -> "BulkScanner":
-        if len(self._text) > CHUNK_BYTES:
-            # Freeing one large block makes glibc keep smaller ones for reuse. Otherwise each
-            # temporary array is mapped afresh, and every page of it faults.
-            np.empty(24 << 20, np.uint8)
+        self._thread.__enter__()
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -1,0 +1,1 @@
+"""MPS text to `Statements`: fields -> sections -> records -> rows, columns, quadratic, sets."""
