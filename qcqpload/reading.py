@@ -15,11 +15,11 @@ from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import Draft, without_text
 from qcqpload.model.senses import with_written_senses
+from qcqpload.parse import Progress
 from qcqpload.parse.dialects import DIALECTS
-from qcqpload.parse.lp.bulk.scanner import Progress
-from qcqpload.parse.lp.front_end import parse
 from qcqpload.public_model import Model, published
 from qcqpload.text.decode import Decoded, decode
+from qcqpload.text.foreign import is_mps
 from qcqpload.text.unpack import read_bytes
 from qcqpload.translate.translator import translate
 
@@ -49,7 +49,7 @@ def load(
     max_size: int = limits.MAX_SIZE,
     max_diagnostics: int | None = None,
 ) -> Model:
-    """Read an LP file, or a .json or .npz that qcqpload wrote, from a path or an open file.
+    """Read an LP or MPS file, or a .json or .npz that qcqpload wrote, from a path or an open file.
 
     Raises `ModelError` if the model has errors, and `OSError` if the file cannot be read.
     """
@@ -126,6 +126,10 @@ def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
 
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
+    if is_mps(decoded.text):
+        from qcqpload.parse.mps.front_end import parse
+    else:
+        from qcqpload.parse.lp.front_end import parse
     statements = parse(decoded.text, options.dialect, report, progress)
     if decoded.mixed_at is not None:
         message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"

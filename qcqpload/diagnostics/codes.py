@@ -30,12 +30,17 @@ def _section(severity: Severity, reason: str, bad: str, good: str) -> Code:
     return Code(severity, reason, _lp(rest=bad), _lp(rest=good))
 
 
+def _mps(rows: str = "", columns: str = "", rest: str = "RHS\n rhs c 4\n") -> str:
+    head = f"NAME m\nROWS\n N obj\n L c\n{rows}"
+    return f"{head}COLUMNS\n x obj 1 c 1\n y c 2\n{columns}{rest}ENDATA\n"
+
+
 _GUROBI = "\\ LP format - for model browsing\n"
 
 # fmt: off
 _FILE_ERRORS = {
     "not-lp": Code(
-        "error", "The file is empty, or is something else: lp_solve's format, MPS, prose, binary "
+        "error", "The file is empty, or is something else: lp_solve's format, prose, binary "
         "data. The message says what it appears to be.",
         "min: x + y;\nc: x + y >= 1;\n", _lp()),
     "bad-encoding": Code(
@@ -64,6 +69,9 @@ _FILE_ERRORS = {
     "unknown-name": _section(
         "error", "A statement refers to a row or a column that the file does not define.",
         "Ranges\n 1 <= d <= 5", "Ranges\n 1 <= c <= 5"),
+    "ambiguous-name": Code(
+        "error", "Two rows of an MPS file have one name, so their entries cannot be told apart.",
+        _mps(rows=" G c\n"), _mps(rows=" G d\n")),
     "missing-section": Code(
         "error", "Text stands above the first section, or rows stand in the objective. A model "
         "starts with `Minimize`, `Maximize` or `Subject To`; comments start with a backslash.",
@@ -237,6 +245,31 @@ _WARNINGS = {
     "missing-end": Code(
         "warning", "The file has no `End`, so it may have been cut short between two statements.",
         _lp().removesuffix("End\n"), _lp()),
+    "extra-objective": Code(
+        "warning", "An MPS file has a further row of type N, or a range on such a row. It is "
+        "dropped, as in all three solvers.", _mps(rows=" N other\n"), _mps()),
+    "extra-vector": Code(
+        "warning", "RHS, RANGES or BOUNDS holds several named vectors. Xpress and CPLEX read only "
+        "the first, and Gurobi all. The dialect decides.",
+        _mps(rest="RHS\n a c 4\n b obj 1\n"), _mps(rest="RHS\n a c 4\n a obj 1\n")),
+    "repeated-entry": Code(
+        "warning", "An MPS file gives a coefficient, a right side, a range or a quadratic section "
+        "twice. Solvers sum, choose or refuse; the dialect decides.",
+        _mps(columns=" y c 3\n"), _mps()),
+    "split-column": Code(
+        "warning", "A column's entries do not stand together. They are read as one column; Xpress "
+        "drops the later ones, and CPLEX and Gurobi make two.",
+        _mps(" L d\n", " x d 3\n"), _mps(" L d\n", " y d 3\n")),
+    "negative-upper": Code(
+        "warning", "In MPS, a negative upper bound alone makes the lower one minus infinity, as in "
+        "CPLEX and Gurobi. Xpress refuses it, and so does the xpress dialect when it is asked for.",
+        _mps(rest="BOUNDS\n UP b x -2\n"), _mps(rest="BOUNDS\n MI b x\n UP b x -2\n")),
+    "disputed-form": Code(
+        "warning",
+        "The solvers drop or refuse this form of an MPS section, or read it differently. "
+        "The message says what is loaded.",
+        _mps(rest="QMATRIX\n x x 4\n x y 1\n y y 4\n"),
+        _mps(rest="QMATRIX\n x x 4\n x y 1\n y x 1\n y y 4\n")),
     "renamed": _objective(
         "warning", "A name cannot be written so that Xpress, CPLEX and Gurobi all read it, and is "
         "changed in the `.lp` or `.mps` output.", "x + y + e1", "x + y + z1"),

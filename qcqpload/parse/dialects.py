@@ -3,6 +3,9 @@
 import re
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Literal
+
+Repeat = Literal["first", "last", "sum"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,15 @@ class Dialect:
     constant_column: str | None  # fixed at 1 and in no row, it is the objective's constant
     refused_first: bytes  # characters that this solver refuses at the start of a name
     reserved: frozenset[str]  # words that this solver does not take as a column's name
+    # In MPS: which counts where a thing is given twice, and other points of dispute.
+    repeated_entry: Repeat = "sum"
+    repeated_side: Repeat = "first"
+    repeated_bound: Repeat = "last"
+    repeated_matrix: Repeat = "first"  # two quadratic sections for one row
+    mirrored_entry: Repeat = "first"  # an entry of a triangle, and its mirror image
+    reads_all_vectors: bool = False  # of RHS, RANGES and BOUNDS, and not only the first
+    threshold_without_lower: int = 1  # of an `SC` or `SI` bound
+    negative_upper_frees_lower: bool = False
     reads_escapes: bool = False  # `x@5B1@5D` is `x[1]`, under a comment that announces it
     reads_constant_comment: bool = False  # `\* constant term = 100 *\`
     merges_terms: bool = False  # the writer lists a column once in a row
@@ -63,6 +75,9 @@ CPLEX = Dialect(
     constant_column=None,
     refused_first=b"0123456789./",
     reserved=frozenset(),
+    repeated_side="last",
+    repeated_matrix="last",
+    negative_upper_frees_lower=True,
 )
 GUROBI = Dialect(
     solver="Gurobi",
@@ -78,6 +93,13 @@ GUROBI = Dialect(
     reserved=frozenset(
         f"{_RESERVED_BY_BOTH} min max minimize maximize minimum maximum scenario cones".split()
     ),
+    repeated_entry="first",
+    repeated_bound="first",
+    repeated_matrix="sum",
+    mirrored_entry="sum",
+    reads_all_vectors=True,
+    threshold_without_lower=0,
+    negative_upper_frees_lower=True,
 )
 DIALECTS = {dialect.solver.lower(): dialect for dialect in (XPRESS, CPLEX, GUROBI)}
 
@@ -117,3 +139,13 @@ def choose(name: str, text: bytes, comments_end: int) -> Dialect:
     if CONSTANT_COMMENT.encode() in comments:
         return replace(dialect, constant_column=GUROBI.constant_column)
     return dialect
+
+
+def choose_for_mps(name: str, comments: bytes) -> Dialect:
+    """Unless Xpress is asked for, a negative upper bound is read as every other solver reads it."""
+    assumed = replace(XPRESS, is_assumed=True, negative_upper_frees_lower=True)
+    if re.match(rb"\s*\* ?ENCODING=", comments):
+        assumed = replace(CPLEX, is_assumed=True, writer="CPLEX")
+    return replace(
+        DIALECTS.get(name, assumed), constant_column=None, declarations_make_columns=False
+    )

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arrays import Ints
+from qcqpload.arrays import Floats, Ints, owners
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.symbols import Symbols
 
@@ -137,6 +137,7 @@ class Statements:
     skipped_in_rows: set[str] = field(default_factory=set)  # with the objective and the sets
     skipped_in_domains: set[str] = field(default_factory=set)
 
+    is_mps: bool = False
     has_escapes: bool = False  # names are written as `model/escapes.py` says
     statement_offset: int = 0  # while parsing: where the statement in hand began
     headings: list[Heading] = field(default_factory=list)
@@ -152,6 +153,10 @@ class Statements:
     terms: Terms = field(default_factory=Terms)
     products: Products = field(default_factory=Products)
     ranged_rows: "array[int]" = field(default_factory=lambda: array("i"))
+    # MPS gives these outright. Otherwise the counts in `rows`, and the sides, imply them.
+    term_rows: Ints | None = None
+    product_rows: Ints | None = None
+    range_widths: Floats | None = None
     indicators: Indicators = field(default_factory=Indicators)
 
     bounds: Bounds = field(default_factory=Bounds)
@@ -164,6 +169,12 @@ class Statements:
     constants: Constants = field(default_factory=Constants)
     odd_brackets: Brackets = field(default_factory=Brackets)  # `/ 2` is missing, or is in a row
     ranges: Bounds = field(default_factory=Bounds)  # by the symbol of the row's name
+
+    def rows_of_terms(self) -> Ints:
+        return owners(self.rows["terms"]) if self.term_rows is None else self.term_rows
+
+    def rows_of_products(self) -> Ints:
+        return owners(self.rows["products"]) if self.product_rows is None else self.product_rows
 
     def first_mentions(self) -> Ints:
         """The offset at which each symbol is first used or declared, or UNUSED."""

@@ -38,6 +38,7 @@ class Symbols:
         return np.flatnonzero(self._is_unused.take(symbols))
 
     def use_all(self, symbols: Ints, offsets: Ints) -> None:
+        self._grow()
         self._is_unused[symbols] = False
         np.minimum.at(self._first_use, symbols.astype(np.intp), offsets)
 

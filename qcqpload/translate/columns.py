@@ -7,11 +7,11 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.diagnostics.suggest import nearest_name
 from qcqpload.model.escapes import unescaped
-from qcqpload.parse.lp.faults.outline import nearest_keyword
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
-from qcqpload.translate.names import nearest_name, unique_names
+from qcqpload.translate.names import unique_names
 
 
 @dataclass
@@ -81,6 +81,8 @@ def constant_symbol(statements: Statements, name: str | None) -> int | None:
 def _report_strays(
     strays: list[tuple[int, str]], columns: Columns, statements: Statements, report: Report
 ) -> None:
+    from qcqpload.parse.lp.faults.outline import nearest_keyword
+
     def describe(stray: tuple[int, str]) -> Finding:
         offset, name = stray
         keyword = nearest_keyword(name.encode())

@@ -93,6 +93,8 @@ class Domains:
         crossed = (lower > upper) | (lower >= INFINITY) | (upper <= -INFINITY)
 
         def hint(j: int) -> str:
+            if self._statements.is_mps:
+                return "to let it go below zero, give it an `MI` bound, and no other lower one"
             bound = f"-inf <= {self._columns.names[j]} <= {spelled(upper[j])}"
             return f"to let it go below zero, write {quoted(bound)}"
 

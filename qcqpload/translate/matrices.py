@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, gather, owners
+from qcqpload.arrays import Floats, Ints, gather
 from qcqpload.arrays.sorting import repeats, sum_by_keys
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
@@ -42,7 +42,7 @@ class Matrices:
             self._objective(),
             self._triangles(statements.objective_products),
             self._linear(),
-            self._triangles(statements.products, owners(statements.rows["products"])),
+            self._triangles(statements.products, statements.rows_of_products()),
         )
 
     def _objective(self) -> tuple[Floats, float]:
@@ -61,13 +61,15 @@ class Matrices:
 
     def _linear(self) -> Linear:
         statements, names = self._statements, self._columns.names
-        terms, counts = statements.terms, statements.rows["terms"]
+        terms = statements.terms
         values, (cols, rows) = sum_by_keys(
-            terms["value"], gather(self._columns.of_symbol, terms["symbol"]), owners(counts)
+            terms["value"],
+            gather(self._columns.of_symbol, terms["symbol"]),
+            statements.rows_of_terms(),
         )
         if statements.dialect.merges_terms and len(values) < np.count_nonzero(terms["value"]):
             written = gather(self._columns.of_symbol, terms["symbol"])
-            self._report_repeats(written, owners(counts), statements.rows["offset"])
+            self._report_repeats(written, statements.rows_of_terms(), statements.rows["offset"])
         statements.terms.clear()
         self._check_sums(values, lambda k: (statements.rows["offset"][rows[k]], [names[cols[k]]]))
         return Linear(cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values)

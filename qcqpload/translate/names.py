@@ -1,7 +1,4 @@
-"""Make names unique, and find the name that a stray one was meant to be."""
-
-import difflib
-import re
+"""Make the names of rows, sets and columns unique."""
 
 import numpy as np
 
@@ -56,30 +53,3 @@ def _rename_repeats(
         return Finding(offsets[position], message, "give each its own name")
 
     report.add_each("repeated-name", renamed, describe)
-
-
-def nearest_name(name: str, names: list[str]) -> str | None:
-    """Among many names, only those that share the head or the tail are compared in full."""
-    folded = name.casefold()
-    if len(name) > 300:
-        return None
-    if len(names) > 2000:
-        head, tail = name[: len(name) // 2 + 1], name[len(name) // 2 :]
-        alike = (other for other in names if other.startswith(head) or other.endswith(tail))
-        names = sorted(
-            alike, key=lambda other: len(set(other) ^ set(name)) + abs(len(other) - len(name))
-        )
-    by_folded = {other.casefold(): other for other in reversed(names[:2000]) if len(other) <= 300}
-    close = difflib.get_close_matches(folded, by_folded, 20, 0.65)
-    return next((by_folded[other] for other in close if not _are_siblings(folded, other)), None)
-
-
-def _are_siblings(one: str, other: str) -> bool:
-    """Whether they differ in an index, as `x1` and `x2` do, or `ship(a)` and `ship(b)`."""
-    if re.findall("[0-9]+", one) != re.findall("[0-9]+", other):
-        return True
-    if one != other and one[:-1] == other[:-1]:
-        return True
-    parts = (re.findall(r"[^\W_]+", name)[1:] for name in (one, other))
-    pairs = zip(*parts, strict=False)
-    return any(difflib.SequenceMatcher(None, *pair).ratio() < 0.8 for pair in pairs)

@@ -35,9 +35,14 @@ def translate_sides(statements: Statements, report: Report) -> Sides:
     types = np.array([b"N", b"G", b"L", b"E"]).take(has_lower + 2 * has_upper)
     rhs = np.where(has_upper, upper, np.where(has_lower, lower, 0.0))
     ranged = np.frombuffer(statements.ranged_rows, np.intc)
-    ranged = ranged[(has_lower & has_upper & ~crossed)[ranged]]
-    widths = np.zeros(len(types))
-    types[ranged], widths[ranged] = b"R", to_finite(upper[ranged] - lower[ranged])
+    given = (
+        upper[ranged] - lower[ranged]
+        if statements.range_widths is None
+        else statements.range_widths
+    )
+    is_range = (has_lower & has_upper & ~crossed)[ranged]
+    ranged, widths = ranged[is_range], np.zeros(len(types))
+    types[ranged], widths[ranged] = b"R", to_finite(given[is_range])
 
     def describe_blurred(k: int) -> Finding:
         message = f"`rhs - range` cannot give the lower side {spelled(lower[k])} exactly"

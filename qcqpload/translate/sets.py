@@ -68,9 +68,11 @@ def translate_indicators(
     ).tolist()
     wrong = [k for k in wrong if columns.names[switches[k]] not in statements.skipped_in_domains]
 
+    how = "give it a `BV` bound" if statements.is_mps else "list it under `Binaries`"
+
     def describe(k: int) -> Finding:
         message = f"{columns.cite(switches[k])} switches this row, but is not binary"
-        return Finding(table["offset"][k], message, "list it under `Binaries`")
+        return Finding(table["offset"][k], message, how)
 
     report.add_each("bad-indicator", wrong, describe)
     marked = rows_under(statements, "DELAYED_ROWS") + rows_under(statements, "MODEL_CUTS")

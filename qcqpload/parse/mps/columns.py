@@ -1,0 +1,157 @@
+"""The columns, with their bounds and types."""
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Mask
+from qcqpload.diagnostics.report import Finding
+from qcqpload.parse.mps.meaning import Meaning
+from qcqpload.parse.mps.records import BOUND_TYPES, repeated
+from qcqpload.parse.mps.rows import COUNTING
+from qcqpload.parse.statements import ABSENT, COLUMN_TYPES
+
+_VALUE = np.nan
+# What each type makes of the lower and the upper bound.
+_LOWER = {"LO": _VALUE, "FX": _VALUE, "LI": _VALUE, "FR": -np.inf, "MI": -np.inf, "BV": 0}
+_UPPER = dict.fromkeys(["UP", "FX", "UI", "SC", "SI"], _VALUE) | {
+    "FR": np.inf,
+    "PL": np.inf,
+    "BV": 1,
+}
+
+
+def add_columns(meaning: Meaning, apexes: Ints) -> None:
+    """A cone makes its `apexes` non-negative."""
+    records, s, table = meaning.records, meaning.statements, meaning.records.bounds
+    symbols, offsets = records.columns["column"], records.columns["offset"]
+    s.symbols.use_all(symbols, offsets)
+    _report_split(meaning)
+    is_marked = np.zeros(len(meaning.is_column), bool)
+    opens = np.append(False, records.integer_markers["opens"] > 0)
+    is_marked[symbols[opens[records.integer_markers["offset"].searchsorted(offsets)]]] = True
+
+    known = meaning.is_column.take(table["column"])
+    outcome = "its bounds are ignored, as in Xpress and Gurobi; CPLEX refuses the file"
+    strays = table["column"][~known], table["offset"][~known]
+    meaning.report_unknown("column", *strays, "unused-name", outcome)
+    lines = _Lines(meaning, np.flatnonzero(known & meaning.in_vector(table, "BOUNDS")))
+    lower, upper = lines.side("lower", _LOWER), lines.side("upper", _UPPER)
+    lines.settle_negative_uppers(lower, upper)
+    lines.settle_thresholds(lower)
+    lower[apexes] = np.fmax(lower[apexes], 0)
+    places = s.symbols.first_uses()[: len(lower)].copy()
+    places[lines.columns] = lines.offsets
+    bounded = np.flatnonzero(~(np.isnan(lower) & np.isnan(upper)))
+    s.bounds.extend(places[bounded], bounded, lower[bounded], upper[bounded])
+
+    is_whole, is_semi = is_marked | lines.having("LI", "UI"), lines.having("SC", "SI")
+    is_binary = lines.having("BV") | (is_marked & ~lines.having(*BOUND_TYPES))
+    is_semi_integer = lines.having("SI") | (is_semi & is_whole)
+    limits = np.full(len(lower), ABSENT)
+    limits[lines.columns[lines.are("PI")]] = lines.values[lines.are("PI")]
+    for section, which in {
+        "GENERALS": is_whole & ~is_binary & ~is_semi & np.isnan(limits),
+        "BINARIES": is_binary,
+        "SEMI_CONTINUOUS": is_semi & ~is_semi_integer,
+        "SEMI_INTEGERS": is_semi_integer,
+        "PARTIAL_INTEGERS": ~np.isnan(limits),
+    }.items():
+        listed = np.flatnonzero(which)
+        kinds = np.full(len(listed), COLUMN_TYPES.index(section))
+        s.declarations.extend(places[listed], listed, kinds, limits[listed])
+    rounded = (
+        "this semi-integer's threshold is no integer: Xpress rounds it up, and Gurobi keeps it"
+    )
+    fractional = places[is_semi_integer & (lower > np.floor(lower))]
+    meaning.report.add_each(
+        "semi-continuous", fractional, lambda at: Finding(at, rounded, "round it up")
+    )
+    negative = "a threshold cannot be negative"
+    meaning.report.add_each("bad-threshold", places[limits < 0], lambda at: Finding(at, negative))
+
+
+def _report_split(meaning: Meaning) -> None:
+    table = meaning.records.columns
+
+    def describe(k: int) -> Finding:
+        message = (
+            f"{meaning.column_name(table['column'][k])} goes on here, after other columns, and is "
+            "read as one. Xpress drops these entries; CPLEX and Gurobi make a second column"
+        )
+        return Finding(table["offset"][k], message, "keep a column's entries together")
+
+    if len(table) > meaning.is_column.sum():
+        meaning.report.add_each("split-column", repeated("sum", table["column"])[0], describe)
+
+
+class _Lines:
+    """The lines of BOUNDS that count. What the methods return has an entry per column symbol."""
+
+    def __init__(self, meaning: Meaning, at: Ints) -> None:
+        table, self._meaning = meaning.records.bounds, meaning
+        self._types, self.columns = table["type"][at], table["column"][at]
+        self.offsets, self.values = table["offset"][at], table["value"][at]
+        is_open = self.are("SC", "SI") & np.isnan(self.values)
+        self.values[is_open] = np.inf
+        message = "this bound has no value, and is read as infinite; Xpress and CPLEX take 0"
+        meaning.report.add_each(
+            "semi-continuous",
+            self.offsets[is_open],
+            lambda at: Finding(at, message, "give the value"),
+        )
+
+    def are(self, *types: str) -> Mask:
+        return np.isin(BOUND_TYPES, types).take(self._types)
+
+    def having(self, *types: str) -> Mask:
+        found = np.zeros(len(self._meaning.is_column), bool)
+        found[self.columns[self.are(*types)]] = True
+        return found
+
+    def side(self, name: str, settings: dict[str, float]) -> Floats:
+        """NaN where none is given."""
+        meaning, at = self._meaning, np.flatnonzero(self.are(*settings))
+        fixed = np.array([settings.get(kind, _VALUE) for kind in BOUND_TYPES]).take(self._types[at])
+        columns, values = self.columns[at], np.where(np.isnan(fixed), self.values[at], fixed)
+        rule = meaning.dialect.repeated_bound
+        later, earlier, counts = repeated(rule, columns)
+
+        def describe(k: int) -> Finding:
+            message = (
+                f"{meaning.column_name(columns[k])} gets a second {name} bound; {COUNTING[rule]}. "
+                "Xpress takes the last, Gurobi the first, and CPLEX refuses the file"
+            )
+            return Finding(self.offsets[at[k]], message, "remove the bound that is not meant")
+
+        meaning.report.add_each("repeated-bound", later[values[later] != values[earlier]], describe)
+        side = np.full(len(meaning.is_column), ABSENT)
+        side[columns[counts]] = values[counts]
+        return side
+
+    def settle_negative_uppers(self, lower: Floats, upper: Floats) -> None:
+        meaning, is_alone = self._meaning, (upper < 0) & np.isnan(lower)
+        if not meaning.dialect.negative_upper_frees_lower:
+            return
+
+        def describe(k: int) -> Finding:
+            message = (
+                f"{meaning.column_name(self.columns[k])} has a negative upper bound alone, so "
+                "its lower one is minus infinity, as in CPLEX and Gurobi; Xpress refuses the file"
+            )
+            return Finding(self.offsets[k], message, "give it an `MI` bound too")
+
+        meaning.report.add_each("negative-upper", np.flatnonzero(is_alone[self.columns]), describe)
+        lower[is_alone] = -np.inf
+
+    def settle_thresholds(self, lower: Floats) -> None:
+        meaning, lacks = self._meaning, self.are("SC", "SI") & np.isnan(lower[self.columns])
+        default = meaning.dialect.threshold_without_lower
+
+        def describe(k: int) -> Finding:
+            message = (
+                f"{meaning.column_name(self.columns[k])} has no threshold, and gets {default}; "
+                "Xpress and CPLEX take 1, and Gurobi 0"
+            )
+            return Finding(self.offsets[k], message, "give the threshold as an `LO` bound")
+
+        meaning.report.add_each("semi-continuous", np.flatnonzero(lacks), describe)
+        lower[self.columns[lacks]] = default

@@ -1,0 +1,78 @@
+"""Parse a decoded MPS text, in the free format or the fixed one."""
+
+import re
+
+import numpy as np
+
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse import Progress, dialects
+from qcqpload.parse.mps import columns, quadratic, rows, sets
+from qcqpload.parse.mps.meaning import Meaning
+from qcqpload.parse.mps.sections import SectionReader
+from qcqpload.parse.statements import Statements
+from qcqpload.parse.symbols import Symbols
+
+_COMMENTS = re.compile(rb"(?:\s*\*[^\n]*){0,1000}")
+_NOTHING_MORE = re.compile(rb"(?:[\s\0\x1a]*[*$][^\n]*){0,9999}[\s\0\x1a]*")
+
+
+def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) -> Statements:
+    """The fixed format differs only where free fields do not fit, so it is tried only then."""
+    text = source if source.isascii() else source.replace("\xa0".encode(), b"  ")
+
+    def attempt(is_fixed: bool, gives_up: bool = False) -> Statements:
+        report.clear()
+        reader = SectionReader(text, is_fixed, report)
+        reader.read(progress, gives_up)
+        is_cut = reader.end is None and bool(report.errors)
+        return _statements(text, reader, dialect_name, report, is_cut)
+
+    statements = attempt(is_fixed=False, gives_up=True)
+    if report.errors:
+        statements = attempt(is_fixed=True)
+    if faults := report.errors:  # in neither format is it sound, so the fewer faults are shown
+        statements = attempt(is_fixed=False)
+        if report.errors > faults:
+            statements = attempt(is_fixed=True)
+    return statements
+
+
+def _statements(
+    text: bytes, reader: SectionReader, dialect_name: str, report: Report, is_cut: bool
+) -> Statements:
+    records, comments = reader.records, next(_COMMENTS.finditer(text))[0]
+    names, dialect = records.column_names, dialects.choose_for_mps(dialect_name, comments)
+    s = Statements(None, dialect, Symbols(names.names, names.symbol), is_mps=True)
+    s.has_escapes = dialect.reads_escapes and b"Names escaped using: @" in comments
+    s.skipped_in_domains = s.skipped_in_rows = records.skipped
+    meaning = Meaning(records, s, report)
+    for heading, lines in meaning.listed("NAME")[:1]:
+        s.probname = " ".join(word for _, word in heading[1:]).removesuffix(" FREE") or None
+        for line in lines[:1]:
+            report.add(
+                "missing-section",
+                line[0][0],
+                "this line stands in no section",
+                "is `ROWS` missing?",
+            )
+    rows.set_sense(meaning, comments)
+    rows.add_rows(meaning)
+    quadratic.add_matrices(meaning)
+    by_name = {}
+    if meaning.listed("CSECTION", "SOS", "SETS", "INDICATORS"):
+        by_name = {
+            names.names[symbol]: symbol for symbol in np.flatnonzero(meaning.is_column).tolist()
+        }
+    columns.add_columns(meaning, apexes=quadratic.add_cones(meaning, by_name))
+    sets.add_sets(meaning, by_name)
+    sets.add_indicators(meaning, by_name)
+
+    if reader.end is None and not is_cut:
+        message = "the file has no `ENDATA`, so it may be cut short; all three solvers refuse it"
+        hint = "if nothing is missing, add a line `ENDATA`"
+        report.add("missing-end", len(text.rstrip()), message, hint)
+    elif reader.end and (more := next(_NOTHING_MORE.finditer(text, reader.end)).end()) < len(text):
+        message = "this text stands after `ENDATA`, and is ignored, as in all three solvers"
+        hint = "if its sections belong to the model, move them above `ENDATA`; otherwise remove it"
+        report.add("after-end", more, message, hint)
+    return s

@@ -1,0 +1,166 @@
+"""The quadratic sections and the cones, as the numbers that an LP bracket would hold.
+
+section               holds                   of
+QUADOBJ               one triangle            the objective's x'Qx / 2
+QMATRIX               all of Q                the objective's x'Qx / 2
+QSECTION              one triangle            x'Qx / 2, in the objective or a row
+QCMATRIX              all of Q                a row's x'Qx, or the objective's x'Qx / 2
+"""
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Mask, changes
+from qcqpload.arrays.sorting import is_ascending, stable_order
+from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Finding
+from qcqpload.model import halving
+from qcqpload.parse.mps.meaning import Meaning
+from qcqpload.parse.mps.records import repeated
+from qcqpload.parse.mps.rows import COUNTING
+from qcqpload.parse.statements import ABSENT, OBJECTIVE
+
+_APEXES = {"QUAD": 1, "RQUAD": 2}
+
+
+def add_matrices(meaning: Meaning) -> None:
+    matrices, table, s = (
+        meaning.records.matrices,
+        meaning.records.matrix_entries,
+        meaning.statements,
+    )
+    s.product_rows = np.zeros(0, np.int32)
+    if not len(table):
+        return
+    rows, counts = _rows_of_matrices(meaning)
+    offsets, first, second, values = (table[key] for key in table.FIELDS)
+    sizes = np.diff(offsets.searchsorted(matrices["offset"]), append=len(offsets))
+    matrix = np.repeat(np.arange(len(matrices), dtype=np.int32), sizes)[: len(offsets)]
+    for symbols in (first, second):
+        _adopt_columns(meaning, symbols, offsets)
+    if not (kept := counts.take(matrix)).all():
+        offsets, matrix, first, second, values = (
+            a[kept] for a in (offsets, matrix, first, second, values)
+        )
+    places = meaning.places()
+    at, values = _one_triangle(
+        meaning, offsets, matrix, places.take(first), places.take(second), values
+    )
+    matrix, first, second = matrix[at], first[at], second[at]
+    written, rows = halving.written(first, second, values), rows.take(matrix)
+    written[(rows >= 0) & (matrices["is_qsection"] > 0).take(matrix)] /= 2
+    for products, which in ((s.objective_products, rows == OBJECTIVE), (s.products, rows >= 0)):
+        products.extend(first[which], second[which], written[which])
+    s.product_rows = rows[rows >= 0]
+
+
+def _adopt_columns(meaning: Meaning, symbols: Ints, offsets: Ints) -> None:
+    """SCIP leaves a column out of COLUMNS if it has only quadratic entries."""
+    at = np.flatnonzero(~meaning.is_column.take(symbols))
+    at = np.sort(at[np.unique(symbols[at], return_index=True)[1]])
+    outcome = "it is made one, as in HiGHS; Xpress and CPLEX drop its entries, and Gurobi refuses"
+    meaning.report_unknown("column", symbols[at], offsets[at], "disputed-form", outcome)
+    meaning.is_column[symbols[at]] = True
+    meaning.records.columns.extend(offsets[at], symbols[at])
+
+
+def _rows_of_matrices(meaning: Meaning) -> tuple[Ints, Mask]:
+    """Each section's row, and whether the section counts."""
+    matrices, report, rule = (
+        meaning.records.matrices,
+        meaning.report,
+        meaning.dialect.repeated_matrix,
+    )
+    offsets, is_named = matrices["offset"], matrices["row"] > 0
+    rows = np.full(len(matrices), OBJECTIVE, np.int32)
+    rows[is_named] = meaning.rows(matrices["row"][is_named], offsets[is_named])
+    disputed = (
+        "this QSECTION is read as a triangle of the Q in x'Qx / 2, as in Gurobi; Xpress drops it, "
+        "and CPLEX refuses it"
+    )
+    hint = "for the objective, write QUADOBJ; for a row, QCMATRIX, with both triangles halved"
+    is_disputed = (matrices["is_qsection"] > 0) & ((rows >= 0) | ~is_named)
+    report.add_each("disputed-form", offsets[is_disputed], lambda at: Finding(at, disputed, hint))
+    later, _, counts = repeated(rule, rows - rows.min())
+    twice = (
+        f"this is a second quadratic section for its row; {COUNTING[rule]}. Xpress takes the "
+        "first, CPLEX the last, and Gurobi sums or refuses them"
+    )
+    later = later[rows[later] >= OBJECTIVE]
+    report.add_each(
+        "repeated-entry", offsets[later], lambda at: Finding(at, twice, "write one section")
+    )
+    return rows, counts & (rows >= OBJECTIVE)
+
+
+def _one_triangle(
+    meaning: Meaning, offsets: Ints, matrix: Ints, first: Ints, second: Ints, values: Floats
+) -> tuple[Ints | slice, Floats]:
+    """One entry for each pair of columns in a section, and the value that Q has there."""
+    is_full = (meaning.records.matrices["is_full"] > 0).take(matrix) & (first != second)
+    keys = matrix, np.minimum(first, second), np.maximum(first, second)
+    if not is_full.any() and is_ascending(*keys):
+        return slice(None), values
+    order = stable_order(*keys)
+    starts = np.flatnonzero(changes(*(key.take(order) for key in keys)))
+    sizes = np.diff(starts, append=len(order))
+    one, other = order.take(starts), order.take(starts + sizes - 1)
+    is_full, found = is_full.take(one), values.take(one)
+    is_mirror = (sizes == 2) & (first.take(one) != first.take(other))
+    is_symmetric = is_mirror & (found == values.take(other))
+    if np.where(is_full, is_symmetric, sizes == 1).all():
+        return one, found
+
+    rule = meaning.dialect.mirrored_entry
+    is_once = is_symmetric & (is_full | (rule != "sum"))
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = np.add.reduceat(values.take(order), starts) / np.where(is_full & (sizes > 1), 2, 1)
+    for which, code, message in (
+        (
+            is_full & (sizes == 1),
+            "disputed-form",
+            "this entry lacks its mirror image, and stands for both, as in Xpress; CPLEX and "
+            "Gurobi refuse the file",
+        ),
+        (
+            ~is_full & is_symmetric,
+            "repeated-entry",
+            f"this section holds one triangle, but has this entry in both; {COUNTING[rule]}. "
+            "Xpress takes one, Gurobi sums them, and CPLEX refuses the file",
+        ),
+        (
+            (sizes > 1) & ~is_symmetric,
+            "repeated-entry",
+            "this entry repeats one, or differs from its mirror image; all count as written, "
+            "though Xpress and CPLEX refuse the file",
+        ),
+    ):
+        places = np.sort(offsets[other[which]])
+        meaning.report.add_each(code, places, lambda at, message=message: Finding(at, message))
+    return one, np.where(is_once, found, sums)
+
+
+def add_cones(meaning: Meaning, columns: dict[str, int]) -> Ints:
+    """Each cone becomes a row. Returns the apexes, which a cone makes non-negative."""
+    s, apexes, rows = meaning.statements, list[int](), list[int]()
+    for heading, lines in meaning.listed("CSECTION"):
+        words = [word for line in lines for word in line]
+        count = _APEXES.get(heading[-1][1].upper()) if len(heading) > 2 else None
+        if count is None:
+            message = "no Xpress load call can carry a cone that is not QUAD or RQUAD"
+            meaning.report.add("unsupported", heading[-1][0], message)
+        elif len(words) < count:
+            meaning.report.add("syntax", heading[0][0], f"this cone needs {count} or more columns")
+        elif strays := [word for word in words if word[1] not in columns]:
+            message = f"no column is named {quoted(strays[0][1])}"
+            meaning.report.add("unknown-name", strays[0][0], message)
+        else:
+            members = [columns[name] for _, name in words]
+            s.products.append(members[0], members[count - 1], count)
+            for member in members[count:]:
+                s.products.append(member, member, -1)
+            rows += [len(s.rows)] * (len(members) - count + 1)
+            apexes += members[:count]
+            s.rows.append(heading[1][0], 0, ABSENT, 0, 0)
+            s.row_names.append(heading[1][1])
+    s.product_rows = np.append(s.rows_of_products(), np.array(rows, np.int32))
+    return np.array(apexes, int)

@@ -1,0 +1,195 @@
+"""The objective and the rows, with their entries, right sides and ranges."""
+
+import re
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Mask
+from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Finding
+from qcqpload.model.arguments import INFINITY
+from qcqpload.parse.dialects import Repeat
+from qcqpload.parse.mps.meaning import DROPPED, Meaning
+from qcqpload.parse.mps.records import Entries, Line, repeated
+from qcqpload.parse.mps.sections import SENSES
+from qcqpload.parse.statements import ABSENT, OBJECTIVE
+
+_N, _L, _G, _E = range(4)
+COUNTING = {"first": "the first counts", "last": "the last counts", "sum": "they are summed"}
+
+
+def add_rows(meaning: Meaning) -> None:
+    table, s = meaning.records.rows, meaning.statements
+    symbols, offsets, types = table["row"], table["offset"], table["type"]
+    again, _, is_first = repeated("first", symbols)
+
+    def twice(k: int) -> Finding:
+        message = f"a row named {meaning.row_name(symbols[k])} exists already"
+        return Finding(
+            offsets[k], f"{message}, and entries cannot tell the two apart", "rename one"
+        )
+
+    meaning.report.add_each("ambiguous-name", again, twice)
+    _choose_objective(meaning, np.flatnonzero((types == _N) & is_first))
+    is_row = (types != _N) & is_first
+    count, rows_before = int(is_row.sum()), np.append(0, np.cumsum(is_row))
+    meaning.row_of[symbols[is_row]] = np.arange(count)
+    s.row_names = np.array(meaning.records.row_names.names, object)[symbols[is_row]].tolist()
+    s.headings = [
+        h._replace(rows_before=int(rows_before[h.rows_before])) for h in meaning.records.headings
+    ]
+    lower, upper = _sides(meaning, types[is_row])
+    s.rows.extend(offsets[is_row], lower, upper, *np.zeros((2, count), np.int32))
+    _add_entries(meaning)
+
+
+def set_sense(meaning: Meaning, comments: bytes) -> None:
+    s, report = meaning.statements, meaning.report
+    given = _argument(meaning, "OBJSENSE")
+    if given and given[1].upper() not in SENSES:
+        report.add("syntax", given[0], f"expected `MIN` or `MAX`, found {quoted(given[1])}")
+    elif given:
+        s.maximize = SENSES[given[1].upper()]
+    elif found := re.search(rb"(?m)^\*SENSE:Maximize", comments):
+        s.maximize = meaning.dialect.is_assumed
+        reading = (
+            "and is obeyed; the solvers ignore it" if s.maximize else "but the solvers ignore it"
+        )
+        hint = "to maximise, add the lines `OBJSENSE` and ` MAX` above `ROWS`"
+        report.add(
+            "writer-convention", found.start(), f"this is PuLP's way to maximise, {reading}", hint
+        )
+    for offset, weight in meaning.records.weights[:1]:
+        s.maximize ^= weight < 0
+        if len(meaning.records.weights) > 1 or not weight:
+            offset = meaning.records.weights[-1][0]
+            what = "several objectives" if weight else "an objective with the weight 0"
+            report.add("unsupported", offset, f"no Xpress load call can carry {what}")
+
+
+def _argument(meaning: Meaning, section: str) -> tuple[int, str] | None:
+    """The one word that stands on the section's line, or on the next."""
+    words: Line = []
+    for heading, lines in meaning.listed(section):
+        own = heading[1:] + [word for line in lines for word in line]
+        words += own
+        if not own or len({text for _, text in words}) > 1:
+            meaning.report.add(
+                "syntax", (words[-1:] if own else heading)[0][0], f"{section} takes one word"
+            )
+    return words[0] if words else None
+
+
+def _choose_objective(meaning: Meaning, free: Ints) -> None:
+    table, s, names = meaning.records.rows, meaning.statements, meaning.records.row_names.names
+    symbols, listed = table["row"], [names[symbol] for symbol in table["row"][free].tolist()]
+    meaning.row_of[symbols[free]] = DROPPED
+    named = _argument(meaning, "OBJNAME")
+    if named and named[1] not in listed:
+        meaning.report.add(
+            "unknown-name", named[0], f"no row of type N is named {quoted(named[1])}"
+        )
+    if not listed:
+        return
+    chosen = listed.index(named[1]) if named and named[1] in listed else 0
+    meaning.row_of[symbols[free[chosen]]] = OBJECTIVE
+    s.objective_name, s.objective_offset = listed[chosen], int(table["offset"][free[chosen]])
+
+    def describe(k: int) -> Finding:
+        message = (
+            f"{meaning.row_name(symbols[k])} is a further row of type N, and is dropped, as in all "
+            f"three solvers; the objective is {quoted(listed[chosen])}"
+        )
+        return Finding(
+            table["offset"][k], message, "remove it, or name the objective under OBJNAME"
+        )
+
+    if len(meaning.records.weights) < 2:
+        meaning.report.add_each("extra-objective", np.delete(free, chosen), describe)
+
+
+def _by_row(
+    meaning: Meaning, table: Entries, section: str, rule: Repeat
+) -> tuple[Ints, Floats, Ints]:
+    """Row, value and offset of each entry that counts."""
+    rows, counts = meaning.rows(table["row"], table["offset"]), meaning.in_vector(table, section)
+    values, offsets = table["value"][counts], table["offset"][counts]
+    rows, symbols = rows[counts], table["row"][counts]
+    later, earlier, counts = repeated(rule, symbols)
+    others = "Xpress and Gurobi take the first, and CPLEX "
+    others += "the last" if section == "RHS" else "refuses the file"
+
+    def describe(k: int) -> Finding:
+        message = (
+            f"{meaning.row_name(symbols[k])} gets a second value under {section}; {COUNTING[rule]}"
+        )
+        return Finding(offsets[k], f"{message}. {others}", "remove the one that is not meant")
+
+    meaning.report.add_each("repeated-entry", later[values[later] != values[earlier]], describe)
+    return rows[counts], values[counts], offsets[counts]
+
+
+def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
+    records, s, report = meaning.records, meaning.statements, meaning.report
+    rows, values, offsets = _by_row(meaning, records.sides, "RHS", meaning.dialect.repeated_side)
+    rhs = np.zeros(len(types))
+    rhs[rows[rows >= 0]] = values[rows >= 0]
+    for k in np.flatnonzero(rows == OBJECTIVE):
+        s.objective_constant = 0 - float(values[k])
+        if np.isinf(values[k]):
+            report.add("overflow", offsets[k], "the objective's constant is infinite")
+            s.objective_constant = 0
+    lower, upper = np.where(types == _L, ABSENT, rhs), np.where(types == _G, ABSENT, rhs)
+
+    rows, values, offsets = _by_row(meaning, records.ranges, "RANGES", "first")
+    idle = "a row of type N has no range; this one is ignored, as in all three solvers"
+    on_free = offsets[(rows == OBJECTIVE) | (rows == DROPPED)]
+    report.add_each("extra-objective", on_free, lambda offset: Finding(offset, idle, "remove it"))
+    if (
+        len(records.ranges)
+        and len(records.sides)
+        and records.ranges["offset"][0] < records.sides["offset"][0]
+    ):
+        message = (
+            "RANGES stands above RHS; it is read as if below, but all three solvers refuse that"
+        )
+        report.add("disputed-form", records.ranges["offset"][0], message, "put RHS first")
+    rows, values = rows[rows >= 0], values[rows >= 0]
+    widths = np.abs(values)
+    rises: Mask = (types[rows] == _G) | ((types[rows] == _E) & (values > 0))
+    with np.errstate(invalid="ignore", over="ignore"):
+        reach = np.where(widths < INFINITY, widths, np.inf)
+        upper[rows[rises]], lower[rows[~rises]] = (
+            (rhs[rows] + reach)[rises],
+            (rhs[rows] - reach)[~rises],
+        )
+    is_range = (types[rows] != _E) | (values != 0)
+    s.ranged_rows.extend(rows[is_range].tolist())
+    s.range_widths = widths[is_range]
+    return lower, upper
+
+
+def _add_entries(meaning: Meaning) -> None:
+    table, s, rule = meaning.records.entries, meaning.statements, meaning.dialect.repeated_entry
+    columns, values = table["owner"], table["value"]
+    rows = meaning.rows(table["row"], table["offset"])
+    is_cost, is_term = rows == OBJECTIVE, rows >= 0
+    places = meaning.places()
+
+    def describe(k: int) -> Finding:
+        message = (
+            f"{meaning.column_name(columns[k])} gets a second entry in "
+            f"{meaning.row_name(table['row'][k])}; {COUNTING[rule]}. Xpress sums them, Gurobi "
+            "takes the first, and CPLEX refuses the file or takes the last"
+        )
+        return Finding(table["offset"][k], message, "write one entry")
+
+    for which, target in ((is_cost, s.objective_terms), (is_term, s.terms)):
+        at = np.flatnonzero(which)
+        symbols, own_rows = columns.take(at), np.maximum(rows.take(at), 0)
+        later, _, counts = repeated(rule, places.take(symbols), own_rows)
+        meaning.report.add_each("repeated-entry", at[later], describe)
+        if len(later):
+            at, symbols, own_rows = at[counts], symbols[counts], own_rows[counts]
+        target.extend(symbols, values.take(at))
+    s.term_rows = own_rows

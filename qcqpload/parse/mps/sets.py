@@ -1,0 +1,126 @@
+"""Special ordered sets, in sections or between markers, and indicators."""
+
+import math
+from typing import NamedTuple
+
+from qcqpload.diagnostics.record import quoted
+from qcqpload.diagnostics.report import Report
+from qcqpload.parse.mps.fields import number
+from qcqpload.parse.mps.meaning import Meaning
+from qcqpload.parse.mps.records import Line
+
+_TYPES = {"S1": 1, "S2": 2}
+_INDENT_OF_TYPE = 3  # a column named like a type stands further in
+
+
+class _Set(NamedTuple):
+    offset: int
+    type: int
+    name: str
+    members: list[tuple[int, float]]
+
+
+def add_sets(meaning: Meaning, columns: dict[str, int]) -> None:
+    s, sets = meaning.statements, _between_markers(meaning)
+    for _, lines in meaning.listed("SOS", "SETS"):
+        sets += _in_section(lines, columns, meaning.report)
+    for offset, kind, name, members in sets:
+        s.sets.append(offset, kind, len(members))
+        s.set_names.append(name)
+        for member in members:
+            s.members.append(*member)
+
+
+def _between_markers(meaning: Meaning) -> list[_Set]:
+    table, markers, sets = meaning.records.columns, meaning.records.set_markers, []
+    for line, following in zip(markers, [*markers[1:], None], strict=False):
+        if "ORG" not in line[-1][1].upper():
+            continue
+        offset, kind = line[0][0], _TYPES.get(line[0][1].upper()) if len(line) > 3 else None
+        if kind is None:
+            message = (
+                "this set has no type, and is read as S1, as in CPLEX; the others drop or refuse it"
+            )
+            meaning.report.add(
+                "disputed-form", offset, message, "start the line with ` S1` or ` S2`"
+            )
+        start, stop = table["offset"].searchsorted(
+            (
+                offset,
+                following[0][0]
+                if following
+                else meaning.records.entries["offset"].max(initial=0) + 1,
+            )
+        )
+        members = [
+            (symbol, k + 1.0) for k, symbol in enumerate(table["column"][start:stop].tolist())
+        ]
+        sets.append(_Set(offset, kind or 1, line[-3][1] if len(line) > 2 else "", members))
+    return sets
+
+
+def _in_section(lines: list[Line], columns: dict[str, int], report: Report) -> list[_Set]:
+    """A member is `column weight`, `column:weight` or `column`, perhaps after its set's name."""
+    sets, by_name, text = list[_Set](), dict[str, _Set](), report.source.text or b""
+    for line in lines:
+        (offset, first), words = line[0], [word for _, word in line]
+        is_outer = b"\n" in text[max(offset - _INDENT_OF_TYPE, 0) : offset]
+        if first.upper() in (*_TYPES, "S3") and (
+            is_outer or not (first in columns or first in by_name)
+        ):
+            if first.upper() not in _TYPES:
+                report.add("unsupported", offset, "no Xpress load call can carry a set of type 3")
+            name = words[2] if words[1:2] == ["SOS"] and words[3:] else "".join(words[1:2])
+            sets.append(_Set(offset, _TYPES.get(first.upper(), 1), name, []))
+            by_name[name] = sets[-1]
+        elif not sets:
+            report.add("bad-set", offset, "a set begins with its type, `S1` or `S2`")
+            break
+        elif len(line) in (3, 5):
+            for at in range(1, len(line), 2):
+                _add_member(by_name.get(first, sets[-1]), line[at : at + 2], columns, report)
+        elif len(line) == 1 and first not in columns and ":" in first:
+            name, _, weight = first.rpartition(":")
+            _add_member(sets[-1], [(offset, name), (offset, weight)], columns, report)
+        elif len(line) <= 2:
+            _add_member(sets[-1], line, columns, report)
+        else:
+            report.add(
+                "syntax",
+                offset,
+                f"this line has {len(line)} fields, but needs a column and a weight",
+            )
+    return sets
+
+
+def _add_member(owner: _Set, fields: Line, columns: dict[str, int], report: Report) -> None:
+    (offset, name), (at, text) = fields[0], fields[-1]
+    weight = number(text.encode()) if len(fields) > 1 else len(owner.members) + 1
+    if name not in columns:
+        report.add("unknown-name", offset, f"no column is named {quoted(name)}")
+    elif not math.isfinite(weight):
+        report.add("bad-number", at, f"expected a weight, found {quoted(text)}")
+    else:
+        owner.members.append((columns[name], weight))
+
+
+def add_indicators(meaning: Meaning, columns: dict[str, int]) -> None:
+    s, report, switches = meaning.statements, meaning.report, dict[int, tuple[int, int, int]]()
+    lines = [line for _, lines in meaning.listed("INDICATORS") for line in lines]
+    rows = {name: row for row, name in enumerate(s.row_names)} if lines else {}
+    for line in lines:
+        words = [word for _, word in line]
+        if len(line) != 4 or words[0].upper() != "IF" or number(words[3].encode()) not in (0, 1):
+            report.add(
+                "bad-indicator", line[0][0], "an indicator is `IF`, a row, a column, and 0 or 1"
+            )
+        elif words[1] not in rows or words[2] not in columns:
+            what, (offset, name) = ("row", line[1]) if words[1] not in rows else ("column", line[2])
+            if name not in meaning.records.skipped:
+                report.add("unknown-name", offset, f"no {what} is named {quoted(name)}")
+        elif rows[words[1]] in switches:
+            report.add("bad-indicator", line[1][0], f"{quoted(words[1])} has an indicator already")
+        else:
+            switches[rows[words[1]]] = line[2][0], columns[words[2]], int(number(words[3].encode()))
+    for row, (offset, column, value) in sorted(switches.items()):
+        s.indicators.append(offset, row, column, value)
