@@ -12,3 +12,10 @@
   language: python
   files: (?i)\.lp(\.(gz|bz2|xz))?$
   require_serial: true
+- id: qcqpload-mps
+  name: qcqpload check (MPS)
+  description: Validate MPS and QPS model files.
+  entry: qcqpload check
+  language: python
+  files: (?i)\.[mq]ps(\.(gz|bz2|xz))?$
+  require_serial: true

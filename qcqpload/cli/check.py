@@ -64,6 +64,7 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     is_flag=True,
     help="Note wide coefficient ranges, empty rows and columns in no row.",
 )
+@click.option("--include", metavar="GLOB", multiple=True, help="In folders, also check these.")
 @click.option("--fix", is_flag=True, help="Mend in place what has one sensible reading.")
 @click.option("--diff", is_flag=True, help="Print what --fix would change, and write nothing.")
 @click.option(
@@ -77,6 +78,7 @@ def check(
     paths: tuple[str, ...],
     report: str,
     strict: bool,
+    include: tuple[str, ...],
     ignored: list[str],
     promoted: list[str],
     portable: bool,
@@ -106,7 +108,7 @@ def check(
       2  wrong usage, no file found, or a file cannot be opened
     """
     from qcqpload.cli import checking
-    from qcqpload.cli.files import find_files
+    from qcqpload.cli.files import Pattern, find_files, passed_over
     from qcqpload.cli.processes import check_in_processes, processes_for
     from qcqpload.reading import Options
 
@@ -118,8 +120,12 @@ def check(
     asked = [SOLVERS[name] for name in solvers or (SOLVERS if portable else ())]
     fixing: Any = "show" if diff else "write" if fix else None
     checks = checking.Checks(Options(**reading), asked, numerics, ignored, promoted, fixing)
-    if not (files := find_files(paths)):
-        return complain(f"no LP file found in {', '.join(paths)}")
+    found = find_files(paths, list(map(Pattern, include)))
+    files, remark = found.files, passed_over(found)
+    if not files:
+        return complain(
+            "; ".join(filter(None, [f"no LP file found in {', '.join(paths)}", remark]))
+        )
     failing, status = ("error", "warning") if strict else ("error",), 0
 
     def one_by_one() -> Iterator[FileResult]:
@@ -137,10 +143,12 @@ def check(
             if result.patch:
                 show_patch(result.patch)
                 status = max(status, 1)
-            for found in result.diagnostics:
-                status = max(status, 2 if found.code == "unreadable" else found.severity in failing)
+            for each in result.diagnostics:
+                status = max(status, 2 if each.code == "unreadable" else each.severity in failing)
             yield result
 
     for text in REPORTS[report](results()):
         echo(text, err=diff)
+    if remark:
+        echo(f"{remark}.", err=diff or report != "text")
     return int(status)

@@ -10,7 +10,7 @@ from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order, p
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.data import origin_of
-from qcqpload.parse.lp.bulk.scanner import Progress
+from qcqpload.parse import Progress
 from qcqpload.public_model import Model
 from qcqpload.reading import STANDARD_INPUT, Options, opened, read
 from qcqpload.text.unpack import read_raw

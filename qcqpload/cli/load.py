@@ -41,8 +41,8 @@ def load(
 ) -> None:
     """Load MODEL into the arrays of XPRSloadqcqp, and print a summary.
 
-    MODEL is an LP file, which may be compressed, or a .json or .npz that qcqpload wrote; - is
-    standard input. Diagnostics go to standard error.
+    MODEL is an LP or MPS file, which may be compressed, or a .json or .npz that qcqpload wrote;
+    - is standard input. Diagnostics go to standard error.
 
     \b
     Examples:

@@ -10,6 +10,7 @@ from qcqpload.checks.portability import spellings
 from qcqpload.checks.portability.claims import ALL, CLAIMS, MISREADS, UNKNOWN, Claim, by
 from qcqpload.checks.portability.features import unsafe_features
 from qcqpload.checks.portability.gaps import unsafe_gaps
+from qcqpload.checks.portability.mps import unsafe_mps
 from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
 from qcqpload.checks.portability.outline import unsafe_outline
 from qcqpload.checks.portability.roles import BREAK, Layout, layout_of
@@ -19,13 +20,20 @@ from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.origin import Origin
 from qcqpload.parse.dialects import DIALECTS, GUROBI
 from qcqpload.parse.lp.clean import Text, clean
-from qcqpload.parse.lp.front_end import parse
+from qcqpload.parse.lp.front_end import parse as parse_lp
 from qcqpload.parse.lp.grammar import terminal
+from qcqpload.parse.mps.front_end import parse as parse_mps
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
+from qcqpload.text.foreign import is_mps
 from qcqpload.translate.columns import constant_symbol
 
 Notes = Iterator[tuple[int, Claim]]
+_MPS_DISPUTES = (
+    *("extra-vector", "repeated-entry", "repeated-bound", "split-column", "negative-upper"),
+    *("disputed-form", "unused-name", "missing-end", "semi-continuous"),
+)
+_DISPUTED = Claim("what the warning here is about", by(UNKNOWN, "XCG"), "follow its hint")
 _RENAME = "`-o OUT.lp` writes names that all three read"
 
 
@@ -34,11 +42,16 @@ def note_portability(model: ModelData, report: Report, solvers: Collection[str] 
     if origin.dialect is None or origin.source.text is None:
         return  # a stored model, which no solver reads
     # Loading keeps no record of how things were spelled, so the text is parsed again.
-    quiet = Report(origin.source, 0)
-    statements = parse(origin.source.text, origin.dialect, quiet, None)
+    source, quiet = origin.source.text, Report(origin.source, 0)
+    statements = (parse_mps if is_mps(source) else parse_lp)(source, origin.dialect, quiet, None)
     notes = [(offset, CLAIMS[key]) for key, offset in unsafe_features(model)]
-    notes += _in_text(origin, origin.source.text, statements)
-    notes += [(d.offset, CLAIMS["constant-comment"]) for d in quiet.findings("writer-convention")]
+    notes += [(0, CLAIMS["encoding"])] if origin.has_unusual_bytes else []
+    notes += _in_mps(source, statements) if statements.is_mps else _in_lp(source, statements)
+    notes += _names(origin, statements)
+    for code in ("writer-convention", *_MPS_DISPUTES) if statements.is_mps else ():
+        notes += [(found.offset, _DISPUTED) for found in quiet.findings(code)]
+    for found in () if statements.is_mps else quiet.findings("writer-convention"):
+        notes.append((found.offset, CLAIMS["constant-comment"]))
     notes.sort(key=lambda note: note[0])
     said = set()
     for offset, claim in notes:
@@ -48,10 +61,15 @@ def note_portability(model: ModelData, report: Report, solvers: Collection[str] 
             said.add(message)
 
 
-def _in_text(origin: Origin, source: bytes, s: Statements) -> Notes:
+def _in_mps(source: bytes, s: Statements) -> Notes:
+    yield from unsafe_mps(source)
+    places = spellings.in_declarations(s)
+    for key in ("semi-default", "semi-negative"):
+        yield from ((int(offset), CLAIMS[key]) for offset in places[key][:1])
+
+
+def _in_lp(source: bytes, s: Statements) -> Notes:
     text = clean(source, s.dialect).text
-    if origin.has_unusual_bytes:
-        yield 0, CLAIMS["encoding"]
     heading = rb"\s*(%s)(\s+\S+\s*:)?(%s)?" % (terminal("MULTI_OBJECTIVES"), terminal("ATTRIBUTES"))
     if multi := re.compile(heading).match(text, s.headings[0].end):
         is_usual = re.fullmatch(rb" \S+\s*\n *\S+:(?: \w+=\S+){4}", multi[0])
@@ -74,7 +92,6 @@ def _in_text(origin: Origin, source: bytes, s: Statements) -> Notes:
     yield from ((int(at.min()), CLAIMS[key]) for key, at in places.items() if len(at))
     yield from unsafe_outline(text, source, s)
     yield from _line_openers(text, layout)
-    yield from _names(origin, s)
 
 
 def _line_openers(text: Text, layout: Layout) -> Notes:
@@ -101,7 +118,7 @@ def _names(origin: Origin, s: Statements) -> Notes:
     }
     for what, (names, offsets) in groups.items():
         failing: dict[int, str] = {}
-        for dialect in DIALECTS.values():
+        for dialect in () if s.is_mps else DIALECTS.values():
             if (first := min(refused_by(dialect, names, what), default=None)) is not None:
                 failing[first] = failing.get(first, "") + dialect.solver[0]
         for first, initials in failing.items():

@@ -126,11 +126,11 @@ def in_statements(s: Statements) -> Places:
         "undeclared-name": mentions[(mentions != UNUSED) & (first_uses[: len(mentions)] == UNUSED)],
         "empty-set": s.sets["offset"][s.sets["members"] == 0],
         "column-only-in-set": used[_are_under(used, s, "SETS")],
-        **_in_declarations(s),
+        **in_declarations(s),
     }
 
 
-def _in_declarations(s: Statements) -> Places:
+def in_declarations(s: Statements) -> Places:
     table, size = s.declarations, len(s.symbols.names)
     symbols, offsets, is_given = table["symbol"], table["offset"], ~np.isnan(table["threshold"])
     lower, is_bounded = np.zeros(size), np.zeros(size, bool)
