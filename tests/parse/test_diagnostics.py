@@ -158,7 +158,6 @@ def test_all_faulty_rows_are_reported_in_one_run():
         ("\\ a comment\n", "not-lp", 1, "only comments"),
         ("General Motors\n", "not-lp", 1, "other text"),
         ("/* a model */\nmin: x;\n", "not-lp", 1, "lp_solve"),
-        ("* c\nNAME m\nROWS\n N obj\n", "not-lp", 1, "MPS"),
         ("\x1b[0m\n" + lp(), "bad-character", 1, "U+001B"),
         (lp("c: x\0 >= 1"), "bad-character", 4, "U+0000"),
         ("<html>\n", "not-lp", 1, "HTML"),

@@ -173,11 +173,11 @@ def noted(model):
     return {solver for found in report.diagnostics() for solver in ALL if solver in found.message}
 
 
-def is_same(one, other):
+def is_same(one, other, tolerance=1e-14):
     """CPLEX's own conversion of decimal text can miss by a few bits."""
     one, other = (meaning.unordered().flattened() for meaning in (one, other))
     return one.keys() == other.keys() and all(
-        math.isclose(value, other[key], rel_tol=1e-14)
+        math.isclose(value, other[key], rel_tol=tolerance)
         if isinstance(value, float)
         else value == other[key]
         for key, value in one.items()
