@@ -20,9 +20,10 @@ from styles import STYLES
 
 import qcqpload
 from qcqpload.diff.compare import Comparison
-from qcqpload.formats import SUFFIXES
+from qcqpload.formats import FORMATS
 from qcqpload.formats import json as json_format
 
+SUFFIXES = [f".{name}" for name in FORMATS]
 HERE = Path(__file__).parent
 SOLVERS = [name for name, package in PACKAGES.items() if importlib.util.find_spec(package)]
 Table = Iterator[Iterable[object]]

@@ -4,16 +4,17 @@ The methods import what they need when called, so that a command pays only for w
 """
 
 import os
+import sys
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcqpload import loader
+from qcqpload import formats, loader
 from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import Diagnostic
-from qcqpload.model import halving
-from qcqpload.model.arguments import Arguments, MipArguments, linear_columns, quadratic_rows
+from qcqpload.model import values
+from qcqpload.model.arguments import Arguments, MipArguments, row_sides
 from qcqpload.model.data import Beside, Draft, ModelData
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
     from qcqpload.checks.convexity.verdict import Convexity
+    from qcqpload.diff.wording import Difference
 
 Array = ArrayLike | None
 
@@ -59,19 +61,28 @@ class Model(ModelData):
         own = slice(a.qcnquads[:before].sum(), a.qcnquads[:through].sum())
         return _symmetric(a.qcmqcol1[own], a.qcmqcol2[own], a.qcdqval[own], a.ncol)
 
-    def objective_value(self, x: ArrayLike) -> float:
-        """The objective at a point, with its constant."""
-        a, point = self.arguments, self._point(x)
-        quadratic = _products(a.mqcol1, a.mqcol2, a.dqe, point).sum() / 2
-        return float(a.obj @ point + quadratic + self.objconst)
+    def row_bounds(self) -> tuple[Floats, Floats]:
+        """Each row's lower and upper side, as stored, and infinite where there is none."""
+        lower, upper = row_sides(self.arguments)
+        return values.with_infinity(lower), values.with_infinity(upper)
 
-    def row_values(self, x: ArrayLike) -> Floats:
+    def objective_value(self, x: values.Point) -> float:
+        """The objective at a point, with its constant. A point is a sequence, or a dict by name."""
+        return values.objective_value(self, values.as_array(self, x))
+
+    def row_values(self, x: values.Point) -> Floats:
         """Each row at a point, as stored: a row in `negated_rows` gives minus what was written."""
-        a, point = self.arguments, self._point(x)
-        values = np.zeros(a.nrow)
-        values += np.bincount(a.mrwind, a.dmatval * point[linear_columns(a)], a.nrow)
-        products = _products(a.qcmqcol1, a.qcmqcol2, a.qcdqval, point)
-        return values + np.bincount(quadratic_rows(a), products, a.nrow)
+        return values.row_values(self.arguments, values.as_array(self, x))
+
+    def violations(self, x: values.Point, tolerance: float = 1e-6) -> list[values.Violation]:
+        """All that the point breaks by more than the absolute tolerance."""
+        return list(values.violations(self, values.as_array(self, x), tolerance))
+
+    def diff(self, other: "Model", tolerance: float = 0.0) -> "list[Difference]":
+        """What `qcqpload diff` finds; empty if both are the same model."""
+        from qcqpload.diff.compare import Comparison
+
+        return Comparison(self, other, tolerance, sys.maxsize).differences
 
     def convexity(self) -> "Convexity":
         """Test the objective and each quadratic row. Loading does not do this."""
@@ -86,21 +97,21 @@ class Model(ModelData):
         return to_xpress(self)
 
     def save(
-        self, path: str | os.PathLike[str], *, index64: bool = False, solver: str | None = None
+        self,
+        path: str | os.PathLike[str],
+        *,
+        index64: bool = False,
+        function: str | None = None,
+        solver: str | None = None,
     ) -> list[Diagnostic]:
         """Write the model atomically, in the format of the suffix, and return the warnings.
 
-        The suffixes are .json .npz .c .lp .mps .png .svg; `index64` is for .c.
+        The suffixes are .json .npz .c .lp .mps .png .svg, and then perhaps .gz .bz2 .xz. `index64`
+        and `function` are for .c, and `solver` is for .lp and .mps.
         """
-        from qcqpload.formats import save
-
-        return save(self, path, index64, solver)
-
-    def _point(self, x: ArrayLike) -> Floats:
-        point, ncol = np.asarray(x, np.float64), self.arguments.ncol
-        if point.shape != (ncol,):
-            raise ValueError(f"the point has the shape {point.shape}, but there are {ncol} columns")
-        return point
+        target, choices = formats.target_of(path), formats.Choices(index64, function, solver)
+        choices.check([target.format])
+        return formats.save(self, target, choices)
 
 
 def published(loaded: ModelData) -> Model:
@@ -141,13 +152,9 @@ def _from_call(call: type[Arguments], beside: Beside, **given: Any) -> Model:
     return published(loader.load(Draft(call(**given), beside)))
 
 
-def _products(first: Ints, second: Ints, values: Floats, point: Floats) -> Floats:
-    return halving.written(first, second, values) * point[first] * point[second]
-
-
-def _symmetric(first: Ints, second: Ints, values: Floats, size: int) -> "csc_array":
+def _symmetric(first: Ints, second: Ints, entries: Floats, size: int) -> "csc_array":
     from scipy.sparse import csc_array
 
     mirrored = first != second
     places = np.append(first, second[mirrored]), np.append(second, first[mirrored])
-    return csc_array((np.append(values, values[mirrored]), places), shape=(size, size))
+    return csc_array((np.append(entries, entries[mirrored]), places), shape=(size, size))

@@ -1,40 +1,85 @@
 """Write a model in the format that a path's suffix names: a module for each format."""
 
+import io
 import os
+import re
 from importlib import import_module
-from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, NamedTuple
 
 from qcqpload.diagnostics.record import Diagnostic
-from qcqpload.formats.atomic import replacing
 
 if TYPE_CHECKING:
     from qcqpload.model.data import ModelData
 
-SUFFIXES = (".json", ".npz", ".c", ".lp", ".mps", ".png", ".svg")
+FORMATS = ("json", "npz", "c", "lp", "mps", "png", "svg")
 SOLVERS = {"xpress": "Xpress", "cplex": "CPLEX", "gurobi": "Gurobi"}
+_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_C_WORDS = (
+    "auto break case char const continue default do double else enum extern float for goto if "
+    "inline int long register restrict return short signed sizeof static struct switch typedef "
+    "union unsigned void volatile while bool true false main NULL size_t ptrdiff_t wchar_t offsetof"
+)
 
 
-def format_of(path: str | os.PathLike[str]) -> str:
-    """The format's name. Raises `ValueError` if the suffix names none."""
-    suffix = PurePath(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise ValueError(f"the suffix of {os.fspath(path)!r} is none of {' '.join(SUFFIXES)}")
-    return suffix[1:]
+class Choices(NamedTuple):
+    """What a writer may be told. Each applies to some formats only."""
+
+    index64: bool = False
+    function: str | None = None
+    solver: str | None = None
+
+    def check(self, formats: list[str]) -> None:
+        """Raises `ValueError` with a message that begins with the choice's name."""
+        for name, suited in (("index64", ["c"]), ("function", ["c"]), ("solver", ["lp", "mps"])):
+            if getattr(self, name) and not set(suited) & set(formats):
+                raise ValueError(f"{name} applies only to a .{' or .'.join(suited)} file")
+        if self.solver and self.solver not in SOLVERS:
+            raise ValueError(f"solver is {self.solver!r}, not one of {', '.join(SOLVERS)}")
+        name = "f" if self.function is None else self.function
+        if (
+            not re.fullmatch("(?!XPRS|XPVERSION|__|_[A-Z])[A-Za-z_][A-Za-z0-9_]*", name)
+            or name in _C_WORDS.split()
+        ):
+            raise ValueError(f"function is {name!r}, which cannot name a C function")
 
 
-def save(
-    model: "ModelData", path: str | os.PathLike[str], index64: bool, solver: str | None
-) -> list[Diagnostic]:
-    name = format_of(path)
-    if index64 and name != "c":
-        raise ValueError("index64 applies only to a .c file")
-    if solver and name not in ("lp", "mps"):
-        raise ValueError("solver applies only to an .lp or .mps file")
-    if solver and solver not in SOLVERS:
-        raise ValueError(f"solver is {solver!r}, not one of {', '.join(SOLVERS)}")
-    target = (SOLVERS.get(solver or ""),)
-    options = {"c": (index64,), "png": (name,), "svg": (name,), "lp": target, "mps": target}
+class Target(NamedTuple):
+    path: str
+    format: str
+    compression: str | None
+
+
+def target_of(path: str | os.PathLike[str], default: str | None = None) -> Target:
+    """Raises `ValueError` if neither the suffix nor the default names a format."""
+    path = os.fspath(path)
+    stem, suffix = os.path.splitext(path.lower())
+    if compression := _COMPRESSIONS.get(suffix):
+        suffix = os.path.splitext(stem)[1]
+    if not (name := suffix[1:] if suffix[1:] in FORMATS else default):
+        raise ValueError(f"the suffix of {path!r} is none of .{' .'.join(FORMATS)}")
+    return Target(path, name, compression)
+
+
+def write(model: "ModelData", stream: IO[bytes], name: str, choices: Choices) -> list[Diagnostic]:
+    solver = SOLVERS.get(choices.solver or "")
+    options: dict[str, list[object]] = {
+        "lp": [solver],
+        "mps": [solver],
+        "png": [name],
+        "svg": [name],
+    }
+    options["c"] = [choices.index64, choices.function or "load_model"]
     module = import_module(f"{__name__}.{'picture' if name in ('png', 'svg') else name}")
-    with replacing(path) as stream:
-        return module.write(model, stream, *options.get(name, ())) or []
+    return module.write(model, stream, *options.get(name, [])) or []
+
+
+def save(model: "ModelData", target: Target, choices: Choices) -> list[Diagnostic]:
+    from qcqpload.formats.atomic import replacing
+    from qcqpload.text.unpack import packed
+
+    with replacing(target.path) as stream:
+        if not target.compression:
+            return write(model, stream, target.format, choices)
+        warnings = write(model, plain := io.BytesIO(), target.format, choices)
+        stream.write(packed(plain.getvalue(), target.compression))
+        return warnings

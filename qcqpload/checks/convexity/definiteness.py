@@ -33,7 +33,7 @@ class Forms(NamedTuple):
     values: Floats
 
     def entries(self, form: int) -> slice:
-        return slice(*self.form.searchsorted((form, form + 1)))
+        return _span(self.form, form)
 
 
 class _Links(NamedTuple):
@@ -74,8 +74,8 @@ class Definiteness:
 
     def direction(self, form: int) -> tuple[Ints, Floats, Floats]:
         """Columns, scaled direction and diagonal, for an indefinite form that has no culprit."""
-        own = np.arange(*self._node_form.searchsorted((form, form + 1)))
-        own = own[self._direction[own] != 0]
+        span = _span(self._node_form, form)
+        own = span.start + np.flatnonzero(self._direction[span])
         return self._node_column[own], self._direction[own], self._diagonal[own]
 
     def _node_of(self, forms: Forms, columns: Ints) -> Ints:
@@ -177,6 +177,11 @@ class Definiteness:
         is_new = self.status[forms] != INDEFINITE
         self._direction[nodes[firsts[is_new]]] = directions[firsts[is_new]]
         self.status[forms], self.culprit[forms] = INDEFINITE, -1
+
+
+def _span(ascending: Ints, value: int) -> slice:
+    # With keys of another type, numpy would convert the whole array for each search.
+    return slice(*ascending.searchsorted(np.array([value, value + 1], ascending.dtype)))
 
 
 def _components(count: int, links: _Links) -> Ints:

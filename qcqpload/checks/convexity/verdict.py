@@ -1,5 +1,6 @@
 """A convexity verdict for the objective and each quadratic row, about the continuous relaxation."""
 
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -74,10 +75,14 @@ class Convexity:
         """
         if row is not None and row not in self.rows:
             raise KeyError(f"no quadratic row is named {row!r}")
-        if not (found := self._evidence(0 if row is None else list(self.rows).index(row) + 1)):
+        if not (found := self._evidence(0 if row is None else self._form_of[row])):
             return None
         names = (self._model.colnames[column] for column in found.columns)
         return dict(zip(names, found.direction.tolist(), strict=True))
+
+    @cached_property
+    def _form_of(self) -> dict[str, int]:
+        return {name: form for form, name in enumerate(self.rows, 1)}
 
     def _evidence(self, form: int) -> Evidence | None:
         if self._tested.status[form] in (definiteness.SEMIDEFINITE, definiteness.UNDECIDED):
