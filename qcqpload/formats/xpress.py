@@ -9,6 +9,7 @@ from qcqpload.model.data import ModelData
 
 # The Python interface counts for itself.
 _COUNTS = ("ncol", "nrow", "nqtr", "qmn", "ngents", "nsets")
+_OBJECTIVE_Q = slice(11, 14)  # among the others; before Xpress 9.8, None will not do there
 NAMESPACES = {"rownames": 1, "colnames": 2, "setnames": 3, "objname": 6}
 
 
@@ -34,21 +35,33 @@ def to_xpress(model: ModelData) -> Any:
     problem = xpress.problem()
     logging = problem.controls.outputlog
     problem.controls.outputlog = 0  # the library prints nothing
-    load = problem.loadMIQCQP if isinstance(model.arguments, MipArguments) else problem.loadQCQP
-    load(*(_plain(v) for name, v in model.arguments.as_dict().items() if name not in _COUNTS))
+    given = [_plain(v) for name, v in model.arguments.as_dict().items() if name not in _COUNTS]
+    if not hasattr(problem, "loadQCQP"):
+        given[_OBJECTIVE_Q] = [[] if part is None else part for part in given[_OBJECTIVE_Q]]
+        has_no_sets = getattr(model.arguments, "nsets", None) == 0  # then `msstart` is refused
+        problem.loadproblem(*(given[:-4] if has_no_sets else given))
+    elif isinstance(model.arguments, MipArguments):
+        problem.loadMIQCQP(*given)
+    else:
+        problem.loadQCQP(*given)
+
+    def call(method: str, *values: object) -> None:
+        """Before Xpress 9.8, the methods are in lower case."""
+        getattr(problem, method if hasattr(problem, method) else method.lower())(*values)
+
     if model.objsense == "maximize":
-        problem.chgObjSense(xpress.ObjSense.MAXIMIZE)
+        call("chgObjSense", xpress.maximize)
     if model.objconst:
-        problem.chgObj([-1], [-model.objconst])  # index -1 takes the constant negated
+        call("chgObj", [-1], [-model.objconst])  # index -1 takes the constant negated
     for key, names in names_by_space(model).items():
-        problem.addNames(NAMESPACES[key], names, 0, len(names) - 1)
+        call("addNames", NAMESPACES[key], names, 0, len(names) - 1)
     if model.indicators:
         rows, cols, _ = zip(*model.indicators, strict=True)
-        problem.setIndicators(list(rows), list(cols), complements(model))
+        call("setIndicators", list(rows), list(cols), complements(model))
     if model.delayed_rows:
-        problem.loadDelayedRows(model.delayed_rows)
+        call("loadDelayedRows", model.delayed_rows)
     if model.model_cuts:
-        problem.loadModelCuts(model.model_cuts)
+        call("loadModelCuts", model.model_cuts)
     problem.controls.outputlog = logging
     return problem
 

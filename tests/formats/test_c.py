@@ -1,5 +1,6 @@
 """The C output is compiled, linked against the real Xpress library, and run."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import solvers
-from helpers import GOOD_SAMPLES, XPRESS_FEATURES, lp
+from helpers import GOOD_SAMPLES, XPRESS_FEATURES, command, lp
 
 import qcqpload
 
@@ -22,22 +23,18 @@ def compiler():
     return [sys.executable, "-m", solvers.need("ziglang").__name__, "cc"]
 
 
-def run_in_xpress(model, folder, index64=False):
+FLAGS = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", f"-I{DRIVER}"]
+
+
+def run_in_xpress(model, folder, index64=False, others=()):
     """The driver's exit status, and the problem that it saved in Xpress's exact binary format."""
     model.save(folder / "model.c", index64=index64)
     problem = solvers.xpress_problem()
     libraries = Path(next(iter(solvers.need("xpresslibs").__path__)))
     (library,) = libraries.glob("lib/libxprs.so*")
-    flags = [
-        "-std=c99",
-        "-Wall",
-        "-Wextra",
-        "-Werror",
-        f"-I{DRIVER}",
-        f"-Wl,-rpath,{library.parent}",
-    ]
+    files = ["model.c", *others, DRIVER / "main.c", library]
     subprocess.run(
-        [*compiler(), *flags, "model.c", DRIVER / "main.c", library], cwd=folder, check=True
+        [*compiler(), *FLAGS, f"-Wl,-rpath,{library.parent}", *files], cwd=folder, check=True
     )
     licence = libraries / "bin" / "community-xpauth.xpr"
     status = subprocess.run(["./a.out", licence, "saved"], cwd=folder).returncode
@@ -77,3 +74,33 @@ def test_names_stay_text(tmp_path):
 def test_the_first_error_is_returned(tmp_path):
     model = qcqpload.loads(lp("c: x + y >= 1", "SOS\n s: S1:: x:1 y:1.000000000001"))
     assert run_in_xpress(model, tmp_path)[0] == 3  # Xpress finds these weights too close
+
+
+def test_names_past_the_longest_literal_of_c99(tmp_path):
+    names = [f"column_{k}" for k in range(3000)] + ["w" * 1000]
+    status, problem = run_in_xpress(qcqpload.loads(lp(objective=" + ".join(names))), tmp_path)
+    assert (status, problem.getNameList(2, 0, 3000)) == (0, names)
+
+
+def test_two_models_link_together(tmp_path):
+    other = tmp_path / "other.c"
+    assert command(GOOD_SAMPLES[3], "-o", other, "--function", "load_plants").status == 0
+    assert run_in_xpress(qcqpload.loads(lp()), tmp_path, others=[other])[0] == 0
+    text = other.read_text()
+    assert "int load_plants(XPRSprob prob)" in text
+    assert re.search(r"multiplied by -1.*\n +3 \*/", text)
+    assert text.count("*/\n    static const") >= text.count("[] = {\n") > 20
+
+
+@pytest.mark.parametrize("name", ["", "a b", "main", "XPRSinit", "f(){}"])
+def test_a_function_needs_a_name_that_c_takes(name, tmp_path):
+    with pytest.raises(ValueError, match="cannot name a C function"):
+        qcqpload.loads(lp()).save(tmp_path / "model.c", function=name)
+
+
+def test_xpress_8_gets_its_own_call_and_a_long_name_compiles(tmp_path):
+    qcqpload.loads(lp("y" * 5000 + " >= 1", "Generals\n x")).save(tmp_path / "model.c")
+    subprocess.run(
+        [*compiler(), *FLAGS, "-DXPVERSION=40", "-c", "model.c"], cwd=tmp_path, check=True
+    )
+    assert b"XPRSloadqcqpglobal" in (tmp_path / "model.o").read_bytes()

@@ -75,3 +75,20 @@ def test_random_convex_models_solve_to_the_same_optimum(write, seed):
     )
     theirs = optimum(solvers.xpress_problem(path))
     assert optimum(qcqpload.load(path).to_xpress()) == pytest.approx(theirs, abs=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("text", [XPRESS_FEATURES, lp(), lp(rest="Generals\n x")], ids=range(3))
+def test_the_interface_of_xpress_before_9_8(text, xpress, monkeypatch):
+    model, real = qcqpload.loads(text), solvers.xpress_problem()
+    expected = solvers.of_xpress(model.to_xpress())
+
+    class OldProblem:
+        def __getattr__(self, name):
+            if not name.islower():
+                raise AttributeError(name)
+            return getattr(real, name)
+
+    monkeypatch.setattr(xpress, "problem", OldProblem)
+    model.to_xpress()
+    assert solvers.of_xpress(real) == expected

@@ -15,6 +15,7 @@ int XPRSloadqcqp(QCQP(int));
 int XPRSloadqcqp64(QCQP(XPRSint64));
 int XPRSloadmiqcqp(QCQP(int), MIP(int));
 int XPRSloadmiqcqp64(QCQP(XPRSint64), MIP(XPRSint64));
+int XPRSloadqcqpglobal(QCQP(int), MIP(int)); /* Xpress 8 */
 int XPRSchgobjsense(XPRSprob, int);
 int XPRSchgobj(XPRSprob, int, const int *, const double *);
 int XPRSaddnames(XPRSprob, int, const char *, int, int);
