@@ -1,7 +1,8 @@
 """Coverage-guided fuzzing with atheris: python tests/fuzz.py CORPUS samples -max_total_time=600
 
-Give it LP, MPS, JSON or NumPy files to start from. Any bytes must give a model or diagnostics, the same on the bulk path as on the token path, and
-the checks must take every model. What this finds belongs in `test_fuzz_finds.py`.
+Give it LP, MPS, JSON or NumPy files to start from. Any bytes must give a model or diagnostics, the
+same on the bulk path as on the token path, and the checks must take every model. What this finds
+belongs in `test_fuzz_finds.py`.
 """
 
 import sys

@@ -79,12 +79,20 @@ def diff(
         listed = [difference._asdict() for difference in found.differences]
         echo(
             json.dumps(
-                {"same": not found.count, "count": found.count, "differences": listed}, indent=1
+                {
+                    "same": not found.count,
+                    "count": found.count,
+                    "differences": listed,
+                    "remarks": found.remarks,
+                },
+                indent=1,
             )
         )
     else:
         for difference in found.differences:
             echo(printable(str(difference)))
+        for remark in found.remarks:
+            echo(remark)
         total = counted(found.count, "difference") + f", {hidden:,} not shown" * bool(hidden)
         echo(f"{total}." if found.count else "The same model.")
     return int(found.count > 0)

@@ -1,6 +1,7 @@
 """Find the differences between two models."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,21 @@ from qcqpload.diff.view import View, aligned
 from qcqpload.diff.wording import Difference, Value, row_text, set_text, side_text, term_text
 from qcqpload.model.arguments import INFINITY, TYPE_NAMES
 from qcqpload.model.data import ModelData
+from qcqpload.model.names import fill_in
 
 
 class Comparison:
-    """`count` differences exist; the first `most` are spelled out in `differences`."""
+    """`count` differences exist; the first `most` are spelled out in `differences`.
+
+    `remarks` say where the differences have one likely cause.
+    """
 
     def __init__(self, first: ModelData, second: ModelData, tolerance: float, most: int) -> None:
         self.count, self.differences = 0, list[Difference]()
-        self._tolerance, self._most = tolerance, most
+        if not 0 <= tolerance < np.inf:
+            raise ValueError(f"tolerance is {tolerance}, but must be a finite number, 0 or more")
+        self._tolerance, self._most, self.remarks = tolerance, most, list[str]()
+        first, second = _with_names_of(first, second), _with_names_of(second, first)
         self._names = list(dict.fromkeys(first.colnames + second.colnames))
         numbers = {name: number for number, name in enumerate(self._names)}
         self._views = View(first, numbers), View(second, numbers)
@@ -51,6 +59,7 @@ class Comparison:
         if self._differ(np.array([a.objconst]), np.array([b.objconst]))[0]:
             self._note(Difference("objective", None, "constant", a.objconst, b.objconst))
         _, keys, before, after = aligned(*(view.objective for view in self._views))
+        self._remark_on_halving("the objective", keys, before, after)
         self._add(
             np.flatnonzero(self._differ(before, after)),
             lambda k: Difference(
@@ -61,6 +70,17 @@ class Comparison:
                 float(after[k]),
             ),
         )
+
+    def _remark_on_halving(self, where: str, keys: Ints, before: Floats, after: Floats) -> None:
+        is_product = (keys >> 32 > 0) & (keys >> 32 != keys & 0xFFFFFFFF)
+        before, after = before[is_product], after[is_product]
+        for larger, smaller, doubled in (("A", "B", before / 2), ("B", "A", after / 2)):
+            half = after if larger == "A" else before
+            if self._differ(before, after).any() and not self._differ(doubled, half).any():
+                self.remarks.append(
+                    f"In {where}, every off-diagonal entry of {larger} is exactly double that of "
+                    f"{smaller}. The arrays take a term `b x*y` halved, as b/2, in one triangle."
+                )
 
     def _compare_columns(self) -> None:
         a, b = self._views
@@ -113,8 +133,17 @@ class Comparison:
 
         # A row that was multiplied by -1 is the same row.
         unlike_negated = np.bincount(pairs[self._differ(before, -after)], minlength=len(in_a)) > 0
-        unlike_negated |= self._differ(a.lower[in_a], -b.upper[in_b])
-        unlike_negated |= self._differ(a.upper[in_a], -b.lower[in_b])
+        # `rhs - range` rounds, so the lower side of a range is known only to its last bits.
+        blur = np.maximum(a.blur[in_a], b.blur[in_b])
+
+        def apart(one: Floats, other: Floats) -> Mask:
+            return self._differ(one, np.where(np.abs(one - other) > blur, other, one))
+
+        unlike_negated |= apart(a.lower[in_a], -b.upper[in_b]) | apart(
+            a.upper[in_a], -b.lower[in_b]
+        )
+        signs = np.where(np.bincount(pairs, np.sign(before) * np.sign(after), len(in_a)) < 0, -1, 1)
+        self._remark_on_halving("the rows", keys, before, after * signs[pairs])
 
         def difference(pair: int, what: str, was: Value, now: Value) -> Difference:
             return Difference("row", names[0][in_a[pair]], what, was, now)
@@ -125,9 +154,7 @@ class Comparison:
                 pairs[k], term_text(keys[k], self._names), float(before[k]), float(after[k])
             ),
         )
-        moved = self._differ(a.lower[in_a], b.lower[in_b]) | self._differ(
-            a.upper[in_a], b.upper[in_b]
-        )
+        moved = apart(a.lower[in_a], b.lower[in_b]) | self._differ(a.upper[in_a], b.upper[in_b])
         self._add(
             np.flatnonzero(moved & unlike_negated),
             lambda k: difference(k, "side", side_text(a, in_a[k]), side_text(b, in_b[k])),
@@ -191,3 +218,12 @@ class Comparison:
 
 def _limit(value: float) -> float | None:
     return float(value) if abs(value) < INFINITY else None
+
+
+def _with_names_of(model: ModelData, other: ModelData) -> ModelData:
+    """Arrays without names are matched with the other model's columns by position."""
+    if model.colnames != fill_in([""] * len(model.colnames), "column", set()):
+        return model
+    shared = other.colnames[: len(model.colnames)]
+    spare = [""] * (len(model.colnames) - len(shared))
+    return replace(model, colnames=fill_in(shared + spare, "column", set(shared)))

@@ -7,7 +7,13 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, changes, offsets, owners, spans
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.model import halving
-from qcqpload.model.arguments import MipArguments, linear_columns, quadratic_rows, row_sides
+from qcqpload.model.arguments import (
+    INFINITY,
+    MipArguments,
+    linear_columns,
+    quadratic_rows,
+    row_sides,
+)
 from qcqpload.model.data import ModelData
 from qcqpload.model.domains import Domains, plain_domains
 from qcqpload.model.senses import with_written_senses
@@ -27,6 +33,8 @@ class View:
         a = model.arguments
         self.shared = shared = np.array([numbers[name] for name in model.colnames], np.int64)
         self.lower, self.upper = row_sides(a)
+        sizes = np.maximum(np.abs(a.rhs), a.range)
+        self.blur = np.where(a.qrtypes == b"R", 2 * np.spacing(sizes), 0) * (sizes < INFINITY)
         self.domains = _comparable(plain_domains(a))
 
         def entries(

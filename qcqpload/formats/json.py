@@ -1,6 +1,7 @@
 """The JSON dump. `docs/dump.schema.json` describes it."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO, Any
@@ -10,11 +11,13 @@ import orjson
 
 from qcqpload.arrays import blocks
 from qcqpload.diagnostics.record import ModelError
-from qcqpload.formats import stored
+from qcqpload.formats import own_arrays, stored
 from qcqpload.formats.numbers import comma_separated
+from qcqpload.loader.fields import shown
 from qcqpload.model.data import Draft, ModelData
 
 _BLOCK = 1 << 16
+_DEEPEST = 32
 
 
 def write(model: ModelData, stream: IO[bytes]) -> None:
@@ -54,5 +57,28 @@ def read_json(text: bytes) -> Draft:
     except orjson.JSONDecodeError as error:
         (found,) = stored.damaged(f"the JSON is damaged or cut short: {error.msg}").diagnostics
         raise ModelError([replace(found, line=error.lineno, column=error.colno)]) from None
+    # orjson lets the last of two equal keys win. Only keys and names hold colons.
+    if _count_keys(document, _DEEPEST) != text.count(b":"):
+        json.loads(text, object_pairs_hook=_refuse_repeats, parse_float=str, parse_int=str)
+    if own_arrays.holds_arguments(document):
+        return own_arrays.from_arguments(document, len(text))
     stored.check_identity(document.get("format"), document.get("version"), "JSON")
     return stored.from_document(document)
+
+
+def _count_keys(value: Any, depth: int) -> int:
+    if depth == 0:
+        raise stored.damaged("the JSON is nested deeper than any model")
+    items = value.values() if isinstance(value, dict) else value
+    count = len(value) if isinstance(value, dict) else 0
+    if {dict, list} & set(map(type, items)):
+        count += sum(
+            _count_keys(item, depth - 1) for item in items if isinstance(item, dict | list)
+        )
+    return count
+
+
+def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise stored.damaged(f"the key {shown(key)} is given twice")

@@ -1,10 +1,14 @@
 """The stored model as a NumPy archive: the dump's keys, flattened, with null values left out."""
 
 import io
+import math
+import sys
 import zipfile
 from typing import IO, Any
 
 import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
 
 from qcqpload import limits
 from qcqpload.diagnostics.record import refusal
@@ -12,6 +16,7 @@ from qcqpload.formats import stored
 from qcqpload.model.data import Draft, ModelData
 from qcqpload.text.unpack import too_large
 
+_PACKINGS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _NAMES = ("colnames", "rownames", "setnames")
 
 
@@ -52,8 +57,31 @@ def _members(data: bytes, max_size: int) -> dict[str, Any] | None:
         for member in archive.infolist() if "format.npy" in archive.namelist() else ():
             if member.comment:  # a damaged length there would hide the members that follow
                 raise ValueError(f"{member.filename} has a comment")
+            name = member.filename.removesuffix(".npy")
+            if name in members or member.compress_type not in _PACKINGS:
+                raise ValueError(f"{member.filename} stands twice, or is packed in an unknown way")
             # Only a member that is read to its end has its checksum verified.
-            array = np.lib.format.read_array(io.BytesIO(archive.read(member)), allow_pickle=False)
-            is_plain = array.ndim == 0 or array.dtype.kind == "U"
-            members[member.filename.removesuffix(".npy")] = array.tolist() if is_plain else array
+            array = _array(name, archive.read(member))
+            members[name] = array.tolist() if array.ndim == 0 or array.dtype.kind == "U" else array
     return members
+
+
+def _array(name: str, data: bytes) -> NDArray[Any]:
+    """The header is checked first, since it could ask for any amount of memory."""
+    stream = io.BytesIO(data)
+    is_first_version = npy.read_magic(stream) == (1, 0)
+    read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+    shape, _, dtype = read_header(stream)
+    is_flat = len(shape) < 2 or (name == "indicators" and shape[1:] == (3,))
+    is_filled = dtype.itemsize and math.prod(shape) * dtype.itemsize == len(data) - stream.tell()
+    if not (is_flat and is_filled and dtype.kind in "biufSU"):
+        raise ValueError(
+            f"{name} has the shape {shape} and the type {dtype.str}, in {len(data)} bytes"
+        )
+    array = npy.read_array(io.BytesIO(data), allow_pickle=False)
+    if (
+        dtype.kind == "U"
+        and np.frombuffer(array.tobytes(), dtype.str[0] + "u4").max(initial=0) > sys.maxunicode
+    ):
+        raise ValueError(f"{name} is no text")
+    return array

@@ -70,8 +70,10 @@ def _draw(axes: "Axes", panel: _Panel, model: ModelData) -> None:
         down, across = np.append(down, across[mirrored]), np.append(across, down[mirrored])
     down_names = model.colnames if panel.is_symmetric else model.rownames
     height, width = max(len(down_names), 1), max(len(model.colnames), 1)
-    shape = min(height, _CELLS), min(width, _CELLS)
-    cells = down * shape[0] // height * shape[1] + across * shape[1] // width
+    # Cells of unequal size would draw a grid that is not in the data.
+    tall, wide = -(-height // _CELLS), -(-width // _CELLS)
+    shape = -(-height // tall), -(-width // wide)
+    cells = down // tall * shape[1] + across // wide
     counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
     most = int(counts.max())
 
@@ -81,10 +83,11 @@ def _draw(axes: "Axes", panel: _Panel, model: ModelData) -> None:
         np.ma.masked_equal(counts, 0),
         cmap=shades,
         norm=LogNorm(1, max(most, 2)),
-        extent=(-0.5, width - 0.5, height - 0.5, -0.5),
+        extent=(-0.5, shape[1] * wide - 0.5, shape[0] * tall - 0.5, -0.5),
         aspect="auto",
         interpolation="none",
     )
+    axes.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
     axes.set_title(f"{panel.title}: {counted(len(down), 'nonzero')}")
     _mark(axes.xaxis, model.colnames, "column", rotation=90)
     _mark(axes.yaxis, down_names, "column" if panel.is_symmetric else "row", rotation=0)

@@ -1,5 +1,9 @@
 """Stage three: any arguments in, a checked model out."""
 
+import re
+from dataclasses import replace
+
+from qcqpload.diagnostics.record import ModelError
 from qcqpload.loader.beside import check_beside
 from qcqpload.loader.continuous import check_continuous, require_uncrossed
 from qcqpload.loader.discrete import check_discrete
@@ -9,8 +13,13 @@ from qcqpload.model.data import Draft, ModelData
 
 def load(draft: Draft) -> ModelData:
     """Every model comes through here: from a text, from a stored file, and from a caller."""
-    arguments = check_continuous(draft.arguments)
-    if isinstance(draft.arguments, MipArguments):
-        arguments = check_discrete(draft.arguments, arguments)
-    require_uncrossed(arguments.dlb, arguments.dub)
-    return check_beside(draft, read_only(arguments))
+    try:
+        arguments = check_continuous(draft.arguments)
+        if isinstance(draft.arguments, MipArguments):
+            arguments = check_discrete(draft.arguments, arguments)
+        require_uncrossed(arguments.dlb, arguments.dub)
+        return check_beside(draft, read_only(arguments))
+    except ModelError as error:
+        (found,) = error.diagnostics
+        message = re.sub(r"\w+", lambda word: draft.spellings.get(word[0], word[0]), found.message)
+        raise ModelError([replace(found, message=message)]) from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Literal, NamedTuple, TypedDict
 
 import numpy as np
@@ -34,6 +35,7 @@ class Draft(NamedTuple):
     beside: Beside
     # The translator makes names that are distinct text. Proving that again would slow each read.
     has_sound_names: bool = False
+    spellings: Mapping[str, str] = MappingProxyType({})  # the caller's names for arguments
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

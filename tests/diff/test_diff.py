@@ -116,3 +116,11 @@ def test_the_command(write, tmp_path):
     }
     assert command("diff", first, write("", "empty.lp"))[:2] == (1, "")
     assert command("diff", first, second, "--tolerance", "nan").status == 2
+
+
+def test_the_library_gives_the_differences_of_the_command(write):
+    first, second = write(lp("c: x >= 1"), "a.lp"), write(lp("c: 2 x >= 1.001"), "b.lp")
+    a, b = qcqpload.load(first), qcqpload.load(second)
+    listed = json.loads(command("diff", first, second, "--json").out)["differences"]
+    assert [found._asdict() for found in a.diff(b)] == listed
+    assert (len(listed), len(a.diff(b, tolerance=0.01)), a.diff(a)) == (2, 1, [])

@@ -16,12 +16,14 @@ import numpy as np
 import pytest
 from helpers import GOOD_SAMPLES, ROOT, command, contents, diagnostics, lp, outcome
 from hypothesis import given
+from matplotlib.axes import Axes
 from matplotlib.image import imread
 from random_models import TEXTS
 
 import qcqpload
-from qcqpload.formats import SUFFIXES
+from qcqpload.formats import FORMATS
 
+SUFFIXES = [f".{name}" for name in FORMATS]
 FIXTURES = ROOT / "tests" / "fixtures"
 EVERYTHING = qcqpload.load(FIXTURES / "everything.lp")
 SCHEMA = jsonschema.Draft202012Validator(
@@ -78,6 +80,11 @@ def test_the_dump_fits_the_schema(path):
     assert not SCHEMA.is_valid(dump)
 
 
+def test_exponents_have_one_spelling():
+    dump = command(FIXTURES / "everything.lp", "--json").out
+    assert "1e+20" in dump and "1e20" not in dump
+
+
 def test_numpy_alone_opens_the_archive(tmp_path):
     EVERYTHING.save(tmp_path / "out.npz")
     with np.load(tmp_path / "out.npz", allow_pickle=False) as archive:
@@ -121,7 +128,7 @@ BAD_FILES = {
     "JSON, but no model": '{"name": "a package"}',
     "archive, but no model": archive(a=[1]),
     "format version 2": archive(**MEMBERS | {"version": 2}),
-    "allow_pickle": archive(**MEMBERS | {"rhs": np.array([print], object)}),
+    "the type |O": archive(**MEMBERS | {"rhs": np.array([print], object)}),
     "rhs has 1 entries": archive(**MEMBERS | {"rhs": [1.0]}),
 }
 
@@ -171,6 +178,15 @@ def test_the_picture_is_labelled_and_names_stay_text(tmp_path):
         model.save(tmp_path / "out.svg")
     texts = set(ElementTree.parse(tmp_path / "out.svg").getroot().itertext())
     assert {"Linear part: 2 nonzeros", "Q of 1 row, overlaid: 2 nonzeros", "$a_$", "c"} <= texts
+
+
+@pytest.mark.parametrize("size", [251, 601, 1000])
+def test_a_full_matrix_is_drawn_without_a_grid(size, tmp_path):
+    rows = "\n".join(f"x + y + z >= {k}" for k in range(size))
+    with mock.patch("matplotlib.axes.Axes.imshow", autospec=True, side_effect=Axes.imshow) as draw:
+        qcqpload.loads(lp(rows)).save(tmp_path / "out.png")
+    counts = draw.call_args.args[1]
+    assert (len(np.unique(counts[:-1])), counts.sum()) == (1, 3 * size)
 
 
 @pytest.mark.parametrize(("text", "has_entries"), [(lp(), True), ("min\nend", False)])

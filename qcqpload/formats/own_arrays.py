@@ -1,0 +1,68 @@
+"""A JSON object of just the call's arguments, under their old names or those of Xpress 9."""
+
+import difflib
+from typing import Any, cast
+
+from qcqpload.diagnostics.record import refusal
+from qcqpload.formats.stored import ARGUMENT_NAMES, BESIDE
+from qcqpload.loader.fields import refuse, shown
+from qcqpload.model.arguments import Arguments, MipArguments
+from qcqpload.model.data import Beside, Draft
+
+_OLD = ARGUMENT_NAMES[MipArguments.function]
+_NEW = (
+    "probname ncols nrows rowtype rhs rng objcoef start collen rowind rowcoef lb ub "
+    "nobjqcoefs objqcol1 objqcol2 objqcoef nqrows qrowind nrowqcoefs rowqcol1 rowqcol2 rowqcoef "
+    "nentities nsets coltype entind limit settype setstart setind refval"
+)
+NEW_NAMES = dict(zip(_OLD, _NEW.split(), strict=True))
+_MEANINGS = {name: old for old, new in NEW_NAMES.items() for name in (old, new)}
+# Xpress's Python interface has no counts, so one that is left out is the length of such an array.
+_COUNTED_BY = {
+    "ncol": ("obj", "dlb", "dub", "mnel", "colnames"),
+    "nrow": ("qrtypes",),
+    "nqtr": ("dqe",),
+    "qmn": ("qcrows",),
+    "ngents": ("mgcols",),
+    "nsets": ("qstype",),
+}
+_SPARE = 1_000_000  # entries that a file may ask for without spelling them out
+
+
+def holds_arguments(document: dict[str, Any]) -> bool:
+    is_stored = "format" in document or "version" in document
+    inner = document.get("arguments")
+    keys = document.keys() | (inner.keys() if isinstance(inner, dict) else set())
+    return not is_stored and len(keys & _MEANINGS.keys()) > 2
+
+
+def from_arguments(document: dict[str, Any], size: int) -> Draft:
+    """An array that is left out is a null pointer. `size` is that of the file."""
+    inner = document.pop("arguments") if isinstance(document.get("arguments"), dict) else {}
+    given, spelled = dict[str, Any](), dict[str, str]()
+    for key, value in (*document.items(), *inner.items()):
+        if key not in (*_MEANINGS, *BESIDE, "function"):
+            close = difflib.get_close_matches(key, [*_MEANINGS, *BESIDE], 1)
+            hint = f"did you mean `{close[0]}`?" if close else None
+            raise refuse(f"{shown(key)} is no argument of the load call", hint)
+        if (name := _MEANINGS.get(key, key)) in given:
+            raise refuse(f"{spelled[name]} and {key} are the same argument")
+        given[name], spelled[name] = value, key
+    for count, arrays in _COUNTED_BY.items():
+        lengths = [len(given[a]) for a in arrays if isinstance(given.get(a), list | str)]
+        if count == "ncol" and isinstance(given.get("mstart"), list):
+            lengths.append(max(len(given["mstart"]) - 1, 0))
+        if lengths:
+            given.setdefault(count, lengths[0])
+    asked = [given.get("ncol"), *(given["mnel"] if isinstance(given.get("mnel"), list) else ())]
+    if sum(abs(count) for count in asked if isinstance(count, int | float)) > size + _SPARE:
+        raise refusal("limit", "the file asks for far more columns or entries than it spells out")
+    is_mip = any(given.get(name) for name in _OLD[len(ARGUMENT_NAMES[Arguments.function]) :])
+    call = MipArguments if is_mip else Arguments
+    values: dict[str, Any] = {
+        n: given.get(n, 0 if n in _COUNTED_BY else None) for n in ARGUMENT_NAMES[call.function]
+    }
+    beside = cast(Beside, {key: given[key] for key in BESIDE if key in given})
+    return Draft(
+        call(**values), beside, spellings={old: key for old, key in spelled.items() if old != key}
+    )
