@@ -17,9 +17,9 @@ from qcqpload.model.data import Draft, without_text
 from qcqpload.model.senses import with_written_senses
 from qcqpload.parse import Progress
 from qcqpload.parse.dialects import DIALECTS
+from qcqpload.parse.front_ends import parse
 from qcqpload.public_model import Model, published
 from qcqpload.text.decode import Decoded, decode
-from qcqpload.text.foreign import is_mps
 from qcqpload.text.unpack import read_bytes
 from qcqpload.translate.translator import translate
 
@@ -126,10 +126,6 @@ def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
 
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
-    if is_mps(decoded.text):
-        from qcqpload.parse.mps.front_end import parse
-    else:
-        from qcqpload.parse.lp.front_end import parse
     statements = parse(decoded.text, options.dialect, report, progress)
     if decoded.mixed_at is not None:
         message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"

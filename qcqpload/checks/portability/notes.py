@@ -16,16 +16,15 @@ from qcqpload.checks.portability.outline import unsafe_outline
 from qcqpload.checks.portability.roles import BREAK, Layout, layout_of
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Report
+from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.origin import Origin
 from qcqpload.parse.dialects import DIALECTS, GUROBI
+from qcqpload.parse.front_ends import parse
 from qcqpload.parse.lp.clean import Text, clean
-from qcqpload.parse.lp.front_end import parse as parse_lp
 from qcqpload.parse.lp.grammar import terminal
-from qcqpload.parse.mps.front_end import parse as parse_mps
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
-from qcqpload.text.foreign import is_mps
 from qcqpload.translate.columns import constant_symbol
 
 Notes = Iterator[tuple[int, Claim]]
@@ -42,8 +41,8 @@ def note_portability(model: ModelData, report: Report, solvers: Collection[str] 
     if origin.dialect is None or origin.source.text is None:
         return  # a stored model, which no solver reads
     # Loading keeps no record of how things were spelled, so the text is parsed again.
-    source, quiet = origin.source.text, Report(origin.source, 0)
-    statements = (parse_mps if is_mps(source) else parse_lp)(source, origin.dialect, quiet, None)
+    source, quiet = origin.source.text, Report(Source(None, origin.source.text), 0)
+    statements = parse(source, origin.dialect, quiet)
     notes = [(offset, CLAIMS[key]) for key, offset in unsafe_features(model)]
     notes += [(0, CLAIMS["encoding"])] if origin.has_unusual_bytes else []
     notes += _in_mps(source, statements) if statements.is_mps else _in_lp(source, statements)

@@ -1,0 +1,56 @@
+"""`qcqpload show MODEL [NAME...]`"""
+
+from itertools import islice
+from typing import Any
+
+import click
+
+from qcqpload.cli.options import keep_senses_option, read_model, reading_options
+from qcqpload.cli.terminal import echo, show_diagnostics
+from qcqpload.diagnostics.record import printable, quoted
+from qcqpload.diagnostics.render import as_line_start
+
+
+@click.command(no_args_is_help=True)
+@click.argument("path", metavar="MODEL")
+@click.argument("patterns", metavar="[NAME...]", nargs=-1)
+@keep_senses_option
+@reading_options
+def show(path: str, patterns: tuple[str, ...], **reading: Any) -> None:
+    """Show MODEL as it was read, each term beside the array entry that it became.
+
+    Names or globs pick rows, columns and sets, which are then shown whole. Otherwise a large model
+    is cut short.
+
+    \b
+    Examples:
+      qcqpload show model.lp
+      qcqpload show model.lp risk 'flow_*'
+      qcqpload show arrays.json
+    """
+    from qcqpload.diagnostics.report import Report
+    from qcqpload.diagnostics.suggest import nearest_name
+    from qcqpload.formats.listing import Listing, picked
+    from qcqpload.model.data import origin_of
+    from qcqpload.parse.front_ends import parse
+    from qcqpload.translate.repeats import repeated_terms
+
+    model = read_model(path, reading)
+    show_diagnostics(model.diagnostics)
+    names = [*model.rownames, *model.colnames, *model.setnames, model.objname or "objective"]
+    for pattern in patterns:
+        if not picked(names, [pattern]).any():
+            meant = nearest_name(pattern, names)
+            advice = f"; did you mean {quoted(meant)}?" if meant else ""
+            raise click.UsageError(
+                printable(f"no row, column or set matches {quoted(pattern)}{advice}")
+            )
+    # Loading sums repeated terms and keeps no count, so the text is parsed again.
+    source, repeats = origin_of(model).source, {}
+    if source.text is not None:
+        quiet = Report(source, 0)
+        repeats = repeated_terms(parse(source.text, reading["dialect"], quiet), quiet)
+    echo(f"{as_line_start(model.arguments.probname)}: {model.problem_class}, for {model.function}")
+    lines = map(printable, Listing(model, repeats, patterns).lines())
+    while block := list(islice(lines, 1000)):
+        echo("\n".join(block))
