@@ -10,15 +10,16 @@ from typing import NoReturn
 
 import click
 
+from qcqpload.cli.advice import probably_meant
 from qcqpload.cli.check import check
 from qcqpload.cli.diff import diff
 from qcqpload.cli.explain import explain
 from qcqpload.cli.load import load
-from qcqpload.cli.terminal import complain, show_diagnostics
-from qcqpload.diagnostics.record import ModelError
+from qcqpload.cli.show import show
+from qcqpload.cli.terminal import KILLED_BY, complain, echo, show_diagnostics, unwind_on_signals
+from qcqpload.diagnostics.record import ModelError, printable
 
-_COMMANDS = {"check": check, "diff": diff, "explain": explain}
-_KILLED_BY = 128  # plus the signal's number, as a shell reports it
+_COMMANDS = {"show": show, "check": check, "diff": diff, "explain": explain}
 
 
 def run(words: Sequence[str]) -> int:
@@ -31,8 +32,15 @@ def run(words: Sequence[str]) -> int:
             return command.invoke(context) or 0
     except click.exceptions.Exit as stop:
         return stop.exit_code
-    except click.ClickException as error:
+    except (click.ClickException, FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        advice = probably_meant(words, _COMMANDS, error) if command is load else None
+        if not isinstance(error, click.ClickException):
+            return complain(
+                f"{error.filename}: {error.strerror}" + (f"; {advice}" if advice else "")
+            )
         error.show()
+        if advice:
+            echo(f"Hint: {printable(advice)}", err=True)
         return 2
     except ModelError as error:
         show_diagnostics(error.diagnostics)
@@ -43,15 +51,14 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Unwind, so that a file that is half written is removed.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
+    unwind_on_signals()
     try:
         status = run(sys.argv[1:])
         if sys.stdout:
             sys.stdout.flush()
         sys.exit(status)
     except KeyboardInterrupt:
-        status = _KILLED_BY + signal.SIGINT
+        status = KILLED_BY + signal.SIGINT
     except BrokenPipeError:
         status = 2
     except OSError as error:

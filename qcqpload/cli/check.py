@@ -30,6 +30,7 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     show_default=True,
     help="How to report.",
 )
+@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
 @click.option(
     "--ignore",
@@ -77,6 +78,7 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
 def check(
     paths: tuple[str, ...],
     report: str,
+    as_json: bool,
     strict: bool,
     include: tuple[str, ...],
     ignored: list[str],
@@ -113,6 +115,7 @@ def check(
     from qcqpload.reading import Options
 
     portable, numerics = portable or "portability" in promoted, numerics or "numerics" in promoted
+    report = "json" if as_json else report
     if diff and report != "text":
         raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
     if fix and not diff and "-" in paths:

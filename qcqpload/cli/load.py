@@ -1,16 +1,17 @@
 """`qcqpload MODEL`: summarise it, dump it, or store it."""
 
+import io
 import sys
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from qcqpload.cli.options import SOLVER, read_model, reading_options
+from qcqpload import formats
+from qcqpload.cli.options import SOLVER, keep_senses_option, read_model, reading_options
 from qcqpload.cli.terminal import echo, show_diagnostics
-from qcqpload.diagnostics.record import counted, in_file_order, printable
-from qcqpload.diagnostics.render import tally
-from qcqpload.formats import format_of
+from qcqpload.diagnostics.record import counted, in_file_order
+from qcqpload.diagnostics.render import as_line_start, tally
 from qcqpload.version import VERSION
 
 if TYPE_CHECKING:
@@ -22,27 +23,39 @@ if TYPE_CHECKING:
 @click.argument("path", metavar="MODEL")
 @click.option("--json", "as_json", is_flag=True, help="Print the arrays as JSON, and nothing else.")
 @click.option(
-    "-o", "--output", metavar="OUT", help="Store it, by suffix: .json .npz .c .lp .mps .png .svg"
+    "-o",
+    "--output",
+    "outputs",
+    metavar="OUT",
+    multiple=True,
+    help="Store it, by suffix: .json .npz .c .lp .mps .png .svg, then perhaps .gz .bz2 .xz. "
+    "- is standard output. May be repeated.",
 )
 @click.option(
-    "--for",
-    "solver",
-    type=SOLVER,
-    help="With -o OUT.lp or OUT.mps: write this solver's own dialect.",
+    "--to", type=click.Choice(formats.FORMATS), help="The format of an OUT that has no suffix."
 )
-@click.option("--index64", is_flag=True, help="With -o OUT.c: call the 64-bit load function.")
+@click.option("--for", "solver", type=SOLVER, help="For .lp and .mps: this solver's own dialect.")
 @click.option(
-    "--keep-senses", is_flag=True, help="Leave quadratic >= rows as type G, not negated to L."
+    "--function", metavar="NAME", help="For .c: the function's name, load_model by default."
 )
+@click.option("--index64", is_flag=True, help="For .c: call the 64-bit load function.")
+@keep_senses_option
 @reading_options
 @click.version_option(VERSION, message="qcqpload %(version)s")
 def load(
-    path: str, as_json: bool, output: str | None, solver: str | None, index64: bool, **reading: Any
+    path: str,
+    as_json: bool,
+    outputs: tuple[str, ...],
+    to: str | None,
+    solver: str | None,
+    function: str | None,
+    index64: bool,
+    **reading: Any,
 ) -> None:
     """Load MODEL into the arrays of XPRSloadqcqp, and print a summary.
 
-    MODEL is an LP or MPS file, which may be compressed, or a .json or .npz that qcqpload wrote;
-    - is standard input. Diagnostics go to standard error.
+    MODEL is an LP or MPS file, which may be compressed, a .json or .npz that qcqpload wrote, or a
+    JSON object of the call's arguments; - is standard input. Diagnostics go to standard error.
 
     \b
     Examples:
@@ -52,6 +65,7 @@ def load(
 
     \b
     Other commands, each with its own --help:
+      qcqpload show MODEL [NAME...]     each term beside its array entry
       qcqpload check PATH...            validate files and folders
       qcqpload diff A B                 do two files hold the same model?
       qcqpload explain CODE             what a diagnostic means
@@ -62,30 +76,50 @@ def load(
       1  the model has errors
       2  wrong usage, or a file cannot be opened or written
     """
-    _check_output(output, index64)
+    choices = formats.Choices(index64, function, solver)
+    targets = _targets(outputs, to, as_json, choices)
     model = read_model(path, reading)
-    if output is None and not as_json:
+    if not targets:
         _summarise(model, reading["max_diagnostics"])
         return
     show_diagnostics(model.diagnostics)
-    if output is not None:
-        show_diagnostics(model.save(output, index64=index64, solver=solver))
-    if as_json:
-        from qcqpload.formats import json
-
-        if sys.stdout is None:
+    for target in targets:
+        if target.path != "-":
+            show_diagnostics(formats.save(model, target, choices))
+        elif sys.stdout is None:
             raise BrokenPipeError
-        json.write(model, sys.stdout.buffer)
+        elif target.format == "json":
+            formats.write(model, sys.stdout.buffer, "json", choices)
+        else:  # the other writers may refuse halfway
+            show_diagnostics(formats.write(model, whole := io.BytesIO(), target.format, choices))
+            sys.stdout.buffer.write(whole.getbuffer())
 
 
-def _check_output(output: str | None, index64: bool) -> None:
-    """Before a read that may be long."""
+def _targets(
+    outputs: tuple[str, ...], to: str | None, as_json: bool, choices: formats.Choices
+) -> list[formats.Target]:
+    """Checked before a read that may be long."""
+    if "-" in outputs and not to:
+        raise click.UsageError("-o - needs a format, such as --to lp")
+    if to and not outputs:
+        raise click.UsageError(f"--to needs an OUT; for standard output, write -o - --to {to}")
+    if to in ("npz", "png") and "-" in outputs and sys.stdout and sys.stdout.isatty():
+        raise click.UsageError(f"{to} is binary; send standard output to a file or a pipe")
     try:
-        format_name = None if output is None else format_of(output)
+        targets = [formats.target_of(output, to) for output in outputs]
     except ValueError as error:
-        raise click.UsageError(str(error)) from None
-    if index64 and format_name != "c":
-        raise click.UsageError("--index64 applies only to -o OUT.c")
+        raise click.UsageError(f"{error}; --to names the format otherwise") from None
+    if to and to not in (target.format for target in targets):
+        raise click.UsageError(f"--to {to} contradicts the suffix of OUT")
+    targets += [formats.Target("-", "json", None)] if as_json else []
+    if sum(target.path == "-" for target in set(targets)) > 1:
+        raise click.UsageError("only one format can go to standard output")
+    try:
+        choices.check([target.format for target in targets])
+    except ValueError as error:
+        message = f"--{error}".replace("--solver", "--for").replace("to a .", "to -o OUT.")
+        raise click.UsageError(message.removesuffix(" file")) from None
+    return list(dict.fromkeys(targets))
 
 
 def _summarise(model: "Model", kept: int | None) -> None:
@@ -119,7 +153,7 @@ def _summarise(model: "Model", kept: int | None) -> None:
         "convexity": _convexity(model, convexity),
         "diagnostics": tally(diagnostics) or "none",
     }
-    echo(f"{printable(a.probname)}: {model.problem_class}, {model.objsense}")
+    echo(f"{as_line_start(a.probname)}: {model.problem_class}, {model.objsense}")
     echo("\n".join(f"  {title:<13}{text}" for title, text in facts.items() if text))
 
 

@@ -1,7 +1,8 @@
 """The options of every command that reads a model, and that reading."""
 
 import re
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -23,6 +24,11 @@ def _size(_: click.Context, __: click.Parameter, text: str) -> int:
     if not (found := re.fullmatch(r"([0-9]{1,18})([KMG]?)", text.upper())):
         raise click.BadParameter(f"{text!r} is not a size such as 500M or 8G")
     return int(found[1]) << 10 * " KMG".index(found[2] or " ")
+
+
+keep_senses_option = click.option(
+    "--keep-senses", is_flag=True, help="Leave quadratic >= rows as type G, not negated to L."
+)
 
 
 def reading_options(command: _Command) -> _Command:
@@ -68,5 +74,21 @@ def known_code(code: str) -> str:
 def read_model(path: str, reading: dict[str, Any]) -> "Model":
     from qcqpload.reading import Options, read_path
 
+    path, *more = expanded([path])
+    if more:
+        raise click.UsageError("the wildcard matches several files; `qcqpload check` takes many")
     with progress_bar(path) as progress:
         return read_path(path, Options(**reading), progress)
+
+
+def expanded(paths: Iterable[str]) -> list[str]:
+    """Windows leaves wildcards to the program. One that matches nothing stays, to be reported."""
+    if sys.platform != "win32":
+        return list(paths)
+    import glob
+
+    # `[` is no wildcard there, and is common in names.
+    matches = (
+        (path, sorted(glob.glob(path.replace("[", "[[]"), recursive=True))) for path in paths
+    )
+    return [each for path, found in matches for each in found or [path]]

@@ -1,6 +1,7 @@
 """What goes to the terminal besides results: diagnostics, complaints and the progress bar."""
 
 import os
+import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -13,12 +14,26 @@ from qcqpload.diagnostics.render import as_text
 
 PATIENCE = 1.0  # seconds before a progress bar appears
 _BAR = 30
+KILLED_BY = 128  # plus the signal's number, as a shell reports it
+
+
+def unwind_on_signals() -> None:
+    """So that a file that is half written is removed. Under `nohup`, SIGHUP stays ignored."""
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: sys.exit(KILLED_BY + number))
 
 
 def echo(text: str, err: bool = False) -> None:
     """Colour survives only on a terminal, and without NO_COLOR."""
     is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
     click.echo(text, err=err, color=False if is_plain else None)
+
+
+def emit(text: str) -> None:
+    """For programs to read: UTF-8, whatever the console's encoding."""
+    click.echo(text.encode(errors="backslashreplace"))
 
 
 def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
@@ -50,8 +65,12 @@ def progress_bar(path: str) -> Iterator[Callable[[int, int], None] | None]:
 
     def draw(done: int, total: int) -> None:
         nonlocal drawn
-        bar = f"[{'#' * (_BAR * done // total):<{_BAR}}] {100 * done // total:3}%"
-        line = f"reading {printable(os.path.basename(path))[:30]} {bar}"
+        # A line that wraps cannot be drawn over.
+        room = _columns() - 1
+        width = min(_BAR, room // 3)
+        bar = f" [{'#' * (width * done // total):<{width}}] {100 * done // total:3}%"
+        title = f"reading {ascii(os.path.basename(path))[1:-1][:30]}"
+        line = (title[: max(room - len(bar), 0)] + bar)[-room:]
         if line != drawn and time.monotonic() - began >= PATIENCE:
             drawn = line
             click.echo(f"\r{line}", err=True, nl=False)
@@ -61,3 +80,9 @@ def progress_bar(path: str) -> Iterator[Callable[[int, int], None] | None]:
     finally:
         if drawn:
             click.echo(f"\r{' ' * len(drawn)}\r", err=True, nl=False)
+
+
+def _columns() -> int:
+    with suppress(OSError, ValueError):
+        return max(os.get_terminal_size(sys.stderr.fileno()).columns or 80, 2)
+    return 80

@@ -33,15 +33,17 @@ def tally(diagnostics: Iterable[Diagnostic]) -> str:
     return ", ".join(counted(count, severity) for severity, count in counts.items() if count)
 
 
-def shown_path(path: str) -> str:
+def as_line_start(text: str) -> str:
     """A line that starts with `::` is a command to GitHub's runner."""
-    return printable(f"./{path}" if path.lstrip().startswith("::") else path)
+    return printable(
+        f"./{text}" if text.lstrip().startswith(("::", "##[")) or text.strip() == ":" else text
+    )
 
 
 def as_text(diagnostic: Diagnostic) -> str:
     """With colour codes, which `click.echo` strips where they are not wanted."""
     colour = _COLOURS[diagnostic.severity]
-    where = f"{shown_path(place(diagnostic))}: " if place(diagnostic) else ""
+    where = f"{as_line_start(place(diagnostic))}: " if place(diagnostic) else ""
     heading = click.style(f"{diagnostic.severity}[{diagnostic.code}]", fg=colour, bold=True)
     lines = [f"{where}{heading}: {printable(diagnostic.message)}"]
     gutter = " " * len(f"{diagnostic.line or '':>4}")
@@ -74,7 +76,7 @@ def text_report(results: Iterable[FileResult]) -> Iterator[str]:
         yield from map(as_text, diagnostics)
         fixes = f"{fixed:,} {'to fix' if patch else 'fixed'}" if fixed else ""
         facts = filter(None, (convexity or "not loaded", tally(diagnostics), fixes))
-        yield f"{shown_path(path)}: {', '.join(facts)}"
+        yield f"{as_line_start(path)}: {', '.join(facts)}"
         everything += diagnostics
         files += 1
     if fixable := sum(bool(found.edits) for found in everything):

@@ -265,6 +265,8 @@ def _sets(export: Export) -> Iterator[str]:
         return
     if not a.dref.all():
         export.warn_of_claim("zero-weight")
+    if export.setnames and not set(export.setnames).isdisjoint(export.colnames):
+        export.warn_of_claim("set-named-as-column")
     members = [
         f" {export.colnames[j]}:{w}"
         for j, w in zip(a.mscols.tolist(), spelled_each(a.dref), strict=True)

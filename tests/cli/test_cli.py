@@ -1,13 +1,17 @@
 """Arguments, exit status, standard output and standard error, pinned together."""
 
+import bz2
 import contextlib
 import gzip
 import json
+import lzma
 import os
 import signal
+import struct
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from helpers import COMMAND, SAMPLES, command, lp, process
@@ -82,6 +86,14 @@ def test_reading_options_reach_the_reader(write):
         (["check", "empty"], "no LP file found in empty"),
         (["diff", "model.lp", "absent.lp"], "absent.lp"),
         ([], "Usage: qcqpload"),
+        (["chek", "model.lp"], "did you mean `qcqpload check model.lp`?"),
+        (["model.lp", "b.lp"], "did you mean `qcqpload check model.lp b.lp`"),
+        (["empty"], "did you mean `qcqpload check empty`?"),
+        (["--strict", "check", "model.lp"], "did you mean `qcqpload check --strict model.lp`?"),
+        (["model.lp", "-o", "-"], "needs a format"),
+        (["model.lp", "--to", "lp"], "needs an OUT"),
+        (["model.lp", "-o", "-", "--to", "lp", "--json"], "only one format"),
+        (["model.lp", "-o", "a.lp", "--function", "f"], "only to -o OUT.c"),
     ],
 )
 def test_usage_and_file_trouble_exit_with_2(write, words, message):
@@ -92,11 +104,37 @@ def test_usage_and_file_trouble_exit_with_2(write, words, message):
     assert message in done.err and "Traceback" not in done.err
 
 
-@pytest.mark.parametrize("name", [[], ["check"], ["diff"], ["explain"]])
+@pytest.mark.parametrize("name", [[], ["show"], ["check"], ["diff"], ["explain"]])
 def test_help_has_examples_and_does_not_import_numpy(name):
     done = process(*name, "--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.status == 0 and "Example" in done.out
     assert "click" in done.err and "numpy" not in done.err
+
+
+def test_every_output_is_written(write):
+    write(lp())
+    done = command(
+        "model.lp",
+        "--to",
+        "mps",
+        *["-o", "a.lp.gz", "-o", "b.json.xz", "-o", "c.mps.bz2", "-o", "-"],
+    )
+    assert (done.status, done.err) == (0, "")
+    assert (
+        gzip.decompress(Path("a.lp.gz").read_bytes()).decode()
+        == command("model.lp", "-o", "-", "--to", "lp").out
+    )
+    assert (
+        lzma.decompress(Path("b.json.xz").read_bytes()).decode()
+        == command("model.lp", "--json").out
+    )
+    assert bz2.decompress(Path("c.mps.bz2").read_bytes()).decode() == done.out
+
+
+def test_check_takes_json_for_format_json(write):
+    assert command("check", write(WARNED), "--json") == command(
+        "check", write(WARNED), "--format", "json"
+    )
 
 
 def test_version():
@@ -190,10 +228,13 @@ def test_sarif(write):
     }
 
 
-def on_terminal(words, **environment):
+def on_terminal(words, columns=80, **environment):
+    import fcntl
     import pty
+    import termios
 
     ours, theirs = pty.openpty()
+    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
     with subprocess.Popen(
         words, stdout=theirs, stderr=theirs, env=os.environ | {"TERM": "xterm"} | environment
     ):
@@ -225,6 +266,15 @@ def test_a_progress_bar_appears_once_a_read_lasts(write, patience, is_shown):
     assert (
         "reading model.lp [#" in on_terminal([sys.executable, "-c", script, "model.lp"])
     ) == is_shown
+
+
+@posix
+@pytest.mark.parametrize("columns", [12, 50])
+def test_the_progress_bar_fits_a_narrow_terminal(write, columns):
+    path = write(LARGE, "a_model_with_a_rather_long_name.lp")
+    script = "from qcqpload import cli; cli.terminal.PATIENCE = 0; cli.main()"
+    drawn = on_terminal([sys.executable, "-c", script, path, "-o", "out.npz"], columns)
+    assert "%" in drawn and max(map(len, drawn.split("\r"))) < columns
 
 
 @posix

@@ -1,0 +1,43 @@
+"""What a command line that does not work was probably meant to be."""
+
+import os
+from collections.abc import Collection, Sequence
+
+_ONLY_IN_CHECK = (
+    "--strict",
+    "--fix",
+    "--portable",
+    "--numerics",
+    "--format",
+    "--ignore",
+    "--quiet",
+)
+
+
+def probably_meant(words: Sequence[str], commands: Collection[str], error: Exception) -> str | None:
+    """For words that were taken as `qcqpload MODEL`."""
+    import difflib
+    import shlex
+
+    def instead(*meant: str) -> str:
+        return f"did you mean `qcqpload {shlex.join(meant)}`?"
+
+    if not words:
+        return None
+    if (late := next((word for word in words if word in commands), None)) and not os.path.exists(
+        late
+    ):
+        rest = list(words)
+        rest.remove(late)
+        return f"the command comes first: {instead(late, *rest)}"
+    first, *rest = words
+    close = difflib.get_close_matches(first.lower(), [*commands, "help"], 1, 0.6)
+    if close and not os.path.exists(first) and "." not in first and not first.startswith("-"):
+        return instead(*rest, "--help") if close == ["help"] else instead(close[0], *rest)
+    if os.path.isdir(first) or any(word.partition("=")[0] in _ONLY_IN_CHECK for word in words):
+        return instead("check", *words)
+    if "extra argument" in str(error) and not any(word.startswith("-") for word in words):
+        others = f"`qcqpload diff {shlex.join(words)}`, or `qcqpload {first} -o {rest[0]}`"
+        several = f"one MODEL is loaded at a time: {instead('check', *words)}"
+        return f"{several[:-1]}, {others}?" if len(words) == 2 else several
+    return None
