@@ -10,10 +10,12 @@ from scipy.linalg import lapack
 from scipy.sparse import csgraph, linalg
 
 from qcqpload.arrays import Floats, Ints
+from qcqpload.checks.convexity import ordering
 
-MAX_OPERATIONS = 2e11  # multiply-adds of one factorisation, as bounded beforehand
+MAX_OPERATIONS = 2e11  # multiply-adds of one factorisation, as counted beforehand
 MAX_ENTRIES = 1e8  # of its factor
 _ALWAYS_DENSE = 200
+_SPARSE_SLOWER = 20  # a multiply-add of SuperLU, over one of LAPACK
 
 
 class TooMuchWork(Exception):
@@ -28,35 +30,23 @@ def negative_direction(
     if dense_fits and (size <= _ALWAYS_DENSE or len(values) > size**2 / 20):
         return _dense(size, first, second, values, shift)
 
-    pattern = sparse.csr_array((np.ones(len(values), bool), (first, second)), shape=(size, size))
-    order = csgraph.reverse_cuthill_mckee(sparse.csr_array(pattern + pattern.T), True)
-    degrees = np.bincount(first, minlength=size) + np.bincount(second, minlength=size)
-    is_tree = len(values) == size - 1  # in this order, a tree's factor has no fill
-    is_hub = degrees > 10 * np.sqrt(size)
-    if not is_tree:
-        order = order[np.argsort(is_hub[order], kind="stable")]
-    place = np.empty(size, np.int32)
-    place[order] = np.arange(size)
-    low, high = np.minimum(place[first], place[second]), np.maximum(place[first], place[second])
-
-    # Fill stays within the envelope: each row, from its first entry to the diagonal.
-    begins = np.arange(size)
-    np.minimum.at(begins, high, low)
-    heights = np.cumsum(np.bincount(begins, minlength=size) - 1.0)
+    entries = first, second
+    banded = csgraph.reverse_cuthill_mckee(ordering.graph(size, *entries), True)
+    place, low, high = ordering.placed(banded, *entries)
     band = int((high - low).max()) + 1
-    if (
-        size * band <= min(MAX_ENTRIES, 30 * (len(values) + size))
-        and size * band**2 / 2 <= MAX_OPERATIONS
-    ):
-        direction = _banded(size, band, low, high, values, shift)
-    elif dense_fits and heights @ heights > size**3 / 100:
-        direction = _dense(size, low, high, values, shift)
-    elif is_tree or (heights @ heights / 2 <= MAX_OPERATIONS / 10 and heights.sum() <= MAX_ENTRIES):
-        direction = _sparse(
-            size, low, high, values, shift, keep_order=is_tree or bool(is_hub.any())
-        )
-    else:
+    by_band = size * band**2 / 2 if size * band <= MAX_ENTRIES else np.inf
+    filled = min(by_band, size**3 / 6 if dense_fits else np.inf)
+    if size * band > 30 * (len(values) + size) or filled > MAX_OPERATIONS:
+        most = min(filled / _SPARSE_SLOWER, MAX_OPERATIONS / 5)
+        if (order := ordering.with_little_fill(banded, *entries, most, MAX_ENTRIES)) is not None:
+            place, low, high = ordering.placed(order, *entries)
+            direction = _sparse(size, low, high, values, shift)
+            return None if direction is None else direction[place]
+    if filled > MAX_OPERATIONS:
         raise TooMuchWork
+    if filled < by_band:
+        return _dense(size, first, second, values, shift)
+    direction = _banded(size, band, low, high, values, shift)
     return None if direction is None else direction[place]
 
 
@@ -95,16 +85,14 @@ def _column(pivot: int, low: Ints, high: Ints, values: Floats) -> Floats:
     return column
 
 
-def _sparse(
-    size: int, low: Ints, high: Ints, values: Floats, shift: float, keep_order: bool
-) -> Floats | None:
-    """SuperLU without pivoting, which gives U = D L'. Its minimum degree order is slow on hubs."""
+def _sparse(size: int, low: Ints, high: Ints, values: Floats, shift: float) -> Floats | None:
+    """SuperLU without pivoting, which gives U = D L'."""
     upper = sparse.csc_array((values, (low, high)), shape=(size, size))
     matrix = sparse.csc_array(upper + upper.T + (1 + shift) * sparse.eye_array(size))
     try:
         factors = linalg.splu(
             matrix,
-            permc_spec="NATURAL" if keep_order else "MMD_AT_PLUS_A",
+            permc_spec="NATURAL",
             diag_pivot_thresh=0.0,
             options={"SymmetricMode": True},
         )
