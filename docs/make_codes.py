@@ -4,7 +4,7 @@ import difflib
 import textwrap
 from pathlib import Path
 
-from qcqpload.diagnostics.codes import CODES
+from qcqpload.diagnostics.codes import CODES, kinds_of
 
 HEAD = """\
 # Diagnostic codes
@@ -23,6 +23,8 @@ def page() -> str:
         for name, code in CODES.items():
             if code.severity == severity:
                 parts.append(f"### {name}\n\n{textwrap.fill(code.reason, 100)}\n")
+                if kinds := kinds_of(name):
+                    parts.append("".join(f"- `{key}`: {text}\n" for key, text in kinds.items()))
                 if code.bad and code.good:
                     parts.append(f"```diff\n{changed_lines(code.bad, code.good)}```\n")
     return "\n".join(parts)

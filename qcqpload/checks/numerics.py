@@ -20,7 +20,8 @@ def note_numerics(model: ModelData, report: Report) -> None:
             for k in (sizes.argmin(), sizes.argmax())
         )
         message = f"the linear coefficients range in size from {low} to {high}"
-        report.add("numerics", origin.rows[a.mrwind[sizes.argmax()]], message, "rescale the model")
+        row = a.mrwind[sizes.argmax()]
+        report.add("numerics:range", origin.rows[row], message, "rescale the model")
 
     has_terms = np.zeros(a.nrow, bool)
     has_terms[a.mrwind] = has_terms[a.qcrows] = True
@@ -34,5 +35,5 @@ def note_numerics(model: ModelData, report: Report) -> None:
     def idle_column(j: int) -> Finding:
         return Finding(origin.columns[j], f"column {quoted(model.colnames[j])} is in no row")
 
-    report.add_each("numerics", np.flatnonzero(~has_terms), empty_row)
-    report.add_each("numerics", np.flatnonzero(~in_rows), idle_column)
+    report.add_each("numerics:empty-row", np.flatnonzero(~has_terms), empty_row)
+    report.add_each("numerics:unused-column", np.flatnonzero(~in_rows), idle_column)

@@ -126,7 +126,7 @@ def _summarise(model: "Model", kept: int | None) -> None:
     from qcqpload.checks.convexity.verdict import Convexity
     from qcqpload.model.arguments import TYPE_NAMES, MipArguments
 
-    a, convexity = model.arguments, Convexity(model, kept)
+    a, convexity = model.arguments, Convexity(model, kept or 0)
     diagnostics = in_file_order(model.diagnostics + convexity.diagnostics)
     show_diagnostics(diagnostics)
     types = Counter(a.qgtype.tolist() if isinstance(a, MipArguments) else ())

@@ -57,6 +57,10 @@ _FILE_ERRORS = {
         "first."),
     "unreadable": Code(
         "error", "`check` cannot open this file or folder; it goes on with the rest."),
+    "bad-ignore": Code(
+        "error", "A `qcqpload: ignore` comment names no code, an unknown one, or an error. That is "
+        "wrong usage of `check`, which exits with 2.",
+        "\\ qcqpload: ignore nonconvx\n" + _lp(), "\\ qcqpload: ignore nonconvex\n" + _lp()),
     "internal": Code(
         "error", "qcqpload itself failed on this file. That is a bug: please report it, with the "
         "file if you can."),
@@ -288,10 +292,21 @@ _NOTES = {
         " `qcqpload FILE -o OUT.lp` writes a form that they agree on.",
         "c: x + y == 1", "c: x + y = 1"),
     "numerics": _row(
-        "note", "With `--numerics`: the coefficients span more than nine orders of magnitude, a "
-        "row has no terms, or a column is in no row.",
+        "note", "With `--numerics`: something may trouble a solver, or be a generator's slip.",
         "c: 1e-9 x + 1e9 y >= 1", "c: x + 1000 y >= 1"),
 }
 # fmt: on
 
+# What `code:kind` selects. A finding of these codes may also have no kind.
+KINDS = {
+    "nonconvex:binary": "The indefinite part is over binaries, which solvers linearise.",
+    "nonconvex:rounding": "Q is indefinite by no more than the rounding of its printed digits.",
+    "numerics:range": "The linear coefficients span more than nine orders of magnitude.",
+    "numerics:empty-row": "A row has no terms.",
+    "numerics:unused-column": "A column is in no row.",
+}
 CODES = _FILE_ERRORS | _SYNTAX_ERRORS | _MEANING_ERRORS | _WARNINGS | _NOTES
+
+
+def kinds_of(code: str) -> dict[str, str]:
+    return {key: reason for key, reason in KINDS.items() if key.partition(":")[0] == code}

@@ -1,16 +1,18 @@
 import itertools
+import json
+import re
 from fractions import Fraction
 from unittest import mock
 
 import numpy as np
 import pytest
-from helpers import lp
+from helpers import command, lp
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
 import qcqpload
-from qcqpload.checks.convexity import factorise
+from qcqpload.checks.convexity import factorise, ordering
 
 
 def with_objective(matrix):
@@ -125,12 +127,20 @@ def low_rank(size):
     return sparse.csr_array(factor @ factor.T)
 
 
+def almost_tree(size, further):
+    chance, nodes = np.random.default_rng(0), np.arange(1, size)
+    ends = chance.choice(size, (2, further), replace=False)
+    return on_graph(size, np.append(nodes, ends[0]), np.append(chance.integers(0, nodes), ends[1]))
+
+
 LEAVES = np.arange(2, 9000)
 LARGE = {
     "dense": lambda: low_rank(300),
     "banded": lambda: second_differences(20_000),
     "grid": lambda: grid(110),
     "tree": lambda: on_graph(9000, np.append(1, LEAVES), np.append(0, (LEAVES - 1) // 2)),
+    "tree and more": lambda: almost_tree(50_000, 20),
+    "squared grid": lambda: grid(110) @ grid(110),
     "hubs": lambda: on_graph(9000, np.tile(LEAVES, 2), np.repeat([0, 1], len(LEAVES))),
 }
 
@@ -174,3 +184,63 @@ def test_past_the_work_limit_the_verdict_is_undecided():
         "undecided",
         ["undecided"],
     )
+
+
+@given(st.integers(0, 2**32), st.integers(2, 40))
+def test_the_count_of_fill_is_that_of_the_factor(seed, size):
+    chance = np.random.default_rng(seed)
+    upper = np.triu(chance.random((size, size)) < chance.random() / 3, 1)
+    factor = np.linalg.cholesky(np.eye(size) - (upper + upper.T) / size)
+    assert ordering.column_counts(size, *upper.nonzero()).tolist() == (factor != 0).sum(0).tolist()
+
+
+@pytest.mark.parametrize(
+    ("row", "kind", "words"),
+    [
+        ("[ a * b - b^2 ] <= 1", "binary", "linearise or convexify$"),
+        ("[ x^2 + a * k ] <= 1", "binary", "CPLEX may refuse"),
+        ("[ a * b ] = 1", "binary", "CPLEX may refuse"),
+        ("[ x^2 + a * b ] = 1", None, "both sides"),
+        ("[ a * b + x * y ] <= 1", None, "shift to convexity is 0.5$"),
+        ("[ a * x ] <= 1", None, "shift to convexity is 0.5$"),
+        ("[ x^2 + 2.1 x * y + y^2 ] <= 1", None, "shift to convexity is 0.05"),
+        ("[ 1000 x^2 + 2001 x * y + 1000 y^2 ] <= 1", None, "shift to convexity is 0.5"),
+        (
+            "[ 0.111111 x^2 + 0.444445 x * y + 0.444444 y^2 ] <= 1",
+            "rounding",
+            "within the rounding",
+        ),
+        ("[ 0.111111 x^2 + 0.444545 x * y + 0.444444 y^2 ] <= 1", None, "shift"),
+    ],
+)
+def test_kinds(row, kind, words):
+    text = lp(f"c: {row}\n d: a + b + k >= 1", "Bounds\n k <= 1\nGenerals\n k\nBinaries\n a b")
+    (found,) = qcqpload.loads(text).convexity().diagnostics
+    assert (found.code, found.kind) == ("nonconvex", kind) and re.search(words, found.message)
+
+
+@pytest.mark.parametrize("printed", ["{:.6g}", "{:.6f}", "{:.4g}", "{:.7f}"])
+@pytest.mark.parametrize(("size", "doubled"), [(8, 1), (60, 2), (1100, 1)])
+def test_a_rounded_covariance_is_mended_by_its_shift(printed, size, doubled):
+    chance = np.random.default_rng(size)
+    returns = chance.normal(size=(size, 5)) * chance.uniform(0.05, 0.4, (size, 1))
+    matrix = np.vectorize(lambda q: float(printed.format(q)))(returns @ returns.T) * doubled
+    (found,) = with_objective(matrix).convexity().diagnostics
+    shift = float(re.fullmatch(r"add (\S+) to .*", found.hint)[1])
+    assert found.kind == "rounding" and shift < matrix.diagonal().mean() / 5
+    assert_verdict(matrix + shift * np.eye(size), "convex")
+    (found,) = with_objective(matrix - 0.5 * np.diag(matrix.diagonal())).convexity().diagnostics
+    assert found.kind is None
+
+
+def test_check_folds_the_rows_of_each_kind(write):
+    rows = "[ a * b ] <= 1\n" * 30 + "[ x * y ] <= 1\n" * 20 + "0 x >= -1\n" * 3
+    path = write(lp(rows, "Binaries\n a b", objective="z + [ x * y ] / 2"))
+    (file,) = json.loads(command("check", path, "--json", "--numerics").out)["files"]
+    assert [(d["line"], d["kind"], d["count"]) for d in file["diagnostics"] if d["line"] < 55] == [
+        (2, None, 1),
+        (2, "unused-column", 1),
+        (4, "binary", 30),
+        (34, None, 20),
+        (54, "empty-row", 1),
+    ]

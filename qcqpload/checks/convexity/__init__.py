@@ -1,1 +1,1 @@
-"""Is the continuous relaxation convex? verdict -> definiteness -> factorise; evidence."""
+"""Is the continuous relaxation convex? verdict -> definiteness -> factorise; kinds; evidence."""

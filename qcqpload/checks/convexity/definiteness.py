@@ -35,6 +35,27 @@ class Forms(NamedTuple):
     def entries(self, form: int) -> slice:
         return _span(self.form, form)
 
+    def only(self, chosen: Mask) -> "Forms":
+        return Forms(
+            self.size,
+            self.form[chosen],
+            self.first[chosen],
+            self.second[chosen],
+            self.values[chosen],
+        )
+
+    def nodes(self) -> tuple[Ints, Ints, Ints]:
+        """The entries that are positive squares; for each entry, those of its two columns or -1."""
+        nodes = np.flatnonzero((self.first == self.second) & (self.values > 0))
+        high = self.form.astype(np.int64) << 32
+        keys = np.append(high[nodes] | self.first[nodes], 1 << 62)
+
+        def node_of(wanted: Ints) -> Ints:
+            found = keys.searchsorted(wanted)
+            return np.where(keys[found] == wanted, found, -1)
+
+        return nodes, node_of(high | self.first), node_of(high | self.second)
+
 
 class _Links(NamedTuple):
     """Scaled entries above the diagonal, between nodes."""
@@ -58,12 +79,11 @@ class Definiteness:
         self.status = np.full(forms.size, SEMIDEFINITE)
         self.culprit = np.full(forms.size, -1)
         is_square = forms.first == forms.second
-        nodes = np.flatnonzero(is_square & (forms.values > 0))
+        nodes, first, second = forms.nodes()
         self._node_form, self._node_column = forms.form[nodes], forms.first[nodes]
         self._diagonal = forms.values[nodes]
         self._direction = np.zeros(len(nodes))  # in scaled variables
 
-        first, second = self._node_of(forms, forms.first), self._node_of(forms, forms.second)
         self._judge_unscalable(forms, first, second)
         linking = np.flatnonzero(~is_square & (first >= 0) & (second >= 0))
         links, roots = _Links(first, second, forms.values).only(linking), np.sqrt(self._diagonal)
@@ -77,12 +97,6 @@ class Definiteness:
         span = _span(self._node_form, form)
         own = span.start + np.flatnonzero(self._direction[span])
         return self._node_column[own], self._direction[own], self._diagonal[own]
-
-    def _node_of(self, forms: Forms, columns: Ints) -> Ints:
-        keys = np.append(self._node_form.astype(np.int64) << 32 | self._node_column, 1 << 62)
-        wanted = forms.form.astype(np.int64) << 32 | columns
-        found = keys.searchsorted(wanted)
-        return np.where(keys[found] == wanted, found, -1)
 
     def _blame(self, forms: Forms, entries: Ints, status: int) -> None:
         """Give the entries' forms this status, and the first entry of each as its culprit."""

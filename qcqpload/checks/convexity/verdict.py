@@ -5,13 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from qcqpload.arrays import Mask, owners
-from qcqpload.checks.convexity import definiteness
+from qcqpload.arrays import Ints, Mask, owners
+from qcqpload.checks.convexity import definiteness, kinds
 from qcqpload.checks.convexity.definiteness import Definiteness, Forms
 from qcqpload.checks.convexity.evidence import Evidence, evidence
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import INFINITY, row_sides
+from qcqpload.model.arguments import INFINITY, are_binary, column_types, row_sides
 from qcqpload.model.data import ModelData, origin_of
 
 Verdict = Literal["convex", "cone", "undecided", "nonconvex"]
@@ -58,12 +58,7 @@ class Convexity:
         names = (model.rownames[row] for row in a.qcrows.tolist())
         self.rows: dict[str, Verdict] = dict(zip(names, verdicts[1:], strict=True))
         self._origin = origin_of(model)
-        report = Report(self._origin.source, kept)
-        report.add_each(
-            "nonconvex", np.flatnonzero(status == definiteness.INDEFINITE), self._explain
-        )
-        report.add_each("undecided", np.flatnonzero(status == definiteness.UNDECIDED), self._excuse)
-        self.diagnostics: list[Diagnostic] = report.diagnostics()
+        self.diagnostics: list[Diagnostic] = self._findings(status, kept)
 
     def __repr__(self) -> str:
         return f"<Convexity: {self.verdict}>"
@@ -83,6 +78,37 @@ class Convexity:
     @cached_property
     def _form_of(self) -> dict[str, int]:
         return {name: form for form, name in enumerate(self.rows, 1)}
+
+    def _findings(self, status: Ints, kept: int | None) -> list[Diagnostic]:
+        """The objective is never folded with rows."""
+        codes = np.full(len(status), "", object)
+        codes[status == definiteness.UNDECIDED] = "undecided"
+        if (is_nonconvex := status == definiteness.INDEFINITE).any():
+            codes[is_nonconvex] = "nonconvex"
+            codes[self._are_over_binaries(is_nonconvex)] = "nonconvex:binary"
+            is_left = (codes == "nonconvex") & ~self._is_two_sided
+            self._shifts = kinds.rounding_shifts(self._forms.only(is_left[self._forms.form]))
+            codes[self._shifts > 0] = "nonconvex:rounding"
+        found = []
+        for forms in (np.arange(1), np.arange(1, len(status))):
+            report = Report(self._origin.source, kept)
+            for code, describe in (
+                ("nonconvex", self._explain),
+                ("nonconvex:binary", self._explain_binary),
+                ("nonconvex:rounding", self._explain_rounding),
+                ("undecided", self._excuse),
+            ):
+                report.add_each(code, forms[codes[forms] == code], describe)
+            found += report.diagnostics()
+        return found
+
+    def _are_over_binaries(self, is_nonconvex: Mask) -> Mask:
+        a, forms = self._model.arguments, self._forms.only(is_nonconvex[self._forms.form])
+        is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
+        others = forms.form[~(is_binary[forms.first] & is_binary[forms.second])]
+        self._has_others = np.bincount(others, minlength=forms.size) > 0
+        mixed = forms.only((self._has_others & ~self._is_two_sided)[forms.form])
+        return (is_nonconvex & ~self._has_others) | kinds.over_binaries(mixed, is_binary)
 
     def _evidence(self, form: int) -> Evidence | None:
         if self._tested.status[form] in (definiteness.SEMIDEFINITE, definiteness.UNDECIDED):
@@ -115,23 +141,41 @@ class Convexity:
             offset, f"the convexity of {subject} is undecided: its Q is past the work limit"
         )
 
-    def _explain(self, form: int) -> Finding:
+    def _statement(self, form: int) -> Finding:
         offset, subject = self._subject(form)
+        message = f"{subject} is non-convex"
         if self._is_two_sided[form]:
             cause = "a quadratic equality or range limits a curved function from both sides"
             hint = "if one side is enough, make it an inequality"
-            return Finding(
-                offset, f"{subject} is non-convex: {cause}, and one is always concave", hint
-            )
-        message = f"{subject} is non-convex"
+            return Finding(offset, f"{message}: {cause}, and one is always concave", hint)
         if found := self._evidence(form):
             message += f": d'Qd = {found.curvature:.3g} < 0 for d = ({self._spell(found)})"
         if self._is_negated[form]:
             message += ", with Q negated for " + ("`>=`" if form else "`maximize`")
+        return Finding(offset, message)
+
+    def _explain(self, form: int) -> Finding:
+        offset, message, hint, _ = self._statement(form)
         if self._lacks_sign[form] and (unsigned := self._unsigned(form)):
             message += f"; it would be a cone, but no bound fixes the sign of {unsigned}"
-            return Finding(offset, message, "add a sign bound, such as `>= 0`, if that is meant")
-        return Finding(offset, message)
+            hint = "add a sign bound, such as `>= 0`, if that is meant"
+        elif not self._is_two_sided[form] and (shift := kinds.least_shift(self._forms, form)):
+            message += f"; the least diagonal shift to convexity is {kinds.rounded_up(shift)}"
+        return Finding(offset, message, hint)
+
+    def _explain_binary(self, form: int) -> Finding:
+        offset, message, hint, _ = self._statement(form)
+        message += "; the indefinite part is over binaries, which solvers linearise or convexify"
+        if form and (self._is_two_sided[form] or self._has_others[form]):
+            message += ", though CPLEX may refuse such a row"
+        return Finding(offset, message, hint)
+
+    def _explain_rounding(self, form: int) -> Finding:
+        offset, message, _, _ = self._statement(form)
+        shift = kinds.rounded_up(kinds.least_shift(self._forms, form) or self._shifts[form])
+        change = f"subtract {shift} from" if self._is_negated[form] else f"add {shift} to"
+        message += "; that is within the rounding of the printed digits, but solvers may refuse it"
+        return Finding(offset, message, f"{change} each diagonal entry of Q, or print more digits")
 
     def _unsigned(self, form: int) -> str:
         """The apex's columns whose missing sign bound is all that keeps it from being a cone."""

@@ -1,0 +1,104 @@
+"""Which indefinite forms do no harm, and what on the diagonal would mend them."""
+
+import math
+
+import numpy as np
+
+from qcqpload.arrays import Floats, Ints, Mask, changes
+from qcqpload.checks.convexity.definiteness import SEMIDEFINITE, Definiteness, Forms
+
+_MOST_DIGITS = 13  # beyond that, rounding is within the tolerance
+_FEWEST_DIGITS, _FEWEST_IF_WHOLE = 4, 6  # shorter numbers are taken as exact
+# What a stored square and a stored product are multiplied by to give the numbers that were rounded:
+# Q itself, the terms of a bracket, and both where the writer doubled them for a `/ 2`.
+_PRINTED_AS = ((1, 1), (1, 2), (0.5, 0.5), (0.5, 1))
+_LARGEST_DENSE = 1000  # columns, up to which the least eigenvalue is worked out
+
+
+def over_binaries(forms: Forms, is_binary: Mask) -> Mask:
+    """Whether each form is semi-definite without its products and negative squares of binaries."""
+    is_linearised = is_binary[forms.first] & is_binary[forms.second]
+    is_linearised &= (forms.first != forms.second) | (forms.values < 0)
+    has_any = np.bincount(forms.form[is_linearised], minlength=forms.size) > 0
+    rest = forms.only(has_any[forms.form] & ~is_linearised)
+    found: Mask = has_any & (Definiteness(rest).status == SEMIDEFINITE)
+    return found
+
+
+def rounding_shifts(forms: Forms) -> Floats:
+    """For each form that rounding may have made indefinite, a shift that mends it; else 0.
+
+    If Q + E is semi-definite and |E| <= errors, then so is Q + D, for a diagonal D that dominates
+    the errors. That is what is tested.
+    """
+    _, first, second = forms.nodes()
+    lacks_square = np.bincount(forms.form[(first < 0) | (second < 0)], minlength=forms.size) > 0
+    forms, shifts = forms.only(~lacks_square[forms.form]), np.zeros(forms.size)
+    nodes, first, second = forms.nodes()
+    if not len(nodes):
+        return shifts
+    with np.errstate(all="ignore"):
+        errors, roots = _rounding_errors(forms), np.sqrt(forms.values[nodes])
+        ratios = roots[first] / roots[second]
+        ends = np.append(first, second)
+        shares = np.append(errors * ratios, errors / ratios * (first != second))
+        worst, typical = np.bincount(ends, shares), np.sqrt(np.bincount(ends, shares**2))
+        # In a long row errors mostly cancel, and their plain sum would excuse too much.
+        added = np.minimum(worst, np.maximum(4 * typical, 1e-3 * forms.values[nodes]))
+        values = forms.values.copy()
+        values[nodes] += added
+    np.maximum.at(shifts, forms.form[nodes], added)
+    is_open = np.isfinite(shifts) & (shifts > 0)
+    is_open[forms.form[~np.isfinite(values)]] = False
+    mended = Definiteness(forms._replace(values=values).only(is_open[forms.form]))
+    return np.where(is_open & (mended.status == SEMIDEFINITE), shifts, 0)
+
+
+def _rounding_errors(forms: Forms) -> Floats:
+    """Half a unit of each entry's last place, if its form has fixed digits or fixed decimals."""
+    is_first = changes(forms.form)
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    errors, is_exact = np.zeros(len(group)), np.zeros(len(starts), bool)
+    for square, product in _PRINTED_AS:
+        factors = np.where(forms.first == forms.second, square, product)
+        sizes = np.abs(forms.values * factors)
+        leading = 10 ** np.floor(np.log10(sizes))  # the place of the first digit
+        highest = np.maximum.reduceat(leading, starts)
+        digits = _digits(sizes / leading, starts)
+        last_place = highest * 10.0 ** (1 - _digits(sizes / highest[group], starts))
+        is_exact |= digits < np.where(last_place > 0.5, _FEWEST_IF_WHOLE, _FEWEST_DIGITS)
+        units = np.maximum(leading * (10.0 ** (1 - digits))[group], last_place[group])
+        errors = np.maximum(errors, units / 2 / factors)
+    return np.where(is_exact[group], 0, errors)
+
+
+def _digits(mantissas: Floats, starts: Ints) -> Ints:
+    """The digits that each group of numbers below 10 needs."""
+    whole = np.rint(mantissas * 10.0 ** (_MOST_DIGITS - 1)).astype(np.int64)
+    common = np.gcd.reduceat(whole, starts)
+    digits: Ints = 1 + (common[:, None] % 10 ** np.arange(1, _MOST_DIGITS) > 0).sum(axis=1)
+    return digits
+
+
+def least_shift(forms: Forms, form: int) -> float | None:
+    """Minus the least eigenvalue; None where that is costly, or lost in rounding."""
+    own = forms.entries(form)
+    if own.stop - own.start > _LARGEST_DENSE**2:
+        return None
+    columns = np.union1d(forms.first[own], forms.second[own])
+    if len(columns) > _LARGEST_DENSE:
+        return None
+    matrix, scale = np.zeros((len(columns), len(columns))), np.abs(forms.values[own]).max()
+    at = columns.searchsorted(forms.second[own]), columns.searchsorted(forms.first[own])
+    matrix[at] = forms.values[own] / scale
+    eigenvalues = np.linalg.eigvalsh(matrix)
+    shift = -float(eigenvalues[0]) * float(scale)
+    return shift if -eigenvalues[0] > 1e-11 * np.abs(eigenvalues).max() and shift < 1e300 else None
+
+
+def rounded_up(shift: float) -> str:
+    """To three digits; noise in the last bits does not make 1 into 1.01."""
+    near = float(f"{shift:.3g}")
+    if near < shift * (1 - 1e-14):
+        near += 10.0 ** (math.floor(math.log10(near)) - 2)
+    return f"{near:.3g}"
