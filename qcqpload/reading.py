@@ -4,13 +4,14 @@ import errno
 import io
 import os
 import sys
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import IO, Any, Literal
 
 from qcqpload import limits, loader
-from qcqpload.diagnostics.record import ModelError, refusal
+from qcqpload.diagnostics.record import ModelError, located, refusal
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import Draft, without_text
@@ -90,13 +91,22 @@ def opened(path: str) -> AbstractContextManager[IO[bytes]]:
     return nullcontext(sys.stdin.buffer)
 
 
-def read(stream: IO[Any], path: str | None, options: Options, progress: Progress = None) -> Model:
+def read(
+    stream: IO[Any],
+    path: str | None,
+    options: Options,
+    progress: Progress = None,
+    on_text: Callable[[bytes], None] | None = None,
+) -> Model:
+    """`on_text` is shown the decoded text, whether or not that loads."""
     try:
         content = _content(stream, options)
         if isinstance(content, Draft):
             model = loader.load(content)
             model = with_written_senses(model) if options.keep_senses else model
             return published(replace(model, _origin=without_text(model, path)))
+        if on_text:
+            on_text(content.text)
         return _from_text(content, path, options, progress)
     except ModelError as error:
         found = error.diagnostics
@@ -105,8 +115,7 @@ def read(stream: IO[Any], path: str | None, options: Options, progress: Progress
     except UnicodeDecodeError as error:
         message = f"the open file cannot decode its content as {error.encoding}"
         found = refusal("bad-encoding", message, "open it in binary mode").diagnostics
-    # A fault of the whole file stands at its start.
-    raise ModelError(replace(d, path=path, line=d.line or 1, column=d.column or 1) for d in found)
+    raise ModelError(located(each, path) for each in found)
 
 
 def _content(stream: IO[Any], options: Options) -> Draft | Decoded:

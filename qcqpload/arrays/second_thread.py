@@ -8,7 +8,16 @@ from typing import TypeVar
 import numpy as np
 
 _Result = TypeVar("_Result")
-HAS_SECOND_PROCESSOR = (os.cpu_count() or 1) > 1
+
+
+def processors() -> int:
+    """Those that this process may use, which in a container are fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+HAS_SECOND_PROCESSOR = processors() > 1
 
 
 class SecondThread:

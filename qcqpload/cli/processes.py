@@ -2,14 +2,17 @@
 
 import os
 import signal
+import sys
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
+from qcqpload.arrays.second_thread import processors
 from qcqpload.cli.checking import Checks, check_file, failure
+from qcqpload.cli.terminal import unwind_on_signals
 from qcqpload.diagnostics.render import FileResult
 
 # A process takes some 0.3 s to start, in which one reads about this much; a file costs 100 kB more.
 _WORTH_A_PROCESS, _COST_OF_A_FILE = 16_000_000, 100_000
+_MOST_ON_WINDOWS = 61  # workers that one pool can wait for
 
 
 def processes_for(files: list[str], jobs: int | None) -> int:
@@ -20,18 +23,19 @@ def processes_for(files: list[str], jobs: int | None) -> int:
         return 1  # standard input and pipes belong to this process
     if jobs is None:
         sizes = [os.path.getsize(path) + _COST_OF_A_FILE for path in files if os.path.isfile(path)]
-        jobs = min(
-            os.cpu_count() or 1, 1 + (sum(sizes) - max(sizes, default=0)) // _WORTH_A_PROCESS
-        )
-    return min(jobs, len(files))
+        jobs = min(processors(), 1 + (sum(sizes) - max(sizes, default=0)) // _WORTH_A_PROCESS)
+    return min(jobs, len(files), _MOST_ON_WINDOWS if sys.platform == "win32" else jobs)
 
 
 def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iterator[FileResult]:
     """In the order of `files`. If a process dies, the file in turn is tried alone."""
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+
     done, alone = 0, False
+    prepare = _unwind_quietly if checks.fixing == "write" else _die_quietly_on_signals
     while done < len(files):
         batch = files[done : done + 1] if alone else files[done:]
-        pool = ProcessPoolExecutor(1 if alone else processes, initializer=_die_quietly_on_signals)
+        pool = ProcessPoolExecutor(1 if alone else processes, initializer=prepare)
         try:
             for result in pool.map(check_file, batch, [checks] * len(batch)):
                 done += 1
@@ -53,3 +57,7 @@ def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iter
 def _die_quietly_on_signals() -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_DFL)
+
+
+def _unwind_quietly() -> None:
+    unwind_on_signals("SIGINT")

@@ -17,9 +17,9 @@ _BAR = 30
 KILLED_BY = 128  # plus the signal's number, as a shell reports it
 
 
-def unwind_on_signals() -> None:
+def unwind_on_signals(*further: str) -> None:
     """So that a file that is half written is removed. Under `nohup`, SIGHUP stays ignored."""
-    for name in ("SIGTERM", "SIGHUP"):
+    for name in ("SIGTERM", "SIGHUP", *further):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda number, _: sys.exit(KILLED_BY + number))

@@ -1,7 +1,7 @@
 """One diagnostic, and the exception that carries several."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "note"]
@@ -63,6 +63,13 @@ class ModelError(ValueError):
 def refusal(code: str, message: str, hint: str | None = None) -> ModelError:
     """The exception for one error that has no line."""
     return ModelError([Diagnostic(code=code, severity="error", message=message, hint=hint)])
+
+
+def located(found: Diagnostic, path: str | None) -> Diagnostic:
+    """With a whole place: a fault of the whole file stands at its start."""
+    line, column = found.line or 1, found.column or 1
+    ends = found.end_line or line, found.end_column or column
+    return replace(found, path=path, line=line, column=column, end_line=ends[0], end_column=ends[1])
 
 
 def in_file_order(diagnostics: list[Diagnostic]) -> list[Diagnostic]:

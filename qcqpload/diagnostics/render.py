@@ -1,21 +1,16 @@
 """One record, four renderings: for people, as JSON, as GitHub annotations, and as SARIF."""
 
 import json
-import os
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 import click
 
-from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.record import Diagnostic, counted, place, printable
-from qcqpload.version import VERSION
+from qcqpload.diagnostics.record import Diagnostic, counted, located, place, printable
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
-_SARIF_SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 
 
 class FileResult(NamedTuple):
@@ -59,6 +54,8 @@ def as_text(diagnostic: Diagnostic) -> str:
         ]
     if diagnostic.hint:
         lines.append(f"{gutter} = hint: {printable(diagnostic.hint)}")
+    if diagnostic.kind:
+        lines.append(f"{gutter} = kind: {diagnostic.code}:{diagnostic.kind}")
     return "\n".join(lines)
 
 
@@ -84,10 +81,14 @@ def text_report(results: Iterable[FileResult]) -> Iterator[str]:
     yield f"Checked {counted(files, 'file')}: {tally(everything) or 'no findings'}."
 
 
+def findings_report(results: Iterable[FileResult]) -> Iterator[str]:
+    return (as_text(found) for result in results for found in result.diagnostics)
+
+
 def json_report(results: Iterable[FileResult]) -> Iterator[str]:
     files = [
         {
-            "path": _valid(result.path),
+            "path": valid_text(result.path),
             "convexity": result.convexity,
             "diagnostics": list(map(as_json, result.diagnostics)),
             "fixed": result.fixed,
@@ -103,7 +104,7 @@ def as_json(found: Diagnostic) -> dict[str, Any]:
     return {key: getattr(found, key) for key in keys.split()} | {"edits": edits}
 
 
-def _valid(path: str) -> str:
+def valid_text(path: str) -> str:
     """A file's name need not be UTF-8, but JSON must."""
     return path.encode(errors="backslashreplace").decode()
 
@@ -117,10 +118,12 @@ def github_report(results: Iterable[FileResult]) -> Iterator[str]:
     for result in results:
         for found in result.diagnostics:
             properties = {
-                "file": result.path,
+                "file": PurePath(result.path).as_posix(),  # with `./` it would match no file
                 "line": found.line,
                 "col": found.column,
                 "title": found.code,
+                "endLine": found.end_line,
+                "endColumn": found.end_column,
             }
             listed = ",".join(
                 f"{key}={escaped(str(value), '%:,' + chr(10) + chr(13))}"
@@ -134,45 +137,10 @@ def github_report(results: Iterable[FileResult]) -> Iterator[str]:
 
 
 def sarif_report(results: Iterable[FileResult]) -> Iterator[str]:
-    found = [(result.path, diagnostic) for result in results for diagnostic in result.diagnostics]
-    rules = [
-        {"id": code, "fullDescription": {"text": CODES[code].reason}}
-        for code in sorted({diagnostic.code for _, diagnostic in found})
-    ]
-    run = {
-        "tool": {"driver": {"name": "qcqpload", "version": VERSION, "rules": rules}},
-        "columnKind": "unicodeCodePoints",
-        "results": [_sarif_result(*item) for item in found],
-    }
-    yield json.dumps({"$schema": _SARIF_SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1)
+    from qcqpload.diagnostics.sarif import log
 
-
-def _sarif_result(path: str, diagnostic: Diagnostic) -> dict[str, Any]:
-    pure = PurePath(path)
-    uri = pure.as_uri() if pure.is_absolute() else quote(os.fsencode(pure.as_posix()))
-    location: dict[str, Any] = {"artifactLocation": {"uri": uri}}
-    if diagnostic.line:
-        location["region"] = {"startLine": diagnostic.line, "startColumn": diagnostic.column}
-    text = diagnostic.message + (f". Hint: {diagnostic.hint}" if diagnostic.hint else "")
-    result: dict[str, Any] = {
-        "ruleId": diagnostic.code,
-        "level": diagnostic.severity,
-        # SARIF reads `[text](target)` as a link.
-        "message": {"text": text.replace("](", "\\](")},
-        "locations": [{"physicalLocation": location}],
-    }
-    if diagnostic.edits:
-        replacements = [
-            {"deletedRegion": _region(*edit[:4]), "insertedContent": {"text": edit.text}}
-            for edit in diagnostic.edits
-        ]
-        change = {"artifactLocation": {"uri": uri}, "replacements": replacements}
-        result["fixes"] = [{"artifactChanges": [change]}]
-    return result
-
-
-def _region(line: int, column: int, end_line: int, end_column: int) -> dict[str, int]:
-    return {"startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column}
+    found = [located(each, result.path) for result in results for each in result.diagnostics]
+    yield json.dumps(log(found), indent=1)
 
 
 REPORTS = {"text": text_report, "json": json_report, "github": github_report, "sarif": sarif_report}

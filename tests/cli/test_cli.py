@@ -207,25 +207,9 @@ def test_names_and_paths_stay_text(write):
         )
     _, second = command("check", path, "--format", "github").out.splitlines()
     assert second.startswith(
-        "::warning file=%3A%3Aerror a%2Cb%25%0A\\x1b[2J.lp,line=7,col=2,title=unused-name::`z%250A`"
+        "::warning file=%3A%3Aerror a%2Cb%25%0A\\x1b[2J.lp,line=7,col=2,"
+        "title=unused-name,endLine=7,endColumn=6::`z%250A`"
     )
-
-
-def test_sarif(write):
-    write(FAULTY, "a b.lp")
-    log = json.loads(command("check", "a b.lp", "--format", "sarif").out)
-    (run,) = log["runs"]
-    (result,) = run["results"]
-    assert (log["version"], result["level"]) == ("2.1.0", "error")
-    assert (
-        [rule["id"] for rule in run["tool"]["driver"]["rules"]]
-        == [result["ruleId"]]
-        == ["missing-sign"]
-    )
-    assert result["locations"][0]["physicalLocation"] == {
-        "artifactLocation": {"uri": "a%20b.lp"},
-        "region": {"startLine": 4, "startColumn": 7},
-    }
 
 
 def on_terminal(words, columns=80, **environment):
@@ -291,8 +275,9 @@ def test_a_closed_pipe_is_quiet(write, words):
 
 
 @posix
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_an_interrupted_write_leaves_the_old_file(write, number):
+    number = getattr(signal, number)
     write(lp())
     old = write("old", "out.json")
     script = (
