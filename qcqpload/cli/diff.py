@@ -2,13 +2,13 @@
 
 import json
 import math
+import os
 from typing import Any
 
 import click
 
-from qcqpload.cli.options import read_model, reading_options
-from qcqpload.cli.terminal import echo, show_diagnostics
-from qcqpload.diagnostics.record import ModelError, counted, printable
+from qcqpload.cli.options import reading_options
+from qcqpload.cli.terminal import echo, emit
 
 
 @click.command(no_args_is_help=True)
@@ -45,12 +45,14 @@ def diff(
 ) -> int:
     """Tell whether A and B hold the same model, whatever their order, spelling or format.
 
-    Columns, rows and sets are matched by name; rows and sets that have none, by content.
+    Columns, rows and sets are matched by name; rows and sets that have none, by content. Two
+    folders are compared file by file.
 
     \b
     Examples:
       qcqpload diff before.lp after.lp
       qcqpload diff approved.json generated.lp --tolerance 1e-9
+      qcqpload diff old_models/ new_models/
 
     \b
     Exit status:
@@ -62,37 +64,14 @@ def diff(
         raise click.BadParameter("it must be a finite number, 0 or more", param_hint="--tolerance")
     if first == second == "-":
         raise click.UsageError("only one of A and B can be standard input")
-    from qcqpload.diff.compare import Comparison
+    from qcqpload.cli import comparing
 
-    models = []
-    for path in (first, second):
-        try:
-            models.append(read_model(path, reading))
-            show_diagnostics(models[-1].diagnostics)
-        except ModelError as error:
-            show_diagnostics(error.diagnostics)
-    if len(models) < 2:
-        return 1
-    found = Comparison(models[0], models[1], tolerance, most)
-    hidden = found.count - len(found.differences)
+    settings = comparing.Settings(tolerance, most, reading)
+    are_folders = os.path.isdir(first) and os.path.isdir(second)
+    found = (comparing.Folders if are_folders else comparing.Files)(first, second, settings)
     if as_json or report == "json":
-        listed = [difference._asdict() for difference in found.differences]
-        echo(
-            json.dumps(
-                {
-                    "same": not found.count,
-                    "count": found.count,
-                    "differences": listed,
-                    "remarks": found.remarks,
-                },
-                indent=1,
-            )
-        )
+        emit(json.dumps(found.as_json(), indent=1))
     else:
-        for difference in found.differences:
-            echo(printable(str(difference)))
-        for remark in found.remarks:
-            echo(remark)
-        total = counted(found.count, "difference") + f", {hidden:,} not shown" * bool(hidden)
-        echo(f"{total}." if found.count else "The same model.")
-    return int(found.count > 0)
+        for line in found.lines():
+            echo(line)
+    return int(not found.is_same)

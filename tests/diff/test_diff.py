@@ -124,3 +124,47 @@ def test_the_library_gives_the_differences_of_the_command(write):
     listed = json.loads(command("diff", first, second, "--json").out)["differences"]
     assert [found._asdict() for found in a.diff(b)] == listed
     assert (len(listed), len(a.diff(b, tolerance=0.01)), a.diff(a)) == (2, 1, [])
+
+
+@pytest.mark.parametrize(("low", "high"), [(0.1, 0.7), (-1e-3, 12345.678), (0.3, 0.30001)])
+def test_a_range_equals_its_negation(low, high):
+    ranged = lp(f"c: {low} <= x + y <= {high}")
+    assert differences(ranged, lp(f"c: {-high} <= - x - y <= {-low}")) == []
+    assert differences(ranged, lp(f"c: {low + 1e-10} <= x + y <= {high}")) != []
+
+
+def test_json_has_a_result_when_a_side_has_errors(write):
+    done = command("diff", write(lp()), write(lp("x y >= 1"), "bad.lp"), "--json")
+    result = json.loads(done.out)
+    (side,) = result["errors"]
+    assert (done.status, result["same"]) == (1, False) and side["path"].endswith("bad.lp")
+    assert [found["code"] for found in side["diagnostics"]] == ["missing-sign"]
+
+
+def test_folders_are_compared_file_by_file(write, tmp_path):
+    for name in (
+        "a/same.lp",
+        "b/same.lp",
+        "a/sub/c.lp",
+        "a/gone.mps",
+        "b/new.lp",
+        "a/bad.lp",
+        "b/package.json",
+    ):
+        write(lp(), name)
+    write(lp("c: x + y >= 2"), "b/sub/c.lp")
+    write("", "b/bad.lp")
+    done = command("diff", tmp_path / "a", tmp_path / "b")
+    assert (done.status, *done.out.splitlines()) == (
+        1,
+        "bad.lp: error",
+        "gone.mps: removed (only in A)",
+        "new.lp: added (only in B)",
+        "sub/c.lp: changed",
+        "  row c: side >= 1 -> >= 2",
+        "  1 difference.",
+        "Compared 5 files: 1 added, 1 changed, 1 error, 1 removed, 1 same.",
+    )
+    files = json.loads(command("diff", tmp_path / "a", tmp_path / "b", "--json").out)["files"]
+    assert [file["status"] for file in files] == ["error", "removed", "added", "same", "changed"]
+    assert command("diff", tmp_path / "a", tmp_path / "a").status == 0

@@ -16,6 +16,8 @@ import numpy as np
 import pytest
 from helpers import GOOD_SAMPLES, ROOT, command, contents, diagnostics, lp, outcome
 from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra import numpy as hnp
 from matplotlib.axes import Axes
 from matplotlib.image import imread
 from random_models import TEXTS
@@ -129,6 +131,9 @@ BAD_FILES = {
     "archive, but no model": archive(a=[1]),
     "format version 2": archive(**MEMBERS | {"version": 2}),
     "the type |O": archive(**MEMBERS | {"rhs": np.array([print], object)}),
+    "'rhs' is given twice": changed_json(lambda d: d).replace('"rhs"', '"rhs": [], "rhs"'),
+    "nested deeper": '{"a": ' + "[" * 1000 + "]" * 1000 + "}",
+    "the shape (30000000, 0)": archive(**MEMBERS | {"colnames": np.empty((30_000_000, 0), "U1")}),
     "rhs has 1 entries": archive(**MEMBERS | {"rhs": [1.0]}),
 }
 
@@ -144,6 +149,28 @@ def test_no_flipped_byte_of_an_archive_changes_the_model():
     data, expected = (FIXTURES / "version1.npz").read_bytes(), contents(EVERYTHING)
     for at in range(0, len(data), 29):
         assert outcome(data[:at] + bytes([data[at] ^ 0x11]) + data[at + 1 :])[0] in (None, expected)
+
+
+VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
+    lambda inner: (
+        st.lists(inner, max_size=7) | st.dictionaries(st.sampled_from(["row", "col"]), inner)
+    ),
+    max_leaves=9,
+)
+
+
+@given(
+    st.sampled_from(sorted(MEMBERS)),
+    VALUES,
+    hnp.arrays(hnp.scalar_dtypes(), hnp.array_shapes(min_dims=0, min_side=0)),
+)
+def test_any_value_under_any_key_is_loaded_or_refused(key, value, array):
+    text = changed_json(lambda d: (d if key in d else d["arguments"]).update({key: value}))
+    own = json.dumps(json.loads(text)["arguments"])
+    for data in (text, own, archive(**MEMBERS | {key: array})):
+        stored, found = outcome(data)
+        assert (stored is None) == bool(found)
 
 
 def test_an_archive_cannot_pass_the_size_limit():
