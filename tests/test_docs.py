@@ -49,6 +49,10 @@ def test_examples(page, tmp_path, monkeypatch):
             if "to_xpress" in block:
                 solvers.need("xpress")
             exec(block, namespace)
+        elif language == "toml":
+            Path("qcqpload.toml").write_text(block)
+            assert command("check", "samples/reference.lp").status == 1
+            Path("qcqpload.toml").unlink()
         elif language == "lp":
             assert qcqpload.loads(block).diagnostics == []
         elif language == "json":

@@ -1,23 +1,27 @@
 """`qcqpload check PATH...`"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
 
-from qcqpload.cli.options import SOLVER, known_code, reading_options
-from qcqpload.cli.terminal import complain, echo, progress_bar, show_patch
-from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.render import REPORTS, FileResult
+from qcqpload.cli.files import Pattern, find_files, passed_over
+from qcqpload.cli.options import SOLVER, checked_code, expanded, reading_options
+from qcqpload.cli.settings import with_settings
+from qcqpload.cli.terminal import complain, echo, emit, progress_bar, show_patch
+from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report
 from qcqpload.formats import SOLVERS
+
+_WRONG_USAGE = ("unreadable", "bad-ignore")
 
 
 def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) -> list[str]:
-    codes = [known_code(code.strip()) for listed in given for code in listed.split(",")]
-    for code in codes if option.name == "ignored" else ():
-        if CODES[code].severity == "error":
-            raise click.BadParameter(f"`{code}` is an error; a model that has it cannot be loaded")
-    return codes
+    codes = (code for listed in given for code in listed.split(","))
+    return [checked_code(code, to_ignore=option.name == "ignored") for code in codes]
+
+
+def _patterns(_: click.Context, __: click.Parameter, globs: tuple[str, ...]) -> list[Pattern]:
+    return list(map(Pattern, globs))
 
 
 @click.command(no_args_is_help=True)
@@ -31,7 +35,8 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     help="How to report.",
 )
 @click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
-@click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@click.option("--quiet/--no-quiet", help="Print the findings only.")
+@click.option("--strict/--no-strict", help="Fail on warnings too.")
 @click.option(
     "--ignore",
     "ignored",
@@ -49,8 +54,7 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     help="Make this warning or note an error; may be repeated.",
 )
 @click.option(
-    "--portable",
-    is_flag=True,
+    "--portable/--no-portable",
     help="Note whatever Xpress, CPLEX or Gurobi is not known to read as the same model.",
 )
 @click.option(
@@ -61,12 +65,25 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     help="As --portable, for this solver only; may be repeated.",
 )
 @click.option(
-    "--numerics",
-    is_flag=True,
+    "--numerics/--no-numerics",
     help="Note wide coefficient ranges, empty rows and columns in no row.",
 )
-@click.option("--include", metavar="GLOB", multiple=True, help="In folders, also check these.")
-@click.option("--fix", is_flag=True, help="Mend in place what has one sensible reading.")
+@click.option(
+    "--include",
+    metavar="GLOB",
+    multiple=True,
+    callback=_patterns,
+    help="In folders, also check these; may be repeated.",
+)
+@click.option(
+    "--exclude",
+    metavar="GLOB",
+    multiple=True,
+    callback=_patterns,
+    help="In folders, leave these out; may be repeated.",
+)
+@click.option("--isolated", is_flag=True, help="Do not look for settings.")
+@click.option("--fix/--no-fix", help="Mend in place what has one sensible reading.")
 @click.option("--diff", is_flag=True, help="Print what --fix would change, and write nothing.")
 @click.option(
     "--jobs",
@@ -75,31 +92,18 @@ def _codes(_: click.Context, option: click.Parameter, given: tuple[str, ...]) ->
     help="Processes to use. By default, as many as pay.",
 )
 @reading_options
-def check(
-    paths: tuple[str, ...],
-    report: str,
-    as_json: bool,
-    strict: bool,
-    include: tuple[str, ...],
-    ignored: list[str],
-    promoted: list[str],
-    portable: bool,
-    solvers: tuple[str, ...],
-    numerics: bool,
-    fix: bool,
-    diff: bool,
-    jobs: int | None,
-    **reading: Any,
-) -> int:
+@click.pass_context
+def check(context: click.Context, /, isolated: bool, **given: Any) -> int:
     """Validate model files, and give each a convexity verdict.
 
     Folders are searched for *.lp, *.lp.gz, *.lp.bz2 and *.lp.xz, hidden folders left out. The
-    report goes to standard output.
+    report goes to standard output. The nearest qcqpload.toml, or [tool.qcqpload] of a
+    pyproject.toml, may set any option. A CODE may be code:kind.
 
     \b
     Examples:
       qcqpload check models/
-      qcqpload check models/ --strict --ignore nonconvex --format github
+      qcqpload check models/ --strict --ignore nonconvex:binary --format github
       qcqpload check model.lp --portable
       qcqpload check model.lp --fix
 
@@ -109,21 +113,46 @@ def check(
       1  a model has errors (with --strict: or warnings; with --diff: or fixes)
       2  wrong usage, no file found, or a file cannot be opened
     """
+    given["paths"] = expanded(given["paths"])
+    if given["diff"] and (given["as_json"] or given["report"] != "text"):
+        raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
+    return _check(**(given if isolated else with_settings(context, given)))
+
+
+def _check(
+    paths: Sequence[str],
+    report: str,
+    as_json: bool,
+    quiet: bool,
+    strict: bool,
+    include: Sequence[Pattern],
+    exclude: Sequence[Pattern],
+    ignored: Sequence[str],
+    promoted: Sequence[str],
+    portable: bool,
+    solvers: Sequence[str],
+    numerics: bool,
+    fix: bool,
+    diff: bool,
+    jobs: int | None,
+    ignored_in: Sequence[tuple[Pattern, list[str]]] = (),
+    **reading: Any,
+) -> int:
     from qcqpload.cli import checking
-    from qcqpload.cli.files import Pattern, find_files, passed_over
     from qcqpload.cli.processes import check_in_processes, processes_for
     from qcqpload.reading import Options
 
-    portable, numerics = portable or "portability" in promoted, numerics or "numerics" in promoted
-    report = "json" if as_json else report
-    if diff and report != "text":
-        raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
     if fix and not diff and "-" in paths:
         raise click.UsageError("standard input cannot be fixed in place; --diff shows the fixes")
-    asked = [SOLVERS[name] for name in solvers or (SOLVERS if portable else ())]
+    report = "text" if diff else "json" if as_json else report
+    errors = {key.partition(":")[0] for key in promoted}
+    portable, numerics = portable or "portability" in errors, numerics or "numerics" in errors
+    asked = [SOLVERS[name] for name in dict.fromkeys(solvers or (SOLVERS if portable else ()))]
     fixing: Any = "show" if diff else "write" if fix else None
-    checks = checking.Checks(Options(**reading), asked, numerics, ignored, promoted, fixing)
-    found = find_files(paths, list(map(Pattern, include)))
+    checks = checking.Checks(
+        Options(**reading), asked, numerics, ignored, promoted, fixing, ignored_in
+    )
+    found = find_files(paths, include, exclude)
     files, remark = found.files, passed_over(found)
     if not files:
         return complain(
@@ -147,11 +176,15 @@ def check(
                 show_patch(result.patch)
                 status = max(status, 1)
             for each in result.diagnostics:
-                status = max(status, 2 if each.code == "unreadable" else each.severity in failing)
+                status = max(status, 2 if each.code in _WRONG_USAGE else each.severity in failing)
             yield result
 
-    for text in REPORTS[report](results()):
-        echo(text, err=diff)
-    if remark:
+    if report == "text":
+        for text in (findings_report if quiet else REPORTS[report])(results()):
+            echo(text, err=diff)
+    else:
+        for text in REPORTS[report](results()):
+            emit(text)
+    if remark and not quiet:
         echo(f"{remark}.", err=diff or report != "text")
     return int(status)

@@ -1,14 +1,23 @@
 """Check one file: read it, and run the checks that were asked for."""
 
 import io
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import IO, Literal, cast
 
-from qcqpload.checks.convexity.verdict import Convexity
-from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order, printable
+from qcqpload.cli.files import Pattern
+from qcqpload.diagnostics.record import (
+    Diagnostic,
+    ModelError,
+    in_file_order,
+    located,
+    printable,
+    refusal,
+)
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.diagnostics.report import Report
+from qcqpload.diagnostics.selection import commented_codes, known_code, match
+from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import origin_of
 from qcqpload.parse import Progress
 from qcqpload.public_model import Model
@@ -24,6 +33,34 @@ class Checks:
     ignored: Collection[str] = ()
     promoted: Collection[str] = ()
     fixing: Literal["write", "show"] | None = None
+    ignored_in: Sequence[tuple[Pattern, Collection[str]]] = ()
+
+
+class _Sieve:
+    """What is wanted for one file. Its own exceptions come first, then a kind, then a code."""
+
+    def __init__(self, path: str, checks: Checks) -> None:
+        self._path, self._checks, self.faults = path, checks, list[Diagnostic]()
+        self._own = {key for glob, keys in checks.ignored_in if glob.matches(path) for key in keys}
+
+    def read_comments(self, text: bytes) -> None:
+        report = Report(Source(self._path, text))
+        for offset, word in commented_codes(text):
+            try:
+                self._own.add(known_code(word, to_ignore=True))
+            except ValueError as error:
+                report.add("bad-ignore", offset, str(error) if word else "no code follows `ignore`")
+        self.faults = report.diagnostics()
+
+    def is_wanted(self, found: Diagnostic) -> bool:
+        ignored, promoted = match(found, self._checks.ignored), match(found, self._checks.promoted)
+        return not match(found, self._own) and (not ignored or promoted > ignored)
+
+    def applied(self, found: list[Diagnostic]) -> list[Diagnostic]:
+        return [
+            replace(each, severity="error") if match(each, self._checks.promoted) else each
+            for each in filter(self.is_wanted, in_file_order(self.faults + found))
+        ]
 
 
 def check_file(path: str, checks: Checks, progress: Progress = None) -> FileResult:
@@ -45,19 +82,18 @@ def check_file(path: str, checks: Checks, progress: Progress = None) -> FileResu
 
 
 def _checked(stream: IO[bytes], path: str, checks: Checks, progress: Progress) -> FileResult:
+    sieve = _Sieve(path, checks)
     try:
-        model = read(stream, path, checks.reading, progress)
-        convexity = Convexity(model, checks.reading.max_diagnostics)
-        verdict: str | None = convexity.verdict
-        found = in_file_order(model.diagnostics + convexity.diagnostics + _notes(model, checks))
+        model = read(stream, path, checks.reading, progress, sieve.read_comments)
     except ModelError as error:
-        verdict, found = None, error.diagnostics
-    kept = [
-        replace(each, severity="error") if each.code in checks.promoted else each
-        for each in found
-        if each.code not in checks.ignored
-    ]
-    return FileResult(path, verdict, kept)
+        return FileResult(path, None, sieve.applied(error.diagnostics))
+    verdict, found = "convex", model.diagnostics
+    if model.arguments.nqtr or model.arguments.qmn:
+        from qcqpload.checks.convexity.verdict import Convexity
+
+        convexity = Convexity(model, checks.reading.max_diagnostics or 0)
+        verdict, found = convexity.verdict, found + convexity.diagnostics
+    return FileResult(path, verdict, sieve.applied(found + _notes(model, checks)))
 
 
 def _fixed(file: bytes, path: str, checks: Checks) -> FileResult:
@@ -66,7 +102,8 @@ def _fixed(file: bytes, path: str, checks: Checks) -> FileResult:
     from qcqpload.formats.atomic import replacing
     from qcqpload.text.edit import patch
 
-    done = fixed(file, checks.reading, lambda found: found.code not in checks.ignored)
+    sieve = _Sieve(path, checks)
+    done = fixed(file, checks.reading, sieve.read_comments, sieve.is_wanted)
     result = _checked(io.BytesIO(done.after), path, checks, None)._replace(fixed=done.fixes)
     if done.fixes and checks.fixing == "show":
         return result._replace(patch=patch(printable(path), done.before, done.after))
@@ -93,8 +130,4 @@ def _notes(model: Model, checks: Checks) -> list[Diagnostic]:
 
 
 def failure(path: str, code: str, message: str) -> FileResult:
-    return FileResult(
-        path,
-        None,
-        [Diagnostic(code=code, severity="error", message=message, path=path, line=1, column=1)],
-    )
+    return FileResult(path, None, [located(refusal(code, message).diagnostics[0], path)])

@@ -21,7 +21,12 @@ class Fixed(NamedTuple):
     fixes: int
 
 
-def fixed(file: bytes, reading: Options, is_wanted: Callable[[Diagnostic], bool]) -> Fixed:
+def fixed(
+    file: bytes,
+    reading: Options,
+    on_text: Callable[[bytes], None],
+    is_wanted: Callable[[Diagnostic], bool],
+) -> Fixed:
     try:
         before = after = unpacked(file, reading.max_size)
     except ModelError:
@@ -29,7 +34,7 @@ def fixed(file: bytes, reading: Options, is_wanted: Callable[[Diagnostic], bool]
     reading, total = replace(reading, max_diagnostics=sys.maxsize), 0
     for _ in range(_MOST_ROUNDS):
         try:
-            found = read(io.BytesIO(after), None, reading).diagnostics
+            found = read(io.BytesIO(after), None, reading, None, on_text).diagnostics
         except ModelError as error:
             found = error.diagnostics
         fixes = [each.edits for each in found if each.edits and is_wanted(each)]

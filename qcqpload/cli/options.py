@@ -9,8 +9,7 @@ import click
 
 from qcqpload import limits
 from qcqpload.cli.terminal import progress_bar
-from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.record import printable
+from qcqpload.diagnostics.selection import known_code
 from qcqpload.formats import SOLVERS
 
 if TYPE_CHECKING:
@@ -61,14 +60,11 @@ def reading_options(command: _Command) -> _Command:
     return command
 
 
-def known_code(code: str) -> str:
-    import difflib
-
-    if code.lower() in CODES:
-        return code.lower()
-    close = difflib.get_close_matches(code.lower(), CODES, 1)
-    advice = f"did you mean `{close[0]}`?" if close else "`qcqpload explain` lists them"
-    raise click.BadParameter(f"`{printable(code)}` is no diagnostic code; {advice}")
+def checked_code(text: str, to_ignore: bool = False) -> str:
+    try:
+        return known_code(text, to_ignore)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
 
 
 def read_model(path: str, reading: dict[str, Any]) -> "Model":

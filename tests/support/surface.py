@@ -48,9 +48,11 @@ def printed(*words):
 def options(command):
     """Each flag in `--help`, with its choices."""
     listed = printed(*command.split(), "--help").partition("Options:")[2]
-    lines = re.findall(r"(?m)^  (-[-\w, ]*?)(?: \[([\w|]+)\]| [A-Z]+)?(?:  |$)", listed)
+    lines = re.findall(r"(?m)^  (-[-\w,/ ]*?)(?: \[([\w|]+)\]| [A-Z]+)?(?:  |$)", listed)
     return {
-        flag: re.findall(r"\w+", choices) for flags, choices in lines for flag in flags.split(", ")
+        flag: re.findall(r"\w+", choices)
+        for flags, choices in lines
+        for flag in re.split(", | / ", flags)
     }
 
 

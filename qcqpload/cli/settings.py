@@ -1,0 +1,131 @@
+"""The settings of `check`: one TOML table, whose keys are the names of its options."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from qcqpload.cli.files import Pattern
+from qcqpload.cli.options import checked_code
+from qcqpload.diagnostics.record import printable
+
+_PER_FILE = "per-file-ignores"
+_OPPOSITE = {"ignored": "promoted", "promoted": "ignored"}
+
+
+def with_settings(context: click.Context, given: dict[str, Any]) -> dict[str, Any]:
+    """The command line's values, with those of the settings behind them. It adds `ignored_in`."""
+    if not (found := _nearest(given["paths"])):
+        return given
+    path, table = found
+    options = {each.opts[0][2:]: each for each in context.command.params if each.opts[0][0] == "-"}
+    for key in ("isolated", "json", "diff"):
+        del options[key]
+    merged, base = dict(given), os.path.dirname(path)
+    for key, value in table.items():
+        try:
+            if key == _PER_FILE:
+                merged["ignored_in"] = _per_file(value, base)
+                continue
+            if key not in options:
+                raise click.BadParameter(_no_setting(key, [*options, _PER_FILE]))
+            name, value = str(options[key].name), _converted(options[key], value, context)
+        except click.BadParameter as error:
+            message = f"{_shown(path)}: `{key}`: {error.message}"
+            raise click.UsageError(printable(message)) from None
+        if name in _OPPOSITE:
+            overriding = given[_OPPOSITE[name]]
+            value = [code for code in value if not {code, code.split(":")[0]} & {*overriding}]
+        elif name in ("include", "exclude"):
+            value = [Pattern(pattern.glob, base) for pattern in value]
+        if options[key].multiple:
+            merged[name] = [*value, *given[name]]
+        elif context.get_parameter_source(name) == ParameterSource.DEFAULT:
+            merged[name] = value
+    return merged
+
+
+def _nearest(paths: Sequence[str]) -> tuple[str, dict[str, Any]] | None:
+    """Upward from the working folder, and failing that from what is checked."""
+    for folder in _folders(paths):
+        for name in ("qcqpload.toml", "pyproject.toml"):
+            path = os.path.join(folder, name)
+            if (
+                os.path.isfile(path)
+                and (table := _table(path, name == "qcqpload.toml")) is not None
+            ):
+                return path, table
+    return None
+
+
+def _folders(paths: Sequence[str]) -> Iterator[str]:
+    for start in ([os.curdir], paths):
+        with suppress(ValueError, OSError):  # several drives, or a working folder that is gone
+            below, folder = "", os.path.commonpath([os.path.abspath(path) for path in start])
+            while folder != below:
+                yield folder
+                below, folder = folder, os.path.dirname(folder)
+
+
+def _table(path: str, is_ours: bool) -> dict[str, Any] | None:
+    with open(path, "rb") as file:
+        data = file.read()
+    if not is_ours and b"qcqpload" not in data:
+        return None
+    if sys.version_info >= (3, 11):
+        import tomllib
+    else:
+        import tomli as tomllib
+    try:
+        whole = tomllib.loads(data.decode("utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise click.UsageError(printable(f"{_shown(path)} is not valid TOML: {error}")) from None
+    tools = whole.get("tool")
+    table = whole if is_ours else tools.get("qcqpload") if isinstance(tools, dict) else None
+    if not isinstance(table, dict | None):
+        raise click.UsageError(printable(f"{_shown(path)}: `tool.qcqpload` must be a table"))
+    return table
+
+
+def _shown(path: str) -> str:
+    return path.removeprefix(os.getcwd() + os.sep)
+
+
+def _no_setting(key: str, keys: list[str]) -> str:
+    import difflib
+
+    if key == "tool":
+        return "in this file the settings stand at the top, with no `[tool.qcqpload]` above them"
+    close = difflib.get_close_matches(key.lower(), keys, 1)
+    advice = f"did you mean `{close[0]}`?" if close else f"they are {', '.join(keys)}"
+    return f"there is no such setting; {advice}"
+
+
+def _converted(option: click.Parameter, value: Any, context: click.Context) -> Any:
+    if option.multiple:
+        value = _strings(value)
+    elif not getattr(option, "is_flag", False):
+        value = str(value)
+    elif not isinstance(value, bool):
+        raise click.BadParameter("it must be true or false")
+    return option.process_value(context, value)
+
+
+def _strings(value: Any) -> list[str]:
+    listed = value if isinstance(value, list) else [value]
+    if not all(isinstance(each, str) for each in listed):
+        raise click.BadParameter("it must be a list of strings")
+    return listed
+
+
+def _per_file(table: Any, base: str) -> list[tuple[Pattern, list[str]]]:
+    if not isinstance(table, dict) or any(isinstance(codes, dict) for codes in table.values()):
+        raise click.BadParameter('it must be a table with lines such as "old/*.lp" = ["nonconvex"]')
+    return [
+        (Pattern(glob, base), [checked_code(code, to_ignore=True) for code in _strings(codes)])
+        for glob, codes in table.items()
+    ]
