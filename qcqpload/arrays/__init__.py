@@ -53,3 +53,23 @@ def gather(table: Ints, positions: Ints) -> Ints:
     for block in blocks(len(positions), 1 << 16):
         table.take(positions[block], out=found[block], mode="clip")
     return found
+
+
+def follows(mask: Mask) -> Mask:
+    """True for the entry after each marked one."""
+    shifted = np.empty(len(mask), bool)
+    shifted[:1], shifted[1:] = False, mask[:-1]
+    return shifted
+
+
+def precedes(mask: Mask) -> Mask:
+    """True for the entry before each marked one."""
+    shifted = np.empty(len(mask), bool)
+    shifted[:-1], shifted[-1:] = mask[1:], False
+    return shifted
+
+
+def within(octets: Bytes, low: int, high: int) -> Mask:
+    above = octets - np.uint8(low)
+    inside: Mask = np.less_equal(above, high - low, out=above.view(bool))
+    return inside

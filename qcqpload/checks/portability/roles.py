@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, Mask, spans
+from qcqpload.arrays import Bytes, Ints, Mask, follows, precedes, spans
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.bulk.edges import token_edges
-from qcqpload.parse.lp.bulk.tokens import follows, precedes
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.statements import Heading
 from qcqpload.parse.words.window import Window

@@ -4,10 +4,9 @@ import re
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask
+from qcqpload.arrays import Ints, Mask, follows, precedes
 from qcqpload.checks.portability.roles import BREAK, NONE, Layout
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.bulk.tokens import follows, precedes
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.statements import COLUMN_TYPES, OBJECTIVE, Statements, Table
 from qcqpload.parse.symbols import UNUSED

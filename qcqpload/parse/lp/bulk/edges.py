@@ -10,18 +10,20 @@ Comparing whole arrays is several times faster than looking each byte up in a ta
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, Mask
+from qcqpload.arrays import Bytes, Ints, Mask, follows, within
 from qcqpload.parse.words.window import Window
+
+_LONGEST_CHAIN = 16  # operators without a space, as in `<=-[`
 
 
 def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, Ints]:
     octets = window.octets
-    solid = _within(octets, 9, 13)
+    solid = within(octets, 9, 13)
     solid |= octets == ord(" ")
     np.logical_not(solid, out=solid)
     signs = octets == ord("+")
     signs |= octets == ord("-")
-    relations = _within(octets, ord("<"), ord(">"))
+    relations = within(octets, ord("<"), ord(">"))
 
     # `joined[i]`: byte `i` belongs to the token of the byte before. The margins are spaces.
     joined = np.empty(len(octets), bool)
@@ -32,18 +34,16 @@ def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, In
 
     operators = np.logical_or(relations, signs, out=relations)
     if only_spaces_part_tokens:
-        _mark(window, b"*[]", operators)
-        parts = ~solid
-        _mark(window, b":", parts)
-        opening = np.logical_and(operators[1:], parts[:-1], out=operators[1:])
-        joined[2:] &= opening[:-1]
-        operators |= joined
+        _keep_leading(window, operators, solid)
+        joined[1:] &= operators[:-1]
     _mark(window, b":^" if only_spaces_part_tokens else b":^*[]", operators)
     words = np.logical_xor(solid, operators, out=operators)
     if not only_spaces_part_tokens:
         words[_exponent_signs(octets, signs)] = True
         if b"[" in window.data:
-            _join_subscripts(octets, words)
+            _join_subscripts(octets, words, signs)
+    if b"/" in window.data:  # it is part of a name, but cannot begin one
+        words[1:] &= (octets[1:] != ord("/")) | words[:-1]
     scratch = signs
     joined[1:] |= np.logical_and(words[:-1], words[1:], out=scratch[1:])
 
@@ -53,24 +53,35 @@ def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, In
     return starts, np.flatnonzero(scratch)
 
 
-def _within(octets: Bytes, low: int, high: int) -> Mask:
-    above = octets - np.uint8(low)
-    within: Mask = np.less_equal(above, high - low, out=above.view(bool))
-    return within
-
-
 def _mark(window: Window, characters: bytes, mask: Mask) -> None:
     for character in characters:
         if character in window.data:
             mask |= window.octets == character
 
 
+def _keep_leading(window: Window, operators: Mask, solid: Mask) -> None:
+    """Where only spaces part tokens, an operator counts only if no word has begun before it."""
+    octets, parts = window.octets, ~solid
+    _mark(window, b"*[]", operators)
+    _mark(window, b":", parts)
+    inner = _marked(operators > follows(parts))
+    operators[inner] = False
+    ends_power = (octets.take(inner - 1) == ord("2")) & (octets.take(inner - 2) == ord("^"))
+    operators[inner.compress(ends_power)] = True
+    for _ in range(_LONGEST_CHAIN):
+        is_due = operators.take(inner - 1)
+        if not is_due.any():
+            break
+        operators[inner.compress(is_due)] = True
+        inner = inner.compress(~is_due)
+
+
 def _marked(rare: Mask) -> Ints:
     """`flatnonzero` for a mask that is nearly empty: it looks at eight entries at a time."""
     whole = len(rare) // 8 * 8
     groups = np.flatnonzero(rare[:whole].view(np.uint64) != 0)
-    within, bits = np.nonzero(rare[:whole].reshape(-1, 8).take(groups, axis=0))
-    return groups.take(within) * 8 + bits  # what is cut off lies in the margin
+    bits = np.flatnonzero(rare[:whole].view(np.uint64).take(groups).view(bool))
+    return groups.take(bits >> 3) * 8 + (bits & 7)  # what is cut off lies in the margin
 
 
 def _exponent_signs(octets: Bytes, signs: Mask) -> Ints:
@@ -80,12 +91,12 @@ def _exponent_signs(octets: Bytes, signs: Mask) -> Ints:
     after_e &= signs[1:]
     at = _marked(after_e) + 1
     before, after = octets.take(at - 2), octets.take(at + 1)
-    is_digit = _within(before, ord("0"), ord("9")) | (before == ord("."))
-    return at.compress(is_digit & _within(after, ord("0"), ord("9")))
+    is_digit = within(before, ord("0"), ord("9")) | (before == ord("."))
+    return at.compress(is_digit & within(after, ord("0"), ord("9")))
 
 
-def _join_subscripts(octets: Bytes, words: Mask) -> None:
-    """Make each `[` that touches a name, and the `]` that comes next, part of the word."""
+def _join_subscripts(octets: Bytes, words: Mask, signs: Mask) -> None:
+    """Make each `[` that touches a name, the next `]` and the signs between part of the word."""
     brackets, closing = octets == ord("["), octets == ord("]")
     touching = np.logical_or(words, closing)
     touching[:-1] &= brackets[1:]
@@ -93,6 +104,8 @@ def _join_subscripts(octets: Bytes, words: Mask) -> None:
         return
     brackets |= closing
     at = np.flatnonzero(brackets)
-    inside = touching.take(at - 1)
-    inside[1:] |= inside[:-1] & closing.take(at[1:])
-    words[at] = inside
+    opens = touching.take(at - 1) > closing.take(at)
+    closes = follows(opens) & closing.take(at)
+    words[at] = opens | closes
+    tight = _marked(np.logical_and(signs[1:], octets[:-1] > ord(" "), out=touching[1:])) + 1
+    words[tight.compress(np.append(closes, False).take(at.searchsorted(tight)))] = True

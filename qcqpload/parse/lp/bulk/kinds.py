@@ -4,7 +4,9 @@
     ODD,  # anything that needs the token lexer
     NAME,
     FREE,  # a name, except after a name in `Bounds`
-    KEYWORD,  # a name that would be a keyword at the start of a line
+    SET_TYPE,  # a name, except as the right side of a row or the head of a set
+    KEYWORD,  # a name, though it may open a section at the start of a line
+    OPENS_ROWS,  # such a keyword that a sign may follow; the last of the names
     LABEL,
     NUMBER,
     INFINITY,
@@ -15,11 +17,12 @@
     EQUALS,
     TIMES,
     CARET,
-    OPEN,
     CLOSE,
+    OPEN,
+    SLASH,
     COLON,
     ARROW,
-) = range(18)
+) = range(21)
 
 SPELLINGS = {
     b"+": PLUS,
@@ -28,6 +31,7 @@ SPELLINGS = {
     b"^": CARET,
     b"[": OPEN,
     b"]": CLOSE,
+    b"/": SLASH,
     b":": COLON,
     **dict.fromkeys([b"<", b"<=", b"=<"], AT_MOST),
     **dict.fromkeys([b">", b">=", b"=>"], AT_LEAST),

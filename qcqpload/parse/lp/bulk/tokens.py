@@ -1,6 +1,6 @@
 """A chunk's tokens, as parallel arrays.
 
-    text      c1    :      -      2.5     x     <=       4
+    text      c1    :      + -    2.5     x     <=       4
     kinds     LABEL COLON  MINUS  NUMBER  NAME  AT_MOST  NUMBER
     values    1     1      -1     -2.5    1     1        4
     symbols   .     .      .      .       17    .        .
@@ -10,79 +10,77 @@ Chunks are cut anywhere, so the first token and the last two (`1e` `+`) may be p
 ODD. That also makes it safe to look one token back and two ahead from any other.
 """
 
-import math
 from bisect import bisect_left
 from functools import cache, cached_property
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Floats, Ints, Mask
-from qcqpload.parse.dialects import Dialect
+from qcqpload.arrays import Bytes, Floats, Ints, Mask, follows, precedes, within
 from qcqpload.parse.lp.bulk import kinds as k
+from qcqpload.parse.lp.bulk import numerals
 from qcqpload.parse.lp.bulk.edges import token_edges
 from qcqpload.parse.lp.bulk.runs import Uses
 from qcqpload.parse.lp.bulk.vocabulary import spell_all
-from qcqpload.parse.lp.patterns import patterns
+from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.words import keys, names, numbers
 from qcqpload.parse.words.window import Window
 
 
 @cache
-def _kind_tables(dialect: Dialect) -> tuple[Bytes, Bytes]:
+def _kind_tables(patterns: Patterns) -> tuple[Bytes, Bytes]:
     """Token kinds by first byte, and those of two-byte operators by both."""
     by_first, by_pair = np.full(256, k.ODD, np.uint8), np.full((256, 256), k.ODD, np.uint8)
-    by_first[list(patterns(dialect).first_bytes)] = k.NAME
+    by_first[list(patterns.first_bytes)] = k.NAME
     by_first[list(b"0123456789.")] = k.NUMBER
     for spelling, kind in k.SPELLINGS.items():
         (by_first if len(spelling) == 1 else by_pair)[tuple(spelling)] = kind
     return by_first, by_pair
 
 
-def _is_ordinary(value: float, spelling: bytes) -> bool:
-    """Neither an overflow nor an underflow, which the token lexer reports."""
-    return 0 < value < math.inf or not spelling.lower().partition(b"e")[0].strip(b"0.")
-
-
-def follows(mask: Mask) -> Mask:
-    """True for the token after each marked one."""
-    shifted = np.zeros(len(mask), bool)
-    shifted[1:] = mask[:-1]
-    return shifted
-
-
-def precedes(mask: Mask) -> Mask:
-    """True for the token before each marked one."""
-    shifted = np.zeros(len(mask), bool)
-    shifted[:-1] = mask[1:]
-    return shifted
-
-
 class Tokens:
-    """`starts` and `ends` are positions in the window."""
+    """`starts` and `ends` are positions in the window. `underflows` are numbers read as 0."""
 
-    def __init__(self, window: Window, dialect: Dialect, index: names.NameIndex) -> None:
-        self.window, self._dialect, self._index = window, dialect, index
-        self.starts, self.ends = token_edges(window, dialect.only_spaces_part_tokens)
+    def __init__(self, window: Window, patterns: Patterns, index: names.NameIndex) -> None:
+        self.window, self._patterns, self._index = window, patterns, index
+        self.starts, self.ends = token_edges(window, patterns.spaces_only)
         firsts, lengths = window.octets.take(self.starts), self.ends - self.starts
         is_long = lengths > 1
         if lengths.max(initial=0) > keys.LONGEST:
             firsts[lengths > keys.LONGEST] = 0  # with which no token starts
         del lengths
         self.kinds = self._kinds_by_spelling(firsts, is_long)
-        self.is_two = (firsts == ord("2")) > is_long
-        self.values = self._short_values(firsts, is_long)
+        if (kept := self._merge_signs()) is not None:
+            firsts, is_long = firsts.take(kept), is_long.take(kept)
+        self.values, self.underflows = self._short_values(firsts, is_long), self.starts[:0]
         self._read_numbers(np.flatnonzero((self.kinds == k.NUMBER) & is_long))
+        self.is_sign = self.among(k.PLUS, k.MINUS)
         self.symbols = np.zeros(len(self.kinds), np.int32)
         self.uses = self._resolve(np.flatnonzero(self.kinds == k.NAME))
 
     def among(self, first_kind: int, last_kind: int) -> Mask:
-        return self.kinds - np.uint8(first_kind) <= last_kind - first_kind
+        return within(self.kinds, first_kind, last_kind)
+
+    def behind(self, mask: Mask) -> Mask:
+        """The token after each marked one, and the next too if that is a sign."""
+        after = follows(mask)
+        after[1:] |= (after & self.is_sign)[:-1]
+        return after
+
+    def twos(self, among: Mask) -> Mask:
+        """Those of the tokens that spell the 2 of `^2` or `/ 2`."""
+        found: Mask = among & (self.kinds == k.NUMBER)
+        if len(at := np.flatnonzero(found)):
+            starts, ends = self.starts.take(at), self.ends.take(at)
+            is_two, long = self.window.octets.take(starts) == ord("2"), ends - starts > 1
+            is_two[long] = numerals.are_long_twos(self.window, starts[long], ends[long])
+            found[at] = is_two
+        return found
 
     def starting_at(self, offset: int) -> int | None:
         """The token that starts exactly at this offset of the file."""
-        start = offset - self.window.origin
-        at = bisect_left(self.starts.data, start)
-        return at if at < len(self.starts) and self.starts[at] == start else None
+        start, starts = offset - self.window.origin, self.starts.data
+        at = bisect_left(starts, start)
+        return at if at < len(starts) and starts[at] == start else None
 
     def end_offset(self, token: int) -> int:
         return int(self.ends[token]) + self.window.origin
@@ -91,17 +89,20 @@ class Tokens:
         """Where the tokens start in the file."""
         return self.starts.take(at) + self.window.origin
 
-    def start_lines(self, at: Ints) -> Mask:
-        """Whether each of the tokens stands first on its line."""
+    def starts_line(self, token: int) -> bool:
+        return self.window.data.find(b"\n", self.ends[token - 1], self.starts[token]) >= 0
+
+    def start_lines(self, at: Ints, since: Ints | None = None) -> Mask:
+        """Whether a line ends between each token and the one before it, or the one in `since`."""
         if not len(at):
             return np.zeros(0, bool)
-        breaks = self._line_breaks
-        return breaks.take(breaks.searchsorted(self.ends.take(at - 1))) < self.starts.take(at)
+        breaks, before = self._line_breaks, self.ends.take(at - 1 if since is None else since)
+        return breaks.take(breaks.searchsorted(before)) < self.starts.take(at)
 
     def labels(self, at: Ints) -> tuple[list[str], Mask]:
         """The text of each label, and whether it is a valid one."""
         starts = self.starts.take(at)
-        return spell_all(self.window, starts, self.ends.take(at) - starts, patterns(self._dialect))
+        return spell_all(self.window, starts, self.ends.take(at) - starts, self._patterns)
 
     def look_up(self, at: Ints) -> tuple[Ints, Bytes]:
         """The symbol of each word, and its kind by spelling alone."""
@@ -112,22 +113,38 @@ class Tokens:
         """Give words their symbols and final kinds, and return those that are names."""
         symbols, kinds = self.look_up(at)
         self.symbols[at] = symbols
-        if (kinds == k.NAME).all():
+        if not len(special := at.compress(kinds != k.NAME)):
             return Uses(at, symbols)
-        keywords = np.flatnonzero(kinds == k.KEYWORD)
-        kinds[keywords] = np.where(self.start_lines(at[keywords]), k.ODD, k.NAME)
-        self.kinds[at] = kinds
-        infinite = at.compress(kinds == k.INFINITY)
+        self.kinds[special] = own = kinds.compress(kinds != k.NAME)
+        self.kinds[self._headings(special.compress(own >= k.KEYWORD))] = k.ODD
+        infinite = special.compress(own == k.INFINITY)
+        self.kinds[infinite] = k.INFINITY
         self.values[infinite] = np.where(self.kinds.take(infinite - 1) == k.MINUS, -np.inf, np.inf)
-        are_names = (kinds == k.NAME) | (kinds == k.FREE)
+        are_names = within(self.kinds.take(at), k.NAME, k.OPENS_ROWS)
         return Uses(at.compress(are_names), symbols.compress(are_names))
+
+    def _headings(self, at: Ints) -> Ints:
+        """Those keywords that may open a section. One that an operator follows is mostly a name."""
+        at = at.compress(self.kinds.take(at) <= k.OPENS_ROWS)
+        around = (self.kinds.take(at + step, mode="clip") for step in (-3, -2, -1, 1, 2, 3))
+        earliest, earlier, before, after, second, third = around
+        has_factor = (before == k.NUMBER) & within(earlier, k.PLUS, k.MINUS)
+        has_factor &= (earliest != k.ODD) > within(earliest, k.AT_MOST, k.EQUALS)
+        is_in_sum = has_factor | within(before, k.PLUS, k.MINUS)
+        is_name = within(after, k.PLUS, k.CLOSE) & (is_in_sum | ~self.start_lines(at + 1))
+        # Not so in `semi-continuous`, nor in `Bounds -5 <= x`.
+        is_hyphen = (after == k.MINUS) & (self.ends.take(at) == self.starts.take(at + 1))
+        has_limit = within(second, k.NUMBER, k.INFINITY) > within(third, k.NAME, k.OPENS_ROWS)
+        is_name &= ~((after <= k.MINUS) & (is_hyphen | has_limit | (second == k.ODD)))
+        is_subject = (self.kinds.take(at) == k.OPENS_ROWS) & (after <= k.LABEL)
+        return at.compress((self.start_lines(at) > is_name) | is_subject)
 
     @cached_property
     def _line_breaks(self) -> Ints:
         return np.append(np.flatnonzero(self.window.octets == ord("\n")), len(self.window.data))
 
     def _kinds_by_spelling(self, firsts: Bytes, is_long: Mask) -> Bytes:
-        by_first, by_pair = _kind_tables(self._dialect)
+        by_first, by_pair = _kind_tables(self._patterns)
         kinds = by_first.take(firsts)
         pairs = np.flatnonzero((kinds >= k.PLUS) & is_long)
         at = self.starts.take(pairs)
@@ -142,12 +159,24 @@ class Tokens:
         kinds *= (firsts != ord(".")) | is_long | (kinds == k.LABEL)
         return kinds
 
+    def _merge_signs(self) -> Ints | None:
+        """Make one token of each run of signs. Returns the tokens that are kept, if not all."""
+        is_sign = self.among(k.PLUS, k.MINUS)
+        if not (is_later := is_sign & follows(is_sign)).any():
+            return None
+        kept = np.flatnonzero(~is_later)
+        last = np.append(kept[1:], len(is_later)) - 1
+        is_odd = np.logical_xor.accumulate(self.kinds == k.MINUS).take(last)
+        is_minus = (is_odd ^ follows(is_odd)).view(np.uint8)
+        self.kinds = np.where(is_sign.take(kept), is_minus + k.PLUS, self.kinds.take(kept))
+        self.starts, self.ends = self.starts.take(kept), self.ends.take(last)
+        return kept
+
     def _short_values(self, firsts: Bytes, is_long: Mask) -> Floats:
         """Signs and single digits; a longer number gets its sign for now."""
         is_number, is_minus = self.kinds == k.NUMBER, self.kinds == k.MINUS
         values: Ints = (firsts.view(np.int8) - np.int8(ord("1"))) * (is_number > is_long)
         values += 1
-        is_minus[1:] ^= is_minus[:-1] & self.among(k.PLUS, k.MINUS)[1:]  # `+ -2`; no run has three
         is_minus[1:] |= is_minus[:-1] & is_number[1:]
         values *= 1 - 2 * is_minus.view(np.int8)
         return values.astype(np.float64)
@@ -159,34 +188,41 @@ class Tokens:
         sizes *= self.values.take(at)
         self.values[at] = sizes
         if len(doubtful):
-            self._read_one_by_one(at.take(doubtful))
+            self._read_unusual(at.take(doubtful))
 
-    def _read_one_by_one(self, doubtful: Ints) -> None:
-        """Numbers with too many digits, and words such as `2x`."""
-        data, match = self.window.data, patterns(self._dialect).number.match
-        glued, cuts = [], []
-        edges = self.starts[doubtful].tolist(), self.ends[doubtful].tolist()
-        for token, start, end in zip(doubtful.tolist(), *edges, strict=True):
-            number = match(data, start)
-            value = float(number[0]) if number else 1.0
-            self.values[token] *= value
-            if number is None and self._dialect.only_spaces_part_tokens:
-                self.kinds[token] = k.NAME
-            elif number is None or number.end() > end or not _is_ordinary(value, number[0]):
-                self.kinds[token] = k.ODD
-            elif number.end() < end and data[number.end() : number.end() + 1].isalpha():
-                glued.append(token)
-                cuts.append(number.end())
-            elif number.end() < end:
-                self.kinds[token] = k.ODD
-        if glued:
-            behind = np.array(glued) + 1
-            self.is_two = np.insert(self.is_two, behind, False)
-            self.starts, self.ends = (
-                np.insert(self.starts, behind, cuts),
-                np.insert(self.ends, glued, cuts),
-            )
-            self.kinds, self.values = (
-                np.insert(self.kinds, behind, k.NAME),
-                np.insert(self.values, behind, 1),
-            )
+    def _read_unusual(self, at: Ints) -> None:
+        window, starts, ends = self.window, self.starts.take(at), self.ends.take(at)
+        cuts = numerals.number_ends(window.octets, starts)
+        kinds = np.where(cuts > ends, np.uint8(k.ODD), np.uint8(k.NUMBER))
+        sizes = numerals.values(window, starts, np.minimum(cuts, ends), cuts < ends)
+        is_glued = cuts < ends
+        if self._patterns.spaces_only:
+            sizes[is_glued], is_glued = np.nan, np.zeros(len(at), bool)
+        kinds[sizes == np.inf] = k.INFINITY
+        kinds[np.isnan(sizes)] = k.NAME if self._patterns.spaces_only else k.ODD
+        kinds[is_glued & ~_may_follow_number(window.octets, cuts)] = k.ODD
+        self.kinds[at] = kinds
+        self.values[at] *= np.where(kinds >= k.NUMBER, sizes, 1)
+        tiny = np.flatnonzero((sizes == 0) & (kinds == k.NUMBER))
+        tiny = tiny.compress(numerals.have_nonzero_mantissa(window, starts[tiny], cuts[tiny]))
+        if len(glued := np.flatnonzero(is_glued & (kinds != k.ODD))):
+            self._split(at.take(glued), cuts.take(glued))
+        self.underflows = self.starts.searchsorted(starts.take(tiny))
+
+    def _split(self, at: Ints, cuts: Ints) -> None:
+        """Cut `2x` into a number and a name."""
+        copies = np.ones(len(self.kinds), np.intp)
+        copies[at] = 2
+        old, second = np.repeat(np.arange(len(copies)), copies), at + np.arange(1, len(at) + 1)
+        self.starts, self.ends = self.starts.take(old), self.ends.take(old)
+        self.kinds, self.values = self.kinds.take(old), self.values.take(old)
+        self.starts[second] = self.ends[second - 1] = cuts
+        self.kinds[second], self.values[second] = k.NAME, 1
+
+
+def _may_follow_number(octets: Bytes, at: Ints) -> Mask:
+    """Not so the tails of `1,5`, `1_000` and `1;`, nor a divisor or a bracket."""
+    first, is_digit = octets.take(at), within(octets.take(at + 1), ord("0"), ord("9"))
+    table = np.full(256, 2, np.uint8)
+    table[list(b",_'")], table[list(b";/[]+-")] = 1, 0
+    return table.take(first) > is_digit

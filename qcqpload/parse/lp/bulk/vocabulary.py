@@ -4,9 +4,10 @@ from functools import cache, partial
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, Mask, Words
+from qcqpload.arrays import Bytes, Ints, Mask, Words, within
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, ODD
+from qcqpload.parse.lp.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, ODD, OPENS_ROWS, SET_TYPE
+from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.words.keys import SPACES, by_width
 from qcqpload.parse.words.names import NameIndex
@@ -43,9 +44,12 @@ def spell_all(
 def _special_words() -> tuple[dict[str, int], Words]:
     """The words that are not simply names, and the sorted first words of their keys."""
     kinds = {word.decode(): KEYWORD for word in keywords.first_words()}
-    kinds |= {"inf": INFINITY, "infinity": INFINITY, "free": FREE, "nan": ODD, "subject": ODD}
+    kinds |= {spelling.split()[0]: OPENS_ROWS for spelling in spellings("ROWS")}
+    for name, kind in (("INFINITY", INFINITY), ("_FREE", FREE), ("SET_TYPE", SET_TYPE)):
+        kinds |= dict.fromkeys(map(str.lower, spellings(name)), kind)
+    kinds["nan"] = ODD
     heads = np.frombuffer("".join(word.ljust(8)[:8] for word in kinds).encode(), "<u8")
-    return kinds, np.unique(heads | SPACES)
+    return kinds, np.sort(heads | SPACES)
 
 
 def _names_and_kinds(patterns: Patterns, keys: Words) -> tuple[list[str], Bytes]:
@@ -57,4 +61,8 @@ def _names_and_kinds(patterns: Patterns, keys: Words) -> tuple[list[str], Bytes]
         heads.take(heads.searchsorted(lowered), mode="clip") == lowered
     ).tolist():
         kinds[k] = special.get(names[k].lower(), kinds[k]) if names[k].isascii() else kinds[k]
+    for k in np.flatnonzero(within(keys.view(np.uint8)[:, 0], ord("."), ord("9"))).tolist():
+        word = names[k].encode()  # it may be a label, and still no name
+        if patterns.number.match(word) or not patterns.name.match(word):
+            kinds[k] = ODD
     return names, kinds

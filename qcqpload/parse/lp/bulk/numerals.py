@@ -1,0 +1,76 @@
+"""The words that begin like a number but are not plainly one: `2x`, `1e400`, thirty digits."""
+
+import math
+
+import numpy as np
+
+from qcqpload.arrays import Bytes, Floats, Ints, Mask, within
+from qcqpload.parse.words import keys, numbers
+from qcqpload.parse.words.window import Window
+
+
+def number_ends(octets: Bytes, starts: Ints) -> Ints:
+    """Where the digits and dots from each start end, together with any exponent."""
+    ends = _past_digits(octets, starts)
+    signs = octets.take(ends + 1)
+    powers = ends + 1 + ((signs == ord("+")) | (signs == ord("-")))
+    has_power = (octets.take(ends) | 0x20 == ord("e")) & _are_digits(octets.take(powers))
+    ends[has_power] = _past_digits(octets, powers[has_power])
+    return ends
+
+
+def _are_digits(octets: Bytes) -> Mask:
+    return within(octets, ord("0"), ord("9"))
+
+
+def _past_digits(octets: Bytes, starts: Ints) -> Ints:
+    ends, going, at = starts.copy(), np.arange(len(starts)), starts
+    while len(going):
+        ahead = octets.take(at)
+        goes_on = np.flatnonzero(_are_digits(ahead) | (ahead == ord(".")))
+        if len(goes_on) < len(going):
+            ends[going] = at
+            going, at = going.take(goes_on), at.take(goes_on)
+        at = at + 1
+    return ends
+
+
+def values(window: Window, starts: Ints, ends: Ints, is_new: Mask) -> Floats:
+    """NaN for what is malformed. Only the new ones were not tried on the quick way already."""
+    found = np.full(len(starts), np.nan)
+    if is_new.any():
+        found[is_new] = numbers.parse(window, starts[is_new], ends[is_new])
+    hard = np.flatnonzero(np.isnan(found))
+    for which, padded in keys.by_width(window, starts[hard], (ends - starts)[hard]):
+        words = padded.tobytes().split()
+        try:
+            found[hard[which]] = list(map(float, words))
+        except ValueError:
+            found[hard[which]] = list(map(_float_or_nan, words))
+    return found
+
+
+def _float_or_nan(word: bytes) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        return math.nan
+
+
+def have_nonzero_mantissa(window: Window, starts: Ints, ends: Ints) -> Mask:
+    found = np.zeros(len(starts), bool)
+    for which, padded in keys.by_width(window, starts, ends - starts):
+        octets = padded.view(np.uint8)
+        first = ((octets != ord("0")) & (octets != ord("."))).argmax(axis=1)
+        found[which] = _are_digits(octets[np.arange(len(first)), first])
+    return found
+
+
+def are_long_twos(window: Window, starts: Ints, ends: Ints) -> Mask:
+    """`2.`, `2.0` and so on, which may stand for the 2 of `^2` and `/ 2`."""
+    found: Mask = window.octets.take(starts) == ord("2")
+    found &= window.octets.take(starts + 1) == ord(".")
+    for which, padded in keys.by_width(window, starts, ends - starts):
+        rest = padded.view(np.uint8)[:, 2:]
+        found[which] &= ((rest == ord("0")) | (rest == ord(" "))).all(axis=1)
+    return found
