@@ -1,7 +1,8 @@
-"""Recognise long runs of plain terms and statements with numpy, for the lexer to hand over whole.
+"""Recognise long runs of terms and statements with numpy, for the lexer to hand over whole.
 
-    scanner -> tokens (numbers, names) -> expressions, rows, lists -> runs
+    scanner -> tokens (edges, numerals, vocabulary) -> roles -> sums, rows, lists, sets -> runs
 
-Nothing here reports a fault or decides what is valid. What is not plainly ordinary is marked ODD,
-and the lexer reads that neighbourhood token by token.
+Each token gets a role from its neighbours, and a table says which role may follow which. A run goes
+on up to the first pair that the table refuses. Nothing here reports: the token lexer reads that
+neighbourhood, and finds the fault. `tests/parse/test_runs.py` holds the tables to the grammar.
 """

@@ -1,227 +1,242 @@
-"""A chunk's whole rows. Each token gets a role from its neighbours; a table says what may follow.
+"""A chunk's rows, and the runs of terms and of products within them and within the objective.
 
-    text     c1    :     -    2           x      +    [    y     ^     2      ]     <=       4
-    role     label colon sign coefficient linear sign open first power second close relation side
+    text    c1     :      -          5     <=             x + y    <=        4
+    role    label  colon  left_sign  left  left_relation  (a sum)  relation  side
 
 A row reaches from the token after one side to the next side.
 """
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Floats, Ints, Mask
+from qcqpload.arrays import Ints, Mask, follows, precedes, within
 from qcqpload.parse.lp.bulk import kinds as k
-from qcqpload.parse.lp.bulk.expressions import Expressions
-from qcqpload.parse.lp.bulk.runs import ProductRun, RowRun, Stretches
-from qcqpload.parse.lp.bulk.tokens import Tokens, follows, precedes
+from qcqpload.parse.lp.bulk.roles import Neighbours, Runs, between, sides
+from qcqpload.parse.lp.bulk.runs import RowRun, SetRun, TermRun, Uses
+from qcqpload.parse.lp.bulk.sums import FOLLOWERS, TERM, Sums, sum_roles
+from qcqpload.parse.lp.bulk.tokens import Tokens
 
-_TERM = "sign coefficient linear open"
-_FOLLOWERS = {
-    "odd": "",
-    "label": "colon",
-    "colon": f"{_TERM} relation switch left_sign left",
-    "switch": "condition",
-    "condition": "condition arrow",
-    "arrow": _TERM,
-    "left_sign": "left",
-    "left": "left_relation",
-    "left_relation": _TERM,
-    "sign": "second_sign coefficient linear first open",
-    "second_sign": "coefficient linear first",
-    "coefficient": "linear first",
-    "linear": "sign relation",
-    "open": "sign coefficient first close",
-    "first": "power",
-    "power": "second",
-    "second": "sign close",
-    "close": "sign relation",
-    "relation": "side_sign side",
-    "side_sign": "side",
-    "side": f"{_TERM} label switch left_sign left",
-}
-# Leaving out the other roles, products stand inside a bracket and the rest outside.
-_OUTSIDE = "linear open side"
-_LANDMARKS = dict.fromkeys(["linear", "close", "side"], _OUTSIDE)
-_LANDMARKS |= dict.fromkeys(["open", "first"], "first close")
-_ROLE = {name: np.uint8(code) for code, name in enumerate(_FOLLOWERS)}
+_SUM = f"sign {TERM} relation"
+_RANGE = f"left_sign left {_SUM}"
+NEIGHBOURS = Neighbours(
+    label="colon",
+    colon=f"switch {_RANGE}",
+    switch="condition",
+    condition="tested",
+    tested="arrow",
+    arrow=_RANGE,
+    left_sign="left",
+    left="left_relation",
+    left_relation=_SUM,
+    **FOLLOWERS,
+    relation="side_sign side set_type",
+    side_sign="side",
+    side=f"label switch {_RANGE}",
+    set_type=f"label switch {_RANGE}",
+)
 
 
-def _forbidden_pairs(followers: dict[str, str]) -> Mask:
-    forbidden = np.ones((len(_ROLE), len(_ROLE)), bool)
-    for role, allowed in followers.items():
-        forbidden[_ROLE[role], [_ROLE[follower] for follower in allowed.split()]] = False
-    return forbidden.ravel()
+def row_roles(tokens: Tokens) -> dict[str, Mask]:
+    kinds, is_value = tokens.kinds, tokens.among(k.NUMBER, k.INFINITY)
+    relation = tokens.among(k.AT_MOST, k.EQUALS)
+    roles = {"label": kinds == k.LABEL, "colon": kinds == k.COLON, "arrow": kinds == k.ARROW}
+    taken = np.zeros(len(kinds), bool)
+    if roles["arrow"].any():
+        switch = precedes(
+            precedes(precedes(roles["arrow"]) & (kinds == k.NUMBER)) & (kinds == k.EQUALS)
+        )
+        switch &= tokens.among(k.NAME, k.OPENS_ROWS) > tokens.behind(relation)
+        condition = follows(switch)
+        roles |= {"switch": switch, "condition": condition, "tested": follows(condition)}
+        relation, taken = relation ^ condition, switch | roles["tested"]
+    if (left := is_value & precedes(relation)).any():
+        left = _left_sides(tokens, left, relation, is_value)
+        roles |= {"left_sign": tokens.is_sign & precedes(left), "left": left}
+        roles["left_relation"] = follows(left)
+        relation, taken = relation ^ roles["left_relation"], taken | left | roles["left_sign"]
+    behind = tokens.behind(relation)
+    roles |= {"relation": relation, "side_sign": behind & tokens.is_sign, "side": behind & is_value}
+    roles["set_type"] = behind & (kinds == k.SET_TYPE)
+    return roles | sum_roles(tokens, taken | behind)
 
 
-_BAD_NEIGHBOURS, _BAD_LANDMARKS = _forbidden_pairs(_FOLLOWERS), _forbidden_pairs(_LANDMARKS)
-
-
-def _misplaced(roles: Bytes, forbidden: Mask) -> Ints:
-    pairs = roles[:-1].astype(np.uint16)
-    pairs *= len(_ROLE)
-    pairs += roles[1:]
-    return np.flatnonzero(forbidden.take(pairs)) + 1
-
-
-def switches(tokens: Tokens) -> Mask:
-    """The names that are followed by `= number ->`."""
-    found: Mask = tokens.kinds == k.ARROW
-    if found.any():
-        for kind in (k.NUMBER, k.EQUALS, k.NAME):
-            found = precedes(found) & (tokens.kinds == kind)
-    return found
-
-
-def _role_masks(tokens: Tokens, terms: Expressions, is_switch: Mask) -> dict[str, Mask]:
-    """Disjoint masks over the tokens; a token in none of them is odd."""
+def _left_sides(tokens: Tokens, before_relation: Mask, relation: Mask, is_value: Mask) -> Mask:
+    """Tell the 2 of `2 <= x <= 9` from that of `x + 2 <= 9`, and from that of the row `2 <= 3`."""
     kinds = tokens.kinds
-    condition = follows(is_switch)
-    condition |= follows(condition)
-    exponent = terms.is_number & follows(kinds == k.CARET)
-    value = tokens.among(k.NUMBER, k.INFINITY) > (condition | exponent)
-    relation = tokens.among(k.AT_MOST, k.EQUALS) > condition
-    left = value & precedes(relation)
-    left_sign, left_relation = terms.is_sign & precedes(left), follows(left)
-    relation ^= left_relation
-    side_sign = (terms.is_sign & follows(relation)) > left_sign
-    value ^= left
-    side = value & follows(relation | side_sign)
-    sign = terms.is_sign > (left_sign | side_sign)
-    second_sign = sign & follows(terms.is_sign)
-    return {
-        "label": kinds == k.LABEL,
-        "colon": kinds == k.COLON,
-        "switch": is_switch,
-        "condition": condition,
-        "arrow": (kinds == k.ARROW) & follows(condition),
-        "left_sign": left_sign,
-        "left": left,
-        "left_relation": left_relation,
-        "sign": sign ^ second_sign,
-        "second_sign": second_sign,
-        "coefficient": (value > side) & terms.is_number,
-        "linear": terms.is_linear,
-        "open": kinds == k.OPEN,
-        "first": terms.is_first,
-        "power": tokens.among(k.TIMES, k.CARET),
-        "second": terms.is_second | exponent,
-        "close": kinds == k.CLOSE,
-        "relation": relation,
-        "side_sign": side_sign,
-        "side": side,
-    }
+    may_end_row = is_value | (kinds == k.SET_TYPE)
+    left = before_relation & tokens.behind(
+        tokens.among(k.COLON, k.ARROW) | (may_end_row & tokens.behind(relation))
+    )
+    in_range = may_end_row & tokens.behind(follows(left))  # the 3 of `1 <= 3 + 2 <= 9`
+    signed = np.flatnonzero(left & follows(tokens.is_sign & follows(in_range)))
+    left[signed] = tokens.start_lines(signed - 1)
+    at = np.flatnonzero(left)
+    right, wraps = _wraps(tokens, at)
+    after = kinds.take(right + 1, mode="clip")
+    ends = (after == k.LABEL) | (wraps & (after > k.LABEL) & (after != k.INFINITY))
+    left[at.compress(ends & is_value.take(right))] = False
+    return left
+
+
+def _wraps(tokens: Tokens, left: Ints) -> tuple[Ints, Mask]:
+    """The token that may be the right side of `left <= ...`, and whether a line ends behind it."""
+    right = np.minimum(left + 2 + tokens.is_sign.take(left + 2), len(tokens.kinds) - 2)
+    goes_on = within(tokens.kinds.take(right + 1), k.AT_MOST, k.EQUALS)
+    is_value = within(tokens.kinds.take(right), k.NUMBER, k.INFINITY)
+    wraps = is_value > goes_on
+    wraps[wraps] = tokens.start_lines(right[wraps] + 1)
+    return right, wraps
 
 
 class Rows:
     """Arrays with an entry per row. Tokens before the first side belong to no whole row."""
 
-    def __init__(self, tokens: Tokens, terms: Expressions, is_switch: Mask) -> None:
-        self._tokens, self._terms = tokens, terms
-        masks = _role_masks(tokens, terms, is_switch)
-        roles = np.zeros(len(tokens.kinds), np.uint8)
-        for name, mask in masks.items():
-            if mask.any():
-                roles += mask.view(np.uint8) * _ROLE[name]
-        self._sides = np.flatnonzero(masks["side"])
-        self._first, last = self._sides[:-1] + 1, self._sides[1:]
-        # What follows a row could be a piece of `->`.
-        self._plain = roles.take(last + 1) != _ROLE["odd"]
-        self._reject(_misplaced(roles, _BAD_NEIGHBOURS))
-
-        self._term_bounds = terms.linear_at.searchsorted(self._sides)
-        self._product_bounds = terms.product_at.searchsorted(self._sides)
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens, self._roles = tokens, (roles := row_roles(tokens))
+        self._breaks, self._sums = NEIGHBOURS.breaks(roles), Sums(tokens, roles)
+        self._uses, self._ambiguous = tokens.uses, [tokens.starts[:0]]
+        self._ends = np.flatnonzero(roles["side"] | roles["set_type"])
+        self._first, self._last = self._ends[:-1] + 1, self._ends[1:]
+        self._terms = self._sums.linear_at.searchsorted(self._ends)
+        self._products = self._sums.product_at.searchsorted(self._ends)
         # The number before a row's very first name is the side of the row above.
-        terms.terms.values[self._term_bounds[:-1][terms.is_linear.take(self._first)]] = 1
-        self._product_values = self._check_brackets(roles, masks)
-        self._names = self._read_labels()
-        relations = tokens.kinds.take(last - 1 - terms.is_sign.take(last - 1))
-        self._lower, self._upper = sides(relations, tokens.values.take(last))
-        self._ranged = self._read_left_sides(np.flatnonzero(masks["left"]), relations)
-        self._indicators = self._read_conditions(np.flatnonzero(is_switch))
-        self._offsets = tokens.offsets(self._first)
-        # A fault on the line of a row belongs to that row.
-        before_odd = np.flatnonzero(self._plain > np.append(self._plain[1:], False))
-        self._plain[before_odd] = tokens.start_lines(last[before_odd] + 1)
-        self.stretches = Stretches(self._first, last, self._plain)
+        self._sums.terms.values[self._terms[:-1][roles["linear"].take(self._first)]] = 1
+
+        self._relations = self._last - 1 - tokens.is_sign.take(self._last - 1)
+        self._sides = sides(tokens.kinds.take(self._relations), tokens.values.take(self._last))
+        self._names, self._offsets = self._read_labels(), tokens.offsets(self._first)
+        self._ranged, self._indicators = self._read_left_sides(), self._read_conditions()
+        self._is_set = self._check_sets()
+
+    def runs(self) -> dict[str, Runs]:
+        tokens, roles, uses, breaks = self._tokens, self._roles, self._uses, self._breaks
+        relation, close = roles["relation"], roles["close"]
+        warnings = {"ambiguous-line": np.sort(np.concatenate(self._ambiguous))}
+        opens_row, ends_sum = follows(roles["side"] | roles["set_type"]), breaks | follows(relation)
+        # In the objective, `st + x` opens the rows if it stands first on its line.
+        doubtful = np.flatnonzero(tokens.kinds == k.OPENS_ROWS)
+        ends_sum[doubtful[tokens.is_sign[doubtful + 1] & tokens.start_lines(doubtful)]] = True
+        return {
+            "ROW_RUN": Runs(opens_row, breaks, self._run, uses, warnings, tokens.starts_line),
+            "TERM_RUN": Runs(roles["sign"] | relation, ends_sum, self._sums.run, uses),
+            "PRODUCT_RUN": Runs(
+                roles["inner_sign"] | close, breaks | follows(close), self._sums.products, uses
+            ),
+        }
 
     def _rows_of(self, at: Ints) -> tuple[Ints, Ints]:
         """The rows of those tokens that have one, and those tokens."""
-        rows = self._sides.searchsorted(at) - 1
-        inside = (rows >= 0) & (rows < len(self._plain))
+        rows = self._ends.searchsorted(at) - 1
+        inside = (rows >= 0) & (rows < len(self._last))
         return rows[inside], at[inside]
 
-    def _reject(self, at: Ints) -> None:
-        self._plain[self._rows_of(at)[0]] = False
+    def _with_role(self, role: str) -> tuple[Ints, Ints]:
+        mask = self._roles.get(role)
+        return (self._ends[:0],) * 2 if mask is None else self._rows_of(np.flatnonzero(mask))
 
-    def _check_brackets(self, roles: Bytes, masks: dict[str, Mask]) -> Floats:
-        """Reject misplaced terms, and return the products' values with their bracket's sign."""
-        tokens, terms = self._tokens, self._terms
-        quadratic = masks["open"] | masks["first"] | masks["close"]
-        if not quadratic.any() or not len(self._plain):
-            return terms.products.values
-        landmarks = np.flatnonzero(quadratic | masks["linear"] | masks["side"])
-        self._reject(landmarks[_misplaced(roles.take(landmarks), _BAD_LANDMARKS)])
-        self._reject(terms.product_at.compress(~terms.is_whole))
-        opens = np.flatnonzero(masks["open"])
-        factors = np.where(tokens.kinds.take(opens - 1) == k.MINUS, -1.0, 1.0)
-        if (factors == 1).all():
-            return terms.products.values
-        return terms.products.values * factors.take(opens.searchsorted(terms.product_at) - 1)
+    def _reject(self, rows: Ints | Mask) -> None:
+        self._breaks[self._last[rows]] = True
 
     def _read_labels(self) -> list[str]:
         tokens = self._tokens
         is_named = tokens.kinds.take(self._first) == k.LABEL
         names, valid = tokens.labels(self._first.compress(is_named))
+        self._reject(np.flatnonzero(is_named).compress(~valid))
         if len(names) == len(is_named):
-            self._plain &= valid
             return names
-        self._plain[is_named] &= valid
-        self._plain[~is_named] &= tokens.start_lines(self._first[~is_named])
+        nameless = np.flatnonzero(~is_named)
+        self._check_shared_lines(nameless.compress(~tokens.start_lines(self._first[nameless])))
         all_names = np.full(len(is_named), "", object)
         all_names[is_named] = names
         return list(all_names)
 
-    def _read_left_sides(self, at: Ints, relations: Bytes) -> Ints:
-        if not len(at):
-            return at
-        tokens = self._tokens
-        rows, at = self._rows_of(at)
-        values, rising = tokens.values.take(at), relations[rows] == k.AT_MOST
-        self._lower[rows[rising]], self._upper[rows[~rising]] = values[rising], values[~rising]
-        # A line break after `1 <= 2` may also end a row.
-        number = at + 2 + self._terms.is_sign.take(at + 2)
-        wraps = tokens.start_lines(np.minimum(number + 1, len(tokens.kinds) - 1))
-        wraps &= self._terms.is_number.take(number)
-        opposed = (tokens.kinds.take(at + 1) != relations[rows]) | (relations[rows] == k.EQUALS)
-        self._reject(at[wraps | opposed])
+    def _check_shared_lines(self, rows: Ints) -> None:
+        """A nameless row on another's line has its relation there, and a name or value first."""
+        if not len(rows):
+            return
+        tokens, first = self._tokens, self._first[rows]
+        relations = np.flatnonzero(tokens.among(k.AT_MOST, k.EQUALS))
+        is_cut = tokens.start_lines(
+            relations.take(relations.searchsorted(first), mode="clip"), first
+        )
+        self._reject(rows[is_cut | self._roles["sign"][first] | self._roles["relation"][first]])
+        self._ambiguous.append(first)
+
+    def _read_left_sides(self) -> Ints:
+        rows, at = self._with_role("left")
+        if not len(rows):
+            return rows
+        tokens, (lower, upper) = self._tokens, self._sides
+        relations, values = tokens.kinds.take(self._relations[rows]), tokens.values.take(at)
+        rising = relations == k.AT_MOST
+        lower[rows[rising]], upper[rows[~rising]] = values[rising], values[~rising]
+        right, wraps = _wraps(tokens, at)
+        opposed = (tokens.kinds.take(at + 1) != relations) | (relations == k.EQUALS)
+        self._reject(rows[opposed | (wraps & (tokens.kinds.take(right + 1) >= k.KEYWORD))])
+        self._ambiguous.append(at[wraps])
         return rows
 
-    def _read_conditions(self, at: Ints) -> tuple[Ints, Ints, Ints, Floats]:
-        tokens = self._tokens
-        rows, at = self._rows_of(at)
+    def _read_conditions(self) -> tuple[Ints, Ints, Ints, Ints]:
+        tokens, (rows, at) = self._tokens, self._with_role("switch")
         values = tokens.values.take(at + 2)
-        self._reject(at[(values != 0) & (values != 1)])
-        return tokens.offsets(at), rows, tokens.symbols.take(at), values
+        self._reject(rows[(values != 0) & (values != 1)])
+        return tokens.offsets(at), rows, tokens.symbols.take(at), (values == 1).view(np.int8)
 
-    def run(self, rows: slice) -> RowRun:
-        fences = slice(rows.start, rows.stop + 1)
-        terms, products = self._term_bounds[fences], self._product_bounds[fences]
-        counts = np.diff(terms), np.diff(products)
-        chosen = slice(products[0], products[-1])
-        first, second, _ = self._terms.product_run(chosen)
+    def _check_sets(self) -> Mask | None:
+        """Which rows are sets, if any is. They have `=`, and nothing but linear terms."""
+        if not self._roles["set_type"].any():
+            return None
+        is_set = self._roles["set_type"].take(self._last)
+        is_wrong = self._tokens.kinds.take(self._relations) != k.EQUALS
+        is_wrong |= (np.diff(self._terms) == 0) | (self._relations != self._last - 1)
+        for role in ("left", "switch", "constant", "open"):
+            is_wrong[self._with_role(role)[0]] = True
+        self._reject(is_set & is_wrong)
+        is_used = ~self._roles["set_type"].take(self._uses.tokens)
+        self._uses = Uses(*(field.compress(is_used) for field in self._uses))
+        return is_set
+
+    def _run(self, first: int, stop: int) -> RowRun:
+        rows = between(self._first, first, stop)
+        counts = (np.diff(at[rows.start : rows.stop + 1]) for at in (self._terms, self._products))
         offsets, switched, symbols, values = self._indicators
-        among = slice(*switched.searchsorted((rows.start, rows.stop)))
-        return RowRun(
-            (self._offsets[rows], self._lower[rows], self._upper[rows], *counts),
+        among = between(switched, rows.start, rows.stop)
+        run = RowRun(
+            (
+                self._offsets[rows],
+                self._sides[0][rows],
+                self._sides[1][rows],
+                next(counts),
+                next(counts),
+            ),
             self._names[rows],
-            self._terms.term_run(slice(terms[0], terms[-1])),
-            ProductRun(first, second, self._product_values[chosen]),
-            self._ranged[slice(*self._ranged.searchsorted((rows.start, rows.stop)))] - rows.start,
+            self._sums.run(first, stop, self._last[rows]),
+            self._ranged[between(self._ranged, rows.start, rows.stop)] - rows.start,
             (offsets[among], switched[among] - rows.start, symbols[among], values[among]),
         )
+        if self._is_set is None or not self._is_set[rows].any():
+            return run
+        digits = self._tokens.window.octets.take(self._tokens.ends.take(self._last[rows]) - 1)
+        return _with_sets_apart(run, self._is_set[rows], digits - np.int64(ord("0")))
 
 
-def sides(relations: Bytes, values: Floats) -> tuple[Floats, Floats]:
-    """Lower and upper sides of `... relation value`; NaN where there is none."""
-    return np.where(relations == k.AT_MOST, np.nan, values), np.where(
-        relations == k.AT_LEAST, np.nan, values
+def _with_sets_apart(run: RowRun, is_set: Mask, types: Ints) -> RowRun:
+    is_row, sums, names = ~is_set, run.sums, np.array(run.names, object)
+    offsets, lower, upper, terms, products = run.rows
+    number, is_member = np.cumsum(is_row) - 1, is_set.repeat(terms)
+    constants, brackets, indicators = sums.constants, sums.brackets, run.indicators
+    return RowRun(
+        (offsets[is_row], lower[is_row], upper[is_row], terms[is_row], products[is_row]),
+        list(names[is_row]),
+        sums._replace(
+            terms=TermRun(sums.terms.symbols[~is_member], sums.terms.values[~is_member]),
+            constants=(constants[0], number[constants[1]], constants[2]),
+            brackets=(*brackets[:2], number[brackets[2]], brackets[3]),
+        ),
+        number[run.ranged],
+        (indicators[0], number[indicators[1]], *indicators[2:]),
+        SetRun(
+            (offsets[is_set], types[is_set], terms[is_set]),
+            list(names[is_set]),
+            TermRun(sums.terms.symbols[is_member], sums.terms.values[is_member]),
+        ),
     )

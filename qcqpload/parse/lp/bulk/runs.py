@@ -1,14 +1,13 @@
 """The arrays that run tokens carry. Their fields are those of the tables in `statements.py`."""
 
-from bisect import bisect_left
 from typing import NamedTuple
 
-import numpy as np
-
-from qcqpload.arrays import Floats, Ints, Mask
+from qcqpload.arrays import Floats, Ints
 
 
 class TermRun(NamedTuple):
+    """Linear terms, or a set's members; a weight that is not given is NaN."""
+
     symbols: Ints
     values: Floats
 
@@ -19,15 +18,30 @@ class ProductRun(NamedTuple):
     values: Floats
 
 
+class SumRun(NamedTuple):
+    """`rows` count from the run's first. A bracket without a divisor has -1 for its offset."""
+
+    terms: TermRun
+    products: ProductRun
+    constants: tuple[Ints, Ints, Floats]  # offsets, rows, values
+    brackets: tuple[Ints, Ints, Ints, Ints]  # offsets, divisors, rows, counts of products
+
+
+class SetRun(NamedTuple):
+    sets: tuple[Ints, Ints, Ints]
+    names: list[str]
+    members: TermRun
+
+
 class RowRun(NamedTuple):
     """`ranged` and the indicators count rows from the run's first."""
 
     rows: tuple[Ints, Floats, Floats, Ints, Ints]
     names: list[str]
-    terms: TermRun
-    products: ProductRun
+    sums: SumRun
     ranged: Ints
-    indicators: tuple[Ints, Ints, Ints, Floats]
+    indicators: tuple[Ints, Ints, Ints, Ints]
+    sets: SetRun | None = None  # those written as rows
 
 
 class BoundRun(NamedTuple):
@@ -40,12 +54,7 @@ class BoundRun(NamedTuple):
 class NameRun(NamedTuple):
     offsets: Ints
     symbols: Ints
-
-
-class SetRun(NamedTuple):
-    sets: tuple[Ints, Ints, Ints]
-    names: list[str]
-    members: TermRun
+    thresholds: Floats
 
 
 class Uses(NamedTuple):
@@ -53,24 +62,3 @@ class Uses(NamedTuple):
 
     tokens: Ints
     symbols: Ints
-
-
-class Stretches:
-    """A chunk's items of one kind (terms, rows, ...), and which of them can form a run.
-
-    Item `i` covers the tokens `first[i]` to `last[i]`. A run is a series of plain items with no
-    token between them.
-    """
-
-    def __init__(self, first: Ints, last: Ints, plain: Mask) -> None:
-        self._first, self._last, self._plain = first.data, last.data, plain
-        joins = plain[1:] & (first[1:] == last[:-1] + 1)
-        self._breaks = np.append(np.flatnonzero(~joins) + 1, len(plain)).data
-
-    def run_at(self, token: int) -> tuple[slice, int] | None:
-        """The items of the run that begins with this token, and the run's last token."""
-        item = bisect_left(self._first, token)
-        if item == len(self._first) or self._first[item] != token or not self._plain[item]:
-            return None
-        stop = self._breaks[bisect_left(self._breaks, item + 1)]
-        return slice(item, stop), self._last[stop - 1]
