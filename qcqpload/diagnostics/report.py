@@ -47,14 +47,14 @@ class Report:
     ) -> None:
         if self.room(code):
             self._findings.append((code, Finding(int(offset), message, hint, edits)))
-        self._count(code, 1)
+        self.count(code, 1)
 
     def add_each(self, code: str, cases: Sized, describe: Callable[..., Finding]) -> None:
         """Add a finding for each case; `describe(case)` runs only for those that are kept."""
         shown = cases[: self.room(code)]  # type: ignore[index]
         for case in shown:
             self.add(code, *describe(case))
-        self._count(code, len(cases) - len(shown))
+        self.count(code, len(cases) - len(shown))
 
     def room(self, code: str) -> int:
         """How many more are kept: one beyond the limit, to stand for all the rest."""
@@ -101,7 +101,8 @@ class Report:
     def _limit(self, code: str) -> int:
         return limits.KEPT[_severity(code)] if self._kept is None else self._kept
 
-    def _count(self, code: str, count: int) -> None:
+    def count(self, code: str, count: int) -> None:
+        """Findings for which there is no room."""
         self._counts[code] += count
         if _severity(code) == "error":
             self.errors += count

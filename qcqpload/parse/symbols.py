@@ -52,3 +52,15 @@ class Symbols:
             self._first_use = np.concatenate([self._first_use, np.full(size, UNUSED)])
             self._is_unused = self._first_use == UNUSED
         return size
+
+
+def one_by_one() -> Symbols:
+    """For a text that is read without the bulk scanner."""
+    names, numbers = [""], dict[str, int]()
+
+    def number(name: str) -> int:
+        if numbers.setdefault(name, len(names)) == len(names):
+            names.append(name)
+        return numbers[name]
+
+    return Symbols(names, number)

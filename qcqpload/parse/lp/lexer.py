@@ -7,17 +7,20 @@ a time. Context settles what a word is: keyword or name, `free`, `S1`, an indica
 import math
 import re
 from collections.abc import Container
+from typing import TYPE_CHECKING
 
 from qcqpload import limits
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.bulk.scanner import BulkScanner
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.lp.grammar import terminal
 from qcqpload.parse.lp.patterns import patterns
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
 from qcqpload.parse.statements import COLUMN_TYPES, Statements
+
+if TYPE_CHECKING:
+    from qcqpload.parse.lp.bulk.scanner import BulkScanner
 
 _MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
 _NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
@@ -36,7 +39,9 @@ def between_statements(accepted: Container[str]) -> bool:
 
 
 class Lexer:
-    def __init__(self, text: Text, statements: Statements, report: Report, bulk: BulkScanner):
+    def __init__(
+        self, text: Text, statements: Statements, report: Report, bulk: "BulkScanner | None"
+    ):
         self.text = text
         self.patterns = patterns(statements.dialect)
         self.section: str | None = None
@@ -56,8 +61,7 @@ class Lexer:
         token = Token(found.lastgroup, found.start(found.lastgroup), found.end())
         if self.section in keywords.OBJECTIVES and (head := self._objective_head(token, accepted)):
             return head
-        statement = self._statements.statement_offset
-        if run := self._bulk.run_at(token.start, self.section, accepted, statement):
+        if self._bulk and (run := self._bulk.run_at(token.start, self.section, accepted)):
             return run
         if found.end(token.type) - token.start > limits.MAX_TOKEN and token.type != "SIGN":
             token.type = INVALID
@@ -111,9 +115,13 @@ class Lexer:
             token.type = INVALID
         elif token.value == math.inf:
             token.type = "INFINITY"  # fine as a bound, a fault as a coefficient
-        elif token.value == 0 and _NONZERO_MANTISSA.match(spelling):
-            message = f"{quoted(spelling)} is too small for a double, and is read as 0"
-            self._report.add("underflow", token.start, message, "rescale the model")
+        elif token.value == 0:
+            self._check_underflow(spelling, token.start)
+
+    def _check_underflow(self, zero: bytes, offset: int) -> None:
+        if _NONZERO_MANTISSA.match(zero):
+            message = f"{quoted(zero)} is too small for a double, and is read as 0"
+            self._report.add("underflow", offset, message, "rescale the model")
 
     def _word(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
         if self.patterns.is_infinity(spelling):
@@ -127,7 +135,7 @@ class Lexer:
         else:
             if "SWITCH" in accepted and self.patterns.condition.match(self.text, token.end):
                 token.type = "SWITCH"
-            token.value = self._bulk.symbol_at(token.start, token.end)
+            token.value = self._bulk and self._bulk.symbol_at(token.start, token.end)
             token.value = token.value or self._symbols.number(spelling.decode())
 
     def _keyword(self, start: int, accepted: Container[str]) -> keywords.Keyword | None:
@@ -189,6 +197,8 @@ class Lexer:
                     "ambiguous-line", start, message, "join the lines, or name the rows"
                 )
         value = _sign(left["sign"] or b"") * float(left["size"])
+        if value == 0 and left["sign"]:  # without one, it was seen as a number
+            self._check_underflow(left["size"], left.start("size"))
         return Token("LEFT_SIDE", start, left.end("size"), value)
 
     def _check_row_start(self, token: Token) -> None:

@@ -1,5 +1,6 @@
 """One pass of the parser over a text, and what the later steps of the front end ask of it."""
 
+from contextlib import nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,18 +10,18 @@ from qcqpload.arrays import Ints
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse import Progress
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.lp.bulk.scanner import BulkScanner
-from qcqpload.parse.lp.bulk.vocabulary import name_index
 from qcqpload.parse.lp.clean import clean
 from qcqpload.parse.lp.driver import Driver
 from qcqpload.parse.lp.faults.site import Passage
 from qcqpload.parse.lp.lexer import Lexer
 from qcqpload.parse.lp.patterns import patterns
 from qcqpload.parse.statements import OBJECTIVE, Statements
-from qcqpload.parse.symbols import Symbols
+from qcqpload.parse.symbols import one_by_one
 
 if TYPE_CHECKING:
     from qcqpload.parse.lp.mends.mender import Mender
+
+SMALLEST_FOR_BULK = 4096  # bytes; below, importing and starting it costs more than it saves
 
 
 class Parsed:
@@ -29,15 +30,19 @@ class Parsed:
     def __init__(self, source: bytes, dialect: Dialect, report: Report, progress: Progress) -> None:
         self.source, self.patterns, self.report = source, patterns(dialect), report
         self.text, pasted = clean(source, dialect)
-        index = name_index(self.patterns)
-        symbols = Symbols(index.names, index.symbol)
+        bulk = None
+        if len(source) >= SMALLEST_FOR_BULK:
+            from qcqpload.parse.lp.bulk.scanner import BulkScanner
+
+            bulk = BulkScanner(self.text, self.patterns, report, progress)
+        symbols = bulk.symbols if bulk else one_by_one()
         self.statements = statements = Statements(None, dialect, symbols)
-        with BulkScanner(self.text, dialect, index, symbols, progress) as bulk:
+        with bulk or nullcontext():
             driver = Driver(Lexer(self.text, statements, report, bulk), statements, report)
             self.end = driver.read()
         self.faults = driver.faults
-        self.pasted = [symbol for symbol in pasted if symbol[0] < self.end]
-        self.unsettled = [offset for offset, _ in self.pasted]  # where a smaller fix is due
+        self.pasted = pasted[pasted < self.end]
+        self.unsettled: list[int] = self.pasted.tolist()  # where a smaller fix is due
         self.doubted_rows: list[int] = []  # which have their diagnostic
 
     def passage(self, row: int) -> Passage:

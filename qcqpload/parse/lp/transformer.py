@@ -7,14 +7,14 @@ The transformer is shared by all reads and so has no state. A section's keyword 
 import math
 import re
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from lark import Transformer, v_args
 
+from qcqpload.arrays import offsets
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Report
-from qcqpload.parse.lp.bulk.runs import BoundRun, NameRun, ProductRun, RowRun, SetRun, TermRun
 from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import (
     ABSENT,
@@ -25,6 +25,17 @@ from qcqpload.parse.statements import (
     Statements,
     Terms,
 )
+
+if TYPE_CHECKING:
+    from qcqpload.parse.lp.bulk.runs import (
+        BoundRun,
+        NameRun,
+        ProductRun,
+        RowRun,
+        SetRun,
+        SumRun,
+        TermRun,
+    )
 
 _WEIGHT = re.compile(rb"(?i)weight\s*=\s*(?P<sign>[-+]?)(?P<size>[0-9.]+)")
 
@@ -56,13 +67,17 @@ class Sum:
 
     def __init__(self) -> None:
         self.terms = Terms()
-        self.constants: list[Token] = []
-        self.brackets: list[Bracket] = []
+        self.others: list[Token | Bracket | SumRun] = []  # constants and brackets, in order
+
+
+class Members(Terms):
+    """A weight that is not given is ABSENT, and `bare` has the first such name and its offset."""
+
+    bare: tuple[int, int] | None = None
 
 
 Term = tuple[int, float] | Token | Bracket
 Product = tuple[int, int, float]
-_Member = tuple[Token, float | None]
 
 
 def _factor(token: Token | None) -> float:
@@ -111,17 +126,19 @@ class ToStatements(Transformer[Any, None]):
     def next_term(self, expression: Sum, sign: Token | None, term: Term) -> Sum:
         if isinstance(term, Bracket):
             term.products.scale(_factor(sign))
-            expression.brackets.append(term)
+            expression.others.append(term)
         elif isinstance(term, Token):
             term.value *= _factor(sign)
-            expression.constants.append(term)
+            expression.others.append(term)
         else:
             expression.terms.append(term[0], _factor(sign) * term[1])
         return expression
 
     def term_run(self, expression: Sum, token: Token) -> Sum:
-        run: TermRun = token.value
-        expression.terms.extend(*run)
+        run: SumRun = token.value
+        expression.terms.extend(*run.terms)
+        if len(run.constants[0]) or len(run.brackets[0]):
+            expression.others.append(run)
         return expression
 
     def square(self, coefficient: Token | None, name: Token) -> Product:
@@ -200,11 +217,13 @@ class ToStatements(Transformer[Any, None]):
         statements, first_row = section.statements, len(section.statements.rows)
         statements.rows.extend(*run.rows)
         statements.row_names += run.names
-        statements.terms.extend(*run.terms)
-        statements.products.extend(*run.products)
+        statements.terms.extend(*run.sums.terms)
+        _add_others_of_run(statements, first_row, run.sums)
         statements.ranged_rows.extend((run.ranged + first_row).tolist())
-        offsets, rows, symbols, values = run.indicators
-        statements.indicators.extend(offsets, rows + first_row, symbols, values)
+        places, rows, symbols, values = run.indicators
+        statements.indicators.extend(places, rows + first_row, symbols, values)
+        if run.sets:
+            _add_sets(statements, run.sets)
         return section
 
     # Bounds and column types
@@ -261,44 +280,50 @@ class ToStatements(Transformer[Any, None]):
     def name_run(self, section: Section, token: Token) -> Section:
         run: NameRun = token.value
         kinds = np.full(len(run.symbols), COLUMN_TYPES.index(section.kind))
-        section.statements.declarations.extend(*run, kinds, np.full(len(kinds), ABSENT))
+        section.statements.declarations.extend(run.offsets, run.symbols, kinds, run.thresholds)
         return section
 
     # Sets
 
-    def members(self, members: list[_Member] | None, name: Token, weight: float | None) -> Any:
-        members = members or []
-        members.append((name, weight))
+    def members(self, members: Members | None, name: Token, weight: float | None) -> Members:
+        members = members or Members()
+        members.append(name.value, ABSENT if weight is None else weight)
+        if weight is None:
+            members.bare = members.bare or (name.value, name.start)
+        return members
+
+    def member_run(self, members: Members, token: Token) -> Members:
+        run: TermRun = token.value
+        members.extend(*run)
+        if math.isnan(run.values[0]):
+            members.bare = members.bare or (int(run.symbols[0]), token.start)
         return members
 
     def set(
-        self, section: Section, label: Token | None, head: Token, members: list[_Member] | None
+        self, section: Section, label: Token | None, head: Token, members: Members | None
     ) -> Section:
-        weighted, members = Terms(), members or []
-        bare = [name for name, weight in members if weight is None]
-        if bare and len(bare) < len(members):
-            message = "this member has no weight, though others of its set have one"
-            cited = quoted(section.statements.symbols.names[bare[0].value] + ":")
-            section.report.add("bad-set", bare[0].start, message, f"write {cited} and its weight")
-        for position, (name, weight) in enumerate(members, 1):
-            weighted.append(name.value, position if bare or weight is None else weight)
-        return _add_set(section, label, (label or head).start, head.value, weighted)
+        members = members or Members()
+        if members.bare:
+            if not np.isnan(members["value"]).all():
+                message = "this member has no weight, though others of its set have one"
+                cited = quoted(section.statements.symbols.names[members.bare[0]] + ":")
+                hint = f"write {cited} and its weight"
+                section.report.add("bad-set", members.bare[1], message, hint)
+            members["value"][:] = np.arange(1, len(members) + 1)
+        return _add_set(section, label, (label or head).start, head.value, members)
 
     def set_row(
         self, section: Section, label: Token | None, expression: Sum, relation: Token, kind: Token
     ) -> Section:
         start = section.statements.statement_offset
-        if relation.value != "=" or expression.constants or expression.brackets:
+        if relation.value != "=" or expression.others:
             message = "a set is written `weight name + weight name = S1`, with nothing else"
             section.report.add("bad-set", start, message)
             return section
         return _add_set(section, label, start, kind.value, expression.terms)
 
     def set_run(self, section: Section, token: Token) -> Section:
-        run: SetRun = token.value
-        section.statements.sets.extend(*run.sets)
-        section.statements.set_names += run.names
-        section.statements.members.extend(*run.members)
+        _add_sets(section.statements, token.value)
         return section
 
 
@@ -325,15 +350,40 @@ def _weigh(section: Section, attributes: Token | None) -> None:
 
 def _add_constants_and_brackets(statements: Statements, row: int, expression: Sum) -> int:
     """Returns the number of products."""
-    for constant in expression.constants:
-        statements.constants.append(constant.start, row, constant.value)
     products = statements.objective_products if row == OBJECTIVE else statements.products
     before = len(products)
-    for opening, own, divisor in expression.brackets:
-        if (len(own) and not divisor) if row == OBJECTIVE else divisor:
-            statements.odd_brackets.append((divisor or opening).start, row, len(products), len(own))
-        products.absorb(own)
+    for other in expression.others:
+        if isinstance(other, Token):
+            statements.constants.append(other.start, row, other.value)
+        elif isinstance(other, Bracket):
+            opening, own, divisor = other
+            if (len(own) and not divisor) if row == OBJECTIVE else divisor:
+                place = (divisor or opening).start
+                statements.odd_brackets.append(place, row, len(products), len(own))
+            products.absorb(own)
+        else:
+            _add_others_of_run(statements, row, other)
     return len(products) - before
+
+
+def _add_others_of_run(statements: Statements, first_row: int, run: "SumRun") -> None:
+    places, rows, values = run.constants
+    statements.constants.extend(places, rows + first_row, values)
+    places, divisors, rows, counts = run.brackets
+    if first_row == OBJECTIVE:
+        products, is_odd = statements.objective_products, (divisors < 0) & (counts > 0)
+    else:
+        products, is_odd, places = statements.products, divisors >= 0, divisors
+    if is_odd.any():
+        fields = places, rows + first_row, offsets(counts)[:-1] + len(products), counts
+        statements.odd_brackets.extend(*(field[is_odd] for field in fields))
+    products.extend(*run.products)
+
+
+def _add_sets(statements: Statements, run: "SetRun") -> None:
+    statements.sets.extend(*run.sets)
+    statements.set_names += run.names
+    statements.members.extend(*run.members)
 
 
 def _add_set(

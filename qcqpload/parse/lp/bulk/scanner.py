@@ -1,86 +1,60 @@
 """Scan the text in chunks, just ahead of the parser, and answer "does a run begin here?"."""
 
 from collections.abc import Callable, Container
-from concurrent.futures import Future
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING
 
 from qcqpload.arrays.second_thread import SecondThread
+from qcqpload.diagnostics.report import Report
 from qcqpload.parse import Progress
-from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.lp.bulk.expressions import Expressions
-from qcqpload.parse.lp.bulk.lists import Bounds, Names, Sets
-from qcqpload.parse.lp.bulk.rows import Rows, switches
-from qcqpload.parse.lp.bulk.runs import Stretches, Uses
+from qcqpload.parse.lp.bulk import lists
+from qcqpload.parse.lp.bulk.roles import Runs, between
+from qcqpload.parse.lp.bulk.rows import Rows
+from qcqpload.parse.lp.bulk.sets import Sets
 from qcqpload.parse.lp.bulk.tokens import Tokens
+from qcqpload.parse.lp.bulk.vocabulary import name_index
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS
+from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import COLUMN_TYPES
 from qcqpload.parse.symbols import Symbols
-from qcqpload.parse.words.names import NameIndex
 from qcqpload.parse.words.window import Window
 
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
 CHUNK_BYTES = 1 << 20
-SMALLEST_TEXT = 4096  # below this, the fixed cost of the numpy calls exceeds what they save
-LONG_STATEMENT = 512  # bytes, after which a statement that is no run is searched for runs of terms
-
-_RUNS = {
-    **dict.fromkeys(OBJECTIVES, ("TERM_RUN", "PRODUCT_RUN")),
-    **dict.fromkeys(ROW_SECTIONS, ("ROW_RUN", "TERM_RUN", "PRODUCT_RUN")),
-    **dict.fromkeys(COLUMN_TYPES, ("NAME_RUN",)),
-    "RANGES": ("RANGE_RUN",),
-    "BOUNDS": ("BOUND_RUN",),
-    "SETS": ("SET_RUN",),
+_Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
+_ANALYSES: dict[str | None, _Analysis] = {
+    **dict.fromkeys((*OBJECTIVES, *ROW_SECTIONS), lambda tokens: Rows(tokens).runs()),
+    **dict.fromkeys(COLUMN_TYPES[:3], lambda t: {"NAME_RUN": lists.declarations(t, lists.NAMES)}),
+    **dict.fromkeys(
+        COLUMN_TYPES[3:], lambda t: {"NAME_RUN": lists.declarations(t, lists.THRESHOLDS)}
+    ),
+    "RANGES": lambda tokens: {"RANGE_RUN": lists.bounds(tokens, lists.RANGES)},
+    "BOUNDS": lambda tokens: {"BOUND_RUN": lists.bounds(tokens, lists.BOUNDS)},
+    "SETS": lambda tokens: Sets(tokens).runs(),
 }
-_LISTS: dict[str, Callable[[Tokens], Bounds | Names | Sets]] = {
-    "RANGE_RUN": partial(Bounds, need_both_sides=True),
-    "BOUND_RUN": Bounds,
-    "NAME_RUN": Names,
-    "SET_RUN": Sets,
-}
-
-
-class _Finder(NamedTuple):
-    stretches: Stretches
-    arrays: Callable[[slice], Any]
-    uses: Uses | None
 
 
 class _Chunk:
-    """A chunk's tokens, and each kind of run in them, worked out when first asked for."""
+    """A chunk's tokens, and each analysis of them, worked out when first asked for."""
 
-    def __init__(self, tokens: Tokens, expected_run: str) -> None:
-        self.tokens, self._finders = tokens, dict[str, _Finder]()
-        self._expressions: Expressions | None = None
-        self.finder(expected_run)
+    def __init__(self, tokens: Tokens, expected: _Analysis) -> None:
+        self.tokens, self._runs = tokens, {expected: expected(tokens)}
 
-    def finder(self, run: str) -> _Finder:
-        if run not in self._finders:
-            self._finders[run] = self._analyse(run)
-        return self._finders[run]
-
-    def _analyse(self, run: str) -> _Finder:
-        tokens = self.tokens
-        if run in _LISTS:
-            items = _LISTS[run](tokens)
-            return _Finder(items.stretches, items.run, items.uses)
-        is_switch = switches(tokens)
-        terms = self._expressions = self._expressions or Expressions(tokens, is_switch)
-        if run == "TERM_RUN":
-            return _Finder(terms.term_stretches, terms.term_run, tokens.uses)
-        if run == "PRODUCT_RUN":
-            return _Finder(terms.product_stretches, terms.product_run, tokens.uses)
-        rows = Rows(tokens, terms, is_switch)
-        return _Finder(rows.stretches, rows.run, tokens.uses)
+    def runs(self, analysis: _Analysis) -> dict[str, Runs]:
+        if analysis not in self._runs:
+            self._runs[analysis] = analysis(self.tokens)
+        return self._runs[analysis]
 
 
 class BulkScanner:
-    def __init__(
-        self, text: Text, dialect: Dialect, index: NameIndex, symbols: Symbols, progress: Progress
-    ) -> None:
-        self._text, self._dialect, self._symbols = text, dialect, symbols
-        self._index, self._progress = index, progress
+    def __init__(self, text: Text, patterns: Patterns, report: Report, progress: Progress) -> None:
+        self._text, self._patterns, self._report = text, patterns, report
+        self._index, self._progress = name_index(patterns), progress
+        self.symbols = Symbols(self._index.names, self._index.symbol)
         self._thread = SecondThread(is_wanted=len(text) > CHUNK_BYTES)
         self._ahead: dict[int, Future[_Chunk]] = {}
         self._number = -1
@@ -95,17 +69,14 @@ class BulkScanner:
         self._ahead.clear()
         self._chunk = None
 
-    def run_at(
-        self, offset: int, section: str | None, accepted: Container[str], statement: int
-    ) -> Token | None:
+    def run_at(self, offset: int, section: str | None, accepted: Container[str]) -> Token | None:
         """A run that the parser can take and that begins exactly at `offset`."""
-        if section is None or len(self._text) < SMALLEST_TEXT or offset == len(self._text):
+        if not (analysis := _ANALYSES.get(section)) or offset == len(self._text):
             return None
-        for run in _RUNS[section]:
-            is_part = run in ("TERM_RUN", "PRODUCT_RUN")
-            if run in accepted and not (is_part and offset - statement < LONG_STATEMENT):
-                expected = "ROW_RUN" if section in ROW_SECTIONS else run
-                return self._run_in(self._chunk_at(offset, expected), run, offset)
+        chunk = self._chunk_at(offset, analysis)
+        for terminal, runs in chunk.runs(analysis).items():
+            if terminal in accepted and (found := self._take(chunk.tokens, runs, offset)):
+                return Token(terminal, offset, *found)
         return None
 
     def symbol_at(self, start: int, end: int) -> int:
@@ -116,39 +87,47 @@ class BulkScanner:
         at = tokens.starting_at(start)
         return 0 if at is None or tokens.end_offset(at) != end else int(tokens.symbols[at])
 
-    def _run_in(self, chunk: _Chunk, run: str, offset: int) -> Token | None:
-        tokens, (stretches, arrays, uses) = chunk.tokens, chunk.finder(run)
-        first = tokens.starting_at(offset)
-        if first is None or not (found := stretches.run_at(first)):
+    def _take(self, tokens: Tokens, runs: Runs, offset: int) -> tuple[int, object] | None:
+        """The run's end and its arrays. Its names become used, and its warnings are counted."""
+        if (first := tokens.starting_at(offset)) is None:
             return None
-        items, last = found
-        if uses:
-            covered = slice(*uses.tokens.searchsorted((first, last + 1)))
-            new = self._symbols.unused_among(uses.symbols[covered]) + covered.start
+        latest, warnings = len(tokens.kinds), {"underflow": tokens.underflows, **runs.warnings}
+        warnings = {code: at for code, at in warnings.items() if len(at)}
+        for code, at in warnings.items():
+            # Those that will be shown are left to the token lexer, which has the words for them.
+            if self._report.room(code) and at[-1] >= first:
+                latest = min(latest, int(at[at.searchsorted(first)]))
+        if (stop := runs.stop(first, latest)) is None:
+            return None
+        for code, at in warnings.items():
+            self._report.count(code, len(at[between(at, first, stop)]))
+        if uses := runs.uses:
+            covered = between(uses.tokens, first, stop)
+            new = self.symbols.unused_among(uses.symbols[covered]) + covered.start
             if len(new):
-                self._symbols.use_all(uses.symbols.take(new), tokens.offsets(uses.tokens.take(new)))
-        return Token(run, offset, tokens.end_offset(last), arrays(items))
+                self.symbols.use_all(uses.symbols.take(new), tokens.offsets(uses.tokens.take(new)))
+        return tokens.end_offset(stop - 1), runs.arrays(first, stop)
 
-    def _chunk_at(self, offset: int, expected_run: str) -> _Chunk:
+    def _chunk_at(self, offset: int, expected: _Analysis) -> _Chunk:
         number = offset // CHUNK_BYTES
         if number != self._number or self._chunk is None:
             self._chunk = None  # frees it before the next is made
-            self._chunk, self._number = self._obtain(number, expected_run), number
+            self._chunk, self._number = self._obtain(number, expected), number
             if self._progress:
                 self._progress(offset, len(self._text))
         return self._chunk
 
-    def _obtain(self, number: int, expected_run: str) -> _Chunk:
+    def _obtain(self, number: int, expected: _Analysis) -> _Chunk:
         """This thread scans a chunk, while the second scans the next."""
         for skipped in [earlier for earlier in self._ahead if earlier < number]:
             self._ahead.pop(skipped).cancel()
         scanned = self._ahead.pop(number, None)
         later = number + (2 if scanned else 1)
         is_due = later not in self._ahead and later * CHUNK_BYTES < len(self._text)
-        if is_due and (job := self._thread.start(partial(self._scan, later, expected_run))):
+        if is_due and (job := self._thread.start(partial(self._scan, later, expected))):
             self._ahead[later] = job
-        return scanned.result() if scanned else self._scan(number, expected_run)
+        return scanned.result() if scanned else self._scan(number, expected)
 
-    def _scan(self, number: int, expected_run: str) -> _Chunk:
+    def _scan(self, number: int, expected: _Analysis) -> _Chunk:
         window = Window(self._text, number * CHUNK_BYTES, (number + 1) * CHUNK_BYTES)
-        return _Chunk(Tokens(window, self._dialect, self._index), expected_run)
+        return _Chunk(Tokens(window, self._patterns, self._index), expected)
