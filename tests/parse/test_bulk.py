@@ -3,29 +3,20 @@
 import math
 import random
 import struct
-from collections import Counter
 from decimal import Decimal, localcontext
 from unittest import mock
 
 import numpy as np
-import pytest
-from helpers import GUROBI_HEADER, bulk_path, outcome, token_path
+from helpers import assert_paths_agree, bulk_path
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_models import TEXTS, damaged_texts
+from random_models import SEEDS, TEXTS, damaged_texts
+from sentences import SECTIONS, file_of, statement
 
 import qcqpload
 from qcqpload.parse.lp.bulk.edges import token_edges
-from qcqpload.parse.lp.lexer import Lexer
 from qcqpload.parse.words import keys, numbers
 from qcqpload.parse.words.window import Window
-
-
-def assert_paths_agree(text, chunk_bytes, threads=1, **options):
-    with token_path():
-        expected = outcome(text, **options)
-    with bulk_path(chunk_bytes, threads):
-        assert outcome(text, **options) == expected
 
 
 @settings(max_examples=max(settings().max_examples, 500))
@@ -38,67 +29,39 @@ def test_both_paths_give_the_same_arrays_names_and_diagnostics(text, chunk_bytes
     assert_paths_agree(text, chunk_bytes, dialect=dialect)
 
 
-def many(pattern, count=300):
-    return "".join(pattern.format(k=k, j=k + 1) for k in range(count))
+WORDS = (
+    "x y S1 s2 free max st semi bounds range subject to end e1 inf -inf nan x[a-1] 3x "
+    "2 2.0 0 1 1e-400 1e400 + + - - <= <= >= = -> [ ] * ^ ^2 / /2 : :: c: "
+    "S1:: x:1 \n \n \n -continuous"
+)
+PHRASES = [
+    *WORDS.split(" "),
+    "+ 2 x",
+    "x <= 1\n",
+    "1 <= x",
+    "b = 1 ->",
+    "[ x * y ]",
+    "= S1\n",
+    "2 <= 3\n",
+]
 
 
-def in_rows(pattern, rest=""):
-    return f"min\n x0\nst\n{many(pattern)}{rest}end\n"
-
-
-def after_rows(heading, pattern):
-    return f"min\n{many(' + x{k}', 302)}\n{heading}\n{many(pattern)}end\n"
-
-
-PLAIN = {
-    "terms": f"min\n{many(' + {j}.5 x{k} - y{k}')}\nend\n",
-    "products": f"min\n [{many(' + 2 x{k} ^2 - x{k}*x{j} + x{k}^2')} ] / 2\nend\n",
-    "rows": in_rows(" c{k}: 2 x{k} - 1e-3 x{j} >= -{k}\n"),
-    "nameless rows": in_rows(" - x{k} + x{j} = {k}\r\n"),
-    "nameless rows without a first sign": in_rows(" x{k} + x{j} >= -{k}\n"),
-    "rows on one line": in_rows(" c{k}: x{k} <= 1", "\n"),
-    "unspaced rows": in_rows("c{k}:2x{k}-3.5x{j}<=4\n"),
-    "quadratic rows": in_rows(" c{k}: x{k} - [ x{k} ^2 + 3 x{k} * x{j} ] + [ ] <= 1\n"),
-    "doubled signs": f"min\n x{many(' + -{j} x{k} - -y{k}')}\nend\n",
-    "doubled signs in rows": in_rows(" c{k}: x{k} + -2 y - - z <= 1\n"),
-    "ranges": in_rows(" c{k}: -1 <= 2 x{k} + x{j} <= +inf\n"),
-    "indicators": in_rows(" c{k}: b = 1 -> x{k} <= 1\n", "bin\n b\n"),
-    "subscripts": in_rows(" c[{k}]: x[{k},1] + [ x[{k},2]^2] <= 1\n"),
-    "gurobi names": GUROBI_HEADER + in_rows(" {k}c: 2 x[a-{k}] + 3x - a*b <= 1\n"),
-    "long names": in_rows(" c{k}: " + "é" * 90 + "{k} + a_name_of_medium_length{k} <= 1\n"),
-    "keywords as names": in_rows(" c{k}: x{k} - max + 2 free <= 1\n"),
-    "comments": in_rows(" c{k}: x{k} \\ a <= [\n + x{j} <= 1 \\ b\n"),
-    "bounds": after_rows("bounds", " -1 <= x{k} <= +inf\n"),
-    "other bounds": after_rows("bounds", " x{k} free\n x{k} >= -2\n 5 >= x{k}\n"),
-    "names": after_rows("generals", " x{k}" + "\n"),
-    "sets": after_rows("sos", " s{k}: S2:: x{k}:1 x{j} : -2.5\n"),
-}
-
-
-def tokens_read(text):
-    kinds, real = Counter(), Lexer.next
-
-    def counting(lexer, accepted):
-        token = real(lexer, accepted)
-        kinds[token.type] += 1
-        return token
-
-    with mock.patch.object(Lexer, "next", counting), bulk_path(1 << 20):
-        outcome(text)
-    return kinds
-
-
-@pytest.mark.parametrize("style", PLAIN)
-def test_plain_text_is_read_in_runs(style):
-    assert outcome(PLAIN[style])[0] is not None
-    assert tokens_read(PLAIN[style]).total() < 70
-    assert_paths_agree(PLAIN[style], 701, threads=2)
-
-
-def test_a_fault_slows_only_its_neighbourhood():
-    kinds = tokens_read(PLAIN["rows"].replace("c150: 2 x150 -", "c150: 2 x150 7"))
-    assert kinds["ROW_RUN"] == 2
-    assert kinds.total() < 70
+@settings(max_examples=max(settings().max_examples, 300))
+@given(SEEDS)
+def test_both_paths_agree_on_any_sequence_of_tokens(seed):
+    chance = random.Random(seed)
+    section = chance.choice(list(SECTIONS))
+    lines = [statement(section, chance) for _ in range(12)]
+    for k in chance.sample(range(12), 3):
+        words = lines[k].split(" ")
+        at = chance.randrange(len(words))
+        words[at : at + chance.randrange(3)] = chance.choices(PHRASES, k=chance.randrange(4))
+        lines[k] = chance.choice([" ", " ", ""]).join(words)
+    options = {
+        "dialect": chance.choice(["xpress", "gurobi"]),
+        "max_diagnostics": chance.choice([0, 9]),
+    }
+    assert_paths_agree(file_of(section, lines), chance.choice([90, 9999]), **options)
 
 
 def test_names_stay_apart_when_all_hashes_collide():

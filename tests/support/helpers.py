@@ -13,6 +13,7 @@ import qcqpload
 from qcqpload import cli
 from qcqpload.arrays import second_thread
 from qcqpload.formats import stored
+from qcqpload.parse.lp import parsed
 from qcqpload.parse.lp.bulk import scanner
 from qcqpload.parse.words import numbers
 
@@ -66,17 +67,25 @@ def outcome(text, **options):
 
 
 def token_path():
-    return mock.patch.object(scanner, "SMALLEST_TEXT", sys.maxsize)
+    return mock.patch.object(parsed, "SMALLEST_FOR_BULK", sys.maxsize)
 
 
 @contextlib.contextmanager
 def bulk_path(chunk_bytes, threads=1):
     with (
-        mock.patch.multiple(scanner, SMALLEST_TEXT=0, LONG_STATEMENT=0, CHUNK_BYTES=chunk_bytes),
+        mock.patch.object(parsed, "SMALLEST_FOR_BULK", 0),
+        mock.patch.object(scanner, "CHUNK_BYTES", chunk_bytes),
         mock.patch.object(numbers, "FEW", chunk_bytes % 2),
         mock.patch.object(second_thread, "HAS_SECOND_PROCESSOR", threads > 1),
     ):
         yield
+
+
+def assert_paths_agree(text, chunk_bytes, threads=1, **options):
+    with token_path():
+        expected = outcome(text, **options)
+    with bulk_path(chunk_bytes, threads):
+        assert outcome(text, **options) == expected
 
 
 class Done(NamedTuple):
