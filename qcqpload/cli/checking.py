@@ -103,7 +103,7 @@ def _fixed(file: bytes, path: str, checks: Checks) -> FileResult:
     from qcqpload.text.edit import patch
 
     sieve = _Sieve(path, checks)
-    done = fixed(file, checks.reading, sieve.read_comments, sieve.is_wanted)
+    done = fixed(file, checks.reading, sieve.is_wanted, sieve.read_comments)
     result = _checked(io.BytesIO(done.after), path, checks, None)._replace(fixed=done.fixes)
     if done.fixes and checks.fixing == "show":
         return result._replace(patch=patch(printable(path), done.before, done.after))

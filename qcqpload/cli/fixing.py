@@ -24,8 +24,8 @@ class Fixed(NamedTuple):
 def fixed(
     file: bytes,
     reading: Options,
-    on_text: Callable[[bytes], None],
     is_wanted: Callable[[Diagnostic], bool],
+    on_text: Callable[[bytes], None] | None = None,
 ) -> Fixed:
     try:
         before = after = unpacked(file, reading.max_size)

@@ -81,19 +81,23 @@ def _rows(name: str, values: object, a: Arguments) -> Ints:
 
 
 def _indicators(values: object, a: Arguments, marked: Ints) -> list[Indicator]:
-    triples = [] if values is None else _listed("indicators", values)
-    if not triples:
+    given: list[Sequence[object]]
+    if isinstance(values, np.ndarray) and values.shape[1:] == (3,):
+        given = list(values.T) if len(values) else []
+    else:
+        triples = [] if values is None else _listed("indicators", values)
+        given = list(zip(*(_triple(k, item) for k, item in enumerate(triples)), strict=True))
+    if not given:
         return []
-    if set(map(type, triples)) != {Indicator}:
-        triples = [_triple(k, item) for k, item in enumerate(triples)]
-    given_rows, given_cols, given_values = zip(*triples, strict=True)
+    given_rows, given_cols, given_values = given
     rows = _rows("indicators.row", given_rows, a)
     require("indicators.row", rows, ~np.isin(rows, marked), "which is a delayed row or a model cut")
     cols = fields.indices("indicators.col", given_cols, None, "", a.ncol, "the columns")
     tested = fields.indices("indicators.value", given_values, None, "", 2, "a binary's values")
     is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
     require("indicators.col", cols, is_binary[cols], "but that column is not binary")
-    return sorted(map(Indicator, rows.tolist(), cols.tolist(), tested.tolist()))
+    order = np.argsort(rows)
+    return list(map(Indicator, *(field[order].tolist() for field in (rows, cols, tested))))
 
 
 def _triple(position: int, item: object) -> Sequence[object]:

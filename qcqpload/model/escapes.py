@@ -1,19 +1,20 @@
 """Xpress's way to write any name in a file: `x[1]` as `x@5B1@5D`, and `end` as `@_end`."""
 
 import re
+from contextlib import suppress
 
 _ESCAPE = re.compile(rb"@(?:_|([0-9A-Fa-f]{2}))")
 
 
-def unescaped(name: str) -> str:
+def unescaped(names: list[str]) -> list[str]:
     """A name that would come out empty, with a NUL or as no UTF-8 stays as it is."""
-    if "@" not in name:
-        return name
-    spelled = _ESCAPE.sub(lambda found: bytes.fromhex((found[1] or b"").decode()), name.encode())
-    try:
-        return name if not spelled or b"\0" in spelled else spelled.decode()
-    except UnicodeDecodeError:
-        return name
+    parts = _ESCAPE.split("\0".join(names).encode())
+    spellings = {code: bytes.fromhex((code or b"").decode()) for code in set(parts[1::2])}
+    parts[1::2] = map(spellings.__getitem__, parts[1::2])
+    with suppress(UnicodeDecodeError):
+        if len(spelled := b"".join(parts).decode().split("\0")) == len(names):
+            return [new or old for new, old in zip(spelled, names, strict=True)]
+    return [unescaped([name])[0] for name in names] if len(names) > 1 else names
 
 
 def escaped(name: str, unfit: re.Pattern[str], is_misread: bool) -> str:

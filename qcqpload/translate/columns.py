@@ -49,9 +49,7 @@ def number_columns(statements: Statements, report: Report) -> Columns:
     of_symbol[symbols] = np.arange(len(symbols))
     in_order = np.array(names, object)[symbols].tolist()
     if statements.has_escapes:
-        in_order = unique_names(
-            list(map(unescaped, in_order)), first_use[symbols], "column", report
-        )
+        in_order = unique_names(unescaped(in_order), first_use[symbols], "column", report)
     columns = Columns(in_order, first_use[symbols], of_symbol)
 
     if len(stray):

@@ -1,6 +1,6 @@
 """Special ordered sets and indicators."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from qcqpload.arrays import Floats, Ints, Letters, offsets, owners
 from qcqpload.arrays.sorting import repeats
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import Indicator, are_binary
+from qcqpload.model.arguments import are_binary
 from qcqpload.parse.statements import Statements
 from qcqpload.translate.columns import Columns
 from qcqpload.translate.domains import Domains
@@ -58,7 +58,8 @@ def translate_sets(statements: Statements, columns: Columns, report: Report) -> 
 
 def translate_indicators(
     statements: Statements, columns: Columns, domains: Domains, report: Report
-) -> list[Indicator]:
+) -> Any:
+    """A line of row, column and value for each."""
     table = statements.indicators
     if not len(table):
         return []
@@ -79,4 +80,4 @@ def translate_indicators(
     both = "Xpress takes no indicator on a delayed row or a model cut"
     places = table["offset"][np.isin(table["row"], marked)]
     report.add_each("unsupported", places, lambda offset: Finding(offset, both))
-    return list(map(Indicator, table["row"].tolist(), switches.tolist(), table["value"].tolist()))
+    return np.column_stack([table["row"], switches, table["value"]])

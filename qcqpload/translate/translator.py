@@ -108,5 +108,6 @@ def translate(
 
 def _unescape_labels(statements: Statements) -> None:
     for names in (statements.row_names, statements.set_names):
-        names[:] = map(unescaped, names)
-    statements.objective_name = statements.objective_name and unescaped(statements.objective_name)
+        names[:] = unescaped(names)
+    if statements.objective_name:
+        (statements.objective_name,) = unescaped([statements.objective_name])

@@ -5,13 +5,12 @@ Both lexers read the result, and so need to know only ASCII operators and spaces
     x − y² ≤ 4 \\ note      becomes      x -   y^2 <=  4
 """
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, blocks, changes, spans
+from qcqpload.arrays import Bytes, Ints, blocks, changes, spans, within
 from qcqpload.parse.dialects import Dialect
 
 Text = bytes | bytearray
@@ -37,12 +36,12 @@ _IS_SPECIAL = np.zeros(1 << 16, bool)
 _IS_SPECIAL[[ord(char) for char in _RESPELLED]] = True
 _PAIRS = {tuple(char.encode()[:2]) for char in _RESPELLED}
 _SECOND_BYTES = {lead: [second for its, second in _PAIRS if its == lead] for lead, _ in _PAIRS}
-_IN_EXPONENT = re.compile(rb"(?<=[0-9.][eE])...([0-9]{1,9})")
+_LONGEST_EXPONENT = 9  # digits
 
 
 class Cleaned(NamedTuple):
     text: Text
-    pasted: list[tuple[int, str]]  # offset and character of each symbol read as an operator
+    pasted: Ints  # the offset of each symbol that is read as an operator
 
 
 def clean(source: bytes, dialect: Dialect) -> Cleaned:
@@ -51,8 +50,8 @@ def clean(source: bytes, dialect: Dialect) -> Cleaned:
     if b"\\" in source:
         _blank_comments(text := bytearray(source))
     if source.isascii() or not any(len(offsets) for offsets, _ in _special_characters(text)):
-        return Cleaned(text, [])
-    text = bytearray(text)
+        return Cleaned(text, np.zeros(0, np.intp))
+    text = text if isinstance(text, bytearray) else bytearray(text)
     return Cleaned(text, _respell(text, dialect))
 
 
@@ -99,23 +98,29 @@ def _special_characters(text: Text) -> Iterator[tuple[Ints, Ints]]:
         yield leads.compress(special), points.compress(special)
 
 
-def _respell(text: bytearray, dialect: Dialect) -> list[tuple[int, str]]:
-    pasted = []
+def _respell(text: bytearray, dialect: Dialect) -> Ints:
+    octets, pasted = np.frombuffer(text, np.uint8), []
     for offsets, points in _special_characters(text):
-        for offset, char in zip(offsets.tolist(), map(chr, points.tolist()), strict=True):
-            if _is_in_name(text, offset, char, dialect):
-                continue
-            spelling = _RESPELLED[char]
-            if char in PASTED:
-                pasted.append((offset, char))
-            if spelling[:1] == b"-" and (exponent := _IN_EXPONENT.match(text, offset)):
-                spelling = (b"-" + exponent[1]).ljust(exponent.end() - offset)
-            text[offset : offset + len(spelling)] = spelling
-    return pasted
+        chars = [chr(point) for point in np.flatnonzero(np.bincount(points)).tolist()]
+        for char in sorted(chars, key=lambda char: char not in _SPACES):
+            at, spelling = offsets.compress(points == ord(char)), _RESPELLED[char]
+            # Where only spaces part tokens, a symbol inside a word belongs to that name.
+            if dialect.only_spaces_part_tokens and not (char.isspace() or char in _SPACES):
+                at = at.compress((at == 0) | (octets.take(at - 1) <= ord(" ")))
+            for position, byte in enumerate(spelling):
+                octets[at + position] = byte
+            pasted += [at] if char in PASTED else []
+            if spelling[:1] == b"-":
+                _close_exponents(octets, at)
+    return np.sort(np.concatenate([np.zeros(0, np.intp), *pasted]))
 
 
-def _is_in_name(text: bytearray, offset: int, char: str, dialect: Dialect) -> bool:
-    """Where only spaces part tokens, a symbol inside a word belongs to that name."""
-    if not dialect.only_spaces_part_tokens or char.isspace() or char in _SPACES:
-        return False
-    return offset > 0 and text[offset - 1] > ord(" ")
+def _close_exponents(octets: Bytes, signs: Ints) -> None:
+    """The minus of `1e−3` has left two spaces, which go behind the digits."""
+    before = octets.take(signs - 2, mode="clip")
+    is_in_number = within(before, ord("0"), ord("9")) | (before == ord("."))
+    gaps = signs.compress(is_in_number & (octets.take(signs - 1) | 0x20 == ord("e"))) + 1
+    for _ in range(_LONGEST_EXPONENT):
+        gaps = gaps.compress(within(octets.take(gaps + 2, mode="clip"), ord("0"), ord("9")))
+        octets[gaps], octets[gaps + 2] = octets[gaps + 2], ord(" ")
+        gaps = gaps + 1

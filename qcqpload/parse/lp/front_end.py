@@ -28,13 +28,13 @@ def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) 
     statements.probname = header.problem_name(comments)
     statements.has_escapes = dialect.reads_escapes and header.announces_escapes(comments)
 
-    def describe(symbol: tuple[int, str]) -> Finding:
-        offset, char = symbol
+    def describe(offset: int) -> Finding:
+        char = parsed.source[offset : offset + 3].decode(errors="ignore")[0]
         message = f"{quoted(char)} is read as `{PASTED[char]}`; no solver reads it so"
         edit = Replacement(offset, offset + len(char.encode()), PASTED[char].encode())
         return Finding(offset, message, f"type `{PASTED[char]}`", [edit])
 
-    report.add_each("pasted-symbol", parsed.pasted, describe)
+    report.add_each("pasted-symbol", parsed.pasted.tolist(), describe)
     layout.doubt_layout(parsed)
     names.doubt_names(parsed)
     if parsed.faults:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from qcqpload.parse.symbols import UNUSED
 
 _PUNCTUATION = "!\"#$%&'(),.;?`{|}•◦▪●○‣€£“”‘’"
 _TYPED_NAMES, _TYPED_BYTES = 1000, 1 << 16  # a larger model has no slips of the hand
+_WITH_EXPONENT = re.compile(rb"[0-9.]+([eE][0-9]*)(?:[-+][0-9]+)?")
+_SAMPLE = 1000
 _COMMENT_MARKS = b"#%!"
 _TWINS = str.maketrans(
     "аеорсухіјѕАВЕКМНОРСТХІЈЅοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
@@ -97,6 +100,8 @@ def _look_alikes(parsed: Parsed, sieve: Sieve, is_there: Mask, is_typed: bool) -
     if folded == sieve.text:
         return
     s, names, shapes = parsed.statements, sieve.names, folded.split("\n")
+    if len(set(shapes)) > len(names) - 1:  # beside the two empty ones, none is there twice
+        return
     mentions, is_used = s.first_mentions(), s.symbols.first_uses() != UNUSED
     symbols = np.flatnonzero(is_there & is_used[: len(is_there)])
     symbols = symbols[np.argsort(mentions[symbols], kind="stable")].tolist()
@@ -147,17 +152,29 @@ def _not_meant(
     unbalanced = sieve.unbalanced(b"()") | sieve.unbalanced(b"{}")
     glued = sieve.starting_with(b"_O")
     glued[glued] = octets.take(mentions[glued] - 1, mode="clip") - np.uint8(ord("0")) < 10
-    suspects = unbalanced | glued | sieve.with_comma_outside_subscripts() | sieve.called(FUNCTIONS)
-    suspects |= sieve.starting_with(marks) | sieve.ending_with(b'!"$%,.;?`|')
-    suspects |= sieve.holding(b"/") | sieve.holding(b"|")
-    if len(sieve.names) < _TYPED_NAMES:
-        suspects |= sieve.holding(b".")
-    suspects &= mentions != UNUSED
-    if not suspects.any():
+    signs = [sieve.with_comma_outside_subscripts(), sieve.called(FUNCTIONS)]
+    signs += [sieve.starting_with(marks), sieve.ending_with(b'!"$%,.;?`|')]
+    signs += [sieve.holding(b"/"), sieve.holding(b"|")]
+    signs += [sieve.holding(b".")] if len(sieve.names) < _TYPED_NAMES else []
+    is_mentioned, suspects = mentions != UNUSED, unbalanced | glued
+    if not (np.any([suspects, *signs], axis=0) & is_mentioned).any():
         return
     known = set(np.array(sieve.names, object)[is_there])
     is_index = re.search(r"(?m)/[01]$", sieve.text) is not None
-    for k in np.flatnonzero(suspects).tolist():
+
+    def other_cause(k: int) -> str | None:
+        name = sieve.names[k]
+        return _other_meaning(name, known, is_index) or _stray_mark(parsed, name, int(mentions[k]))
+
+    for sign in signs:
+        # What thousands of names share, and is sound in a sample of them, is the writer's habit.
+        alike = np.flatnonzero(sign & is_mentioned)
+        alike = alike[np.argsort(mentions[alike])]
+        if len(alike) < 2 * _SAMPLE or any(
+            map(other_cause, alike[:: len(alike) // _SAMPLE].tolist())
+        ):
+            suspects[alike] = True
+    for k in np.flatnonzero(suspects & is_mentioned).tolist():
         name, offset = sieve.names[k], int(mentions[k])
         own = f"{quoted(name)} is a column of its own"
         if glued[k] and (name[0] == "_" or name.lstrip("O0") in known):
@@ -171,7 +188,7 @@ def _not_meant(
         elif unbalanced[k]:
             what = "braces" if name.count("(") == name.count(")") else "parentheses"
             yield k, (f"{own}: {what} do not group terms in this format", None)
-        elif cause := _other_meaning(name, known, is_index) or _stray_mark(parsed, name, offset):
+        elif cause := other_cause(k):
             yield k, (f"{own}: {cause}", None)
 
 
@@ -284,11 +301,13 @@ def _exponents(parsed: Parsed) -> None:
         for name, offset in zip(s.symbols.names, s.symbols.first_uses().tolist(), strict=False)
         if offset != UNUSED and name[:1] in ("e", "E") and not name[1:].strip("0123456789")
     }
-    for offset in s.constants["offset"].tolist() if used else ():
-        number = parsed.patterns.number.match(parsed.text, offset)
-        suffix = re.search(rb"[eE][0-9]*", number[0]) if number else None
-        if number and suffix and suffix[0].decode() in used:
-            cited, name = quoted(bytes(number[0])), quoted(bytes(suffix[0]))
-            message = f"{cited} is read as a number, though the model has a variable {name}"
-            hint = f"put a space before {name}, or write the number without an exponent"
-            parsed.report.add("doubtful-name", offset, message, hint)
+    numbers = map(partial(_WITH_EXPONENT.match, parsed.text), s.constants["offset"].tolist())
+
+    def describe(number: re.Match[bytes]) -> Finding:
+        cited, name = quoted(bytes(number[0])), quoted(bytes(number[1]))
+        message = f"{cited} is read as a number, though the model has a variable {name}"
+        hint = f"put a space before {name}, or write the number without an exponent"
+        return Finding(number.start(), message, hint)
+
+    found = [number for number in numbers if number and number[1].decode() in used] if used else []
+    parsed.report.add_each("doubtful-name", found, describe)
