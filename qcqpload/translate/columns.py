@@ -47,7 +47,7 @@ def number_columns(statements: Statements, report: Report) -> Columns:
     symbols = symbols[np.argsort(first_use[symbols], kind="stable")]
     of_symbol = np.full(len(names), -1, np.int32)
     of_symbol[symbols] = np.arange(len(symbols))
-    in_order = np.array(names, object)[symbols].tolist()
+    in_order = np.fromiter(names, object, len(names)).take(symbols).tolist()
     if statements.has_escapes:
         in_order = unique_names(unescaped(in_order), first_use[symbols], "column", report)
     columns = Columns(in_order, first_use[symbols], of_symbol)

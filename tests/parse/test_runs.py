@@ -23,7 +23,7 @@ def share_in_runs(text):
         sizes[token.type.endswith("_RUN")] += token.end - token.start
         return token
 
-    with mock.patch.object(Lexer, "next", counting), bulk_path(1 << 20):
+    with mock.patch.object(Lexer, "next", counting), bulk_path(1 << 22):
         outcome(text, max_diagnostics=1)
     return sizes[True] / sum(sizes.values())
 
@@ -62,7 +62,7 @@ def test_the_tables_hold_the_pairs_of_the_grammar_and_no_others(section, neighbo
             seen.update(pair for pair in pairwise(names.tolist()[20:-5]))
         return real(table, roles)
 
-    with mock.patch.object(Neighbours, "breaks", recording), bulk_path(1 << 20):
+    with mock.patch.object(Neighbours, "breaks", recording), bulk_path(1 << 22):
         pool = [statement(section, chance, wanted) for wanted in alternatives(section) * 20]
         short = sorted(pool, key=len)[:100] + [line for line in pool if line.endswith("S1")] * 9
         outcome(file_of(section, chance.choices(pool + short * 4, k=20_000)))

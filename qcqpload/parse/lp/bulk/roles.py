@@ -55,7 +55,7 @@ class Runs:
         arrays: Callable[[int, int], Any],
         uses: Uses | None = None,
         warnings: Mapping[str, Ints] | None = None,
-        is_apart: Callable[[int], bool] | None = None,
+        is_apart: Callable[[Ints], Mask] | None = None,
     ) -> None:
         self._fences, self._breaks, self._is_apart = fences.tobytes(), breaks.tobytes(), is_apart
         self.arrays, self.uses, self.warnings = arrays, uses, warnings or {}
@@ -66,7 +66,7 @@ class Runs:
             return None
         limit = self._breaks.find(1, first + 1, latest + 1)
         stop = self._fences.rfind(1, first + 1, latest + 1 if limit < 0 else limit)
-        if stop > 0 and self._is_apart and not self._is_apart(stop):
+        if stop > 0 and self._is_apart and not self._is_apart(np.array([stop]))[0]:
             stop = self._fences.rfind(1, first + 1, stop)
         return stop if stop > 0 else None
 

@@ -111,15 +111,17 @@ class Rows:
         tokens, roles, uses, breaks = self._tokens, self._roles, self._uses, self._breaks
         relation, close = roles["relation"], roles["close"]
         warnings = {"ambiguous-line": np.sort(np.concatenate(self._ambiguous))}
-        opens_row, ends_sum = follows(roles["side"] | roles["set_type"]), breaks | follows(relation)
+        opens_row, in_sum = follows(roles["side"] | roles["set_type"]), breaks.copy()
         # In the objective, `st + x` opens the rows if it stands first on its line.
         doubtful = np.flatnonzero(tokens.kinds == k.OPENS_ROWS)
-        ends_sum[doubtful[tokens.is_sign[doubtful + 1] & tokens.start_lines(doubtful)]] = True
+        in_sum[doubtful.compress(tokens.start_lines(doubtful))] = True
         return {
-            "ROW_RUN": Runs(opens_row, breaks, self._run, uses, warnings, tokens.starts_line),
-            "TERM_RUN": Runs(roles["sign"] | relation, ends_sum, self._sums.run, uses),
+            "ROW_RUN": Runs(opens_row, breaks, self._run, uses, warnings, tokens.start_lines),
+            "TERM_RUN": Runs(
+                roles["sign"] | relation, in_sum | follows(relation), self._sums.run, uses
+            ),
             "PRODUCT_RUN": Runs(
-                roles["inner_sign"] | close, breaks | follows(close), self._sums.products, uses
+                roles["inner_sign"] | close, in_sum | follows(close), self._sums.products, uses
             ),
         }
 

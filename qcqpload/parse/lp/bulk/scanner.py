@@ -39,15 +39,16 @@ _ANALYSES: dict[str | None, _Analysis] = {
 
 
 class _Chunk:
-    """A chunk's tokens, and each analysis of them, worked out when first asked for."""
+    """A chunk's tokens, and their runs in the kind of section that the parser is in."""
 
-    def __init__(self, tokens: Tokens, expected: _Analysis) -> None:
-        self.tokens, self._runs = tokens, {expected: expected(tokens)}
+    def __init__(self, tokens: Tokens, analysis: _Analysis) -> None:
+        self.tokens, self._found = tokens, {analysis: (tokens, analysis(tokens))}
 
-    def runs(self, analysis: _Analysis) -> dict[str, Runs]:
-        if analysis not in self._runs:
-            self._runs[analysis] = analysis(self.tokens)
-        return self._runs[analysis]
+    def runs(self, analysis: _Analysis, offset: int) -> tuple[Tokens, dict[str, Runs]]:
+        if analysis not in self._found:
+            tail = self.tokens.tail(offset)
+            self._found[analysis] = tail, analysis(tail)
+        return self._found[analysis]
 
 
 class BulkScanner:
@@ -55,7 +56,10 @@ class BulkScanner:
         self._text, self._patterns, self._report = text, patterns, report
         self._index, self._progress = name_index(patterns), progress
         self.symbols = Symbols(self._index.names, self._index.symbol)
-        self._thread = SecondThread(is_wanted=len(text) > CHUNK_BYTES)
+        self._thread = SecondThread(is_wanted=len(text) > CHUNK_BYTES // 2)
+        # An even number of equal chunks keeps both threads busy to the end.
+        pairs = -(-len(text) // (2 * CHUNK_BYTES)) if len(text) > CHUNK_BYTES // 2 else 0
+        self._size = len(text) // (2 * pairs or 1) + 1
         self._ahead: dict[int, Future[_Chunk]] = {}
         self._number = -1
         self._chunk: _Chunk | None = None
@@ -73,9 +77,9 @@ class BulkScanner:
         """A run that the parser can take and that begins exactly at `offset`."""
         if not (analysis := _ANALYSES.get(section)) or offset == len(self._text):
             return None
-        chunk = self._chunk_at(offset, analysis)
-        for terminal, runs in chunk.runs(analysis).items():
-            if terminal in accepted and (found := self._take(chunk.tokens, runs, offset)):
+        tokens, kinds = self._chunk_at(offset, analysis).runs(analysis, offset)
+        for terminal, runs in kinds.items():
+            if terminal in accepted and (found := self._take(tokens, runs, offset)):
                 return Token(terminal, offset, *found)
         return None
 
@@ -109,7 +113,7 @@ class BulkScanner:
         return tokens.end_offset(stop - 1), runs.arrays(first, stop)
 
     def _chunk_at(self, offset: int, expected: _Analysis) -> _Chunk:
-        number = offset // CHUNK_BYTES
+        number = offset // self._size
         if number != self._number or self._chunk is None:
             self._chunk = None  # frees it before the next is made
             self._chunk, self._number = self._obtain(number, expected), number
@@ -123,11 +127,11 @@ class BulkScanner:
             self._ahead.pop(skipped).cancel()
         scanned = self._ahead.pop(number, None)
         later = number + (2 if scanned else 1)
-        is_due = later not in self._ahead and later * CHUNK_BYTES < len(self._text)
+        is_due = later not in self._ahead and later * self._size < len(self._text)
         if is_due and (job := self._thread.start(partial(self._scan, later, expected))):
             self._ahead[later] = job
         return scanned.result() if scanned else self._scan(number, expected)
 
     def _scan(self, number: int, expected: _Analysis) -> _Chunk:
-        window = Window(self._text, number * CHUNK_BYTES, (number + 1) * CHUNK_BYTES)
+        window = Window(self._text, number * self._size, (number + 1) * self._size)
         return _Chunk(Tokens(window, self._patterns, self._index), expected)

@@ -62,13 +62,9 @@ class Sums:
     """`linear_at` and `product_at` give each term's first name."""
 
     def __init__(self, tokens: Tokens, roles: dict[str, Mask]) -> None:
-        self._tokens, uses = tokens, tokens.uses
-        if np.count_nonzero(roles["linear"]) == len(uses.tokens):
-            self.linear_at, symbols = uses
-        else:
-            self.linear_at = np.flatnonzero(roles["linear"])
-            symbols = tokens.symbols.take(self.linear_at)
-        self.terms = TermRun(symbols, tokens.values.take(self.linear_at - 1))
+        self._tokens = tokens
+        self.linear_at = at = np.flatnonzero(roles["linear"])
+        self.terms = TermRun(tokens.symbols.take(at), tokens.values.take(at - 1))
         self.product_at = at = np.flatnonzero(roles["first"])
         first = tokens.symbols.take(at)
         second = np.where(tokens.kinds.take(at + 1) == k.CARET, first, tokens.symbols.take(at + 2))

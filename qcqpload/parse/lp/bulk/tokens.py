@@ -11,6 +11,7 @@ ODD. That also makes it safe to look one token back and two ahead from any other
 """
 
 from bisect import bisect_left
+from copy import copy
 from functools import cache, cached_property
 
 import numpy as np
@@ -24,6 +25,8 @@ from qcqpload.parse.lp.bulk.vocabulary import spell_all
 from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.words import keys, names, numbers
 from qcqpload.parse.words.window import Window
+
+_FEW = 1000  # gaps that are searched one by one for less than all line breaks cost
 
 
 @cache
@@ -57,6 +60,16 @@ class Tokens:
         self.symbols = np.zeros(len(self.kinds), np.int32)
         self.uses = self._resolve(np.flatnonzero(self.kinds == k.NAME))
 
+    def tail(self, offset: int) -> "Tokens":
+        """Without most of what lies before this offset of the file."""
+        first = max(bisect_left(self.starts.data, offset - self.window.origin) - 3, 0)
+        tail, used = copy(self), self.uses.tokens.searchsorted(first)
+        for name in ("starts", "ends", "kinds", "values", "is_sign", "symbols"):
+            setattr(tail, name, getattr(self, name)[first:])
+        tail.uses = Uses(self.uses.tokens[used:] - first, self.uses.symbols[used:])
+        tail.underflows = self.underflows[self.underflows >= first] - first
+        return tail
+
     def among(self, first_kind: int, last_kind: int) -> Mask:
         return within(self.kinds, first_kind, last_kind)
 
@@ -89,15 +102,13 @@ class Tokens:
         """Where the tokens start in the file."""
         return self.starts.take(at) + self.window.origin
 
-    def starts_line(self, token: int) -> bool:
-        return self.window.data.find(b"\n", self.ends[token - 1], self.starts[token]) >= 0
-
     def start_lines(self, at: Ints, since: Ints | None = None) -> Mask:
         """Whether a line ends between each token and the one before it, or the one in `since`."""
-        if not len(at):
-            return np.zeros(0, bool)
-        breaks, before = self._line_breaks, self.ends.take(at - 1 if since is None else since)
-        return breaks.take(breaks.searchsorted(before)) < self.starts.take(at)
+        afters, starts = self.ends.take(at - 1 if since is None else since), self.starts.take(at)
+        if len(at) > _FEW:
+            return self._line_breaks.take(self._line_breaks.searchsorted(afters)) < starts
+        gaps = zip(afters.tolist(), starts.tolist(), strict=True)
+        return np.array([self.window.data.find(b"\n", *gap) >= 0 for gap in gaps], bool)
 
     def labels(self, at: Ints) -> tuple[list[str], Mask]:
         """The text of each label, and whether it is a valid one."""
@@ -110,22 +121,22 @@ class Tokens:
         return self._index.look_up(self.window, starts, self.ends.take(at) - starts)
 
     def _resolve(self, at: Ints) -> Uses:
-        """Give words their symbols and final kinds, and return those that are names."""
+        """Give words their symbols and final kinds, and return those that may be names."""
         symbols, kinds = self.look_up(at)
         self.symbols[at] = symbols
-        if not len(special := at.compress(kinds != k.NAME)):
-            return Uses(at, symbols)
-        self.kinds[special] = own = kinds.compress(kinds != k.NAME)
-        self.kinds[self._headings(special.compress(own >= k.KEYWORD))] = k.ODD
-        infinite = special.compress(own == k.INFINITY)
-        self.kinds[infinite] = k.INFINITY
-        self.values[infinite] = np.where(self.kinds.take(infinite - 1) == k.MINUS, -np.inf, np.inf)
-        are_names = within(self.kinds.take(at), k.NAME, k.OPENS_ROWS)
-        return Uses(at.compress(are_names), symbols.compress(are_names))
+        if len(unusual := np.flatnonzero(kinds != k.NAME)):
+            special, own = at.take(unusual), kinds.take(unusual)
+            self.kinds[special] = own
+            self.kinds[self._headings(special[within(own, k.KEYWORD, k.OPENS_ROWS)])] = k.ODD
+            if len(infinite := special.compress(own == k.INFINITY)):
+                self.values[infinite] = np.where(
+                    self.kinds[infinite - 1] == k.MINUS, -np.inf, np.inf
+                )
+                at, symbols = (field.compress(kinds != k.INFINITY) for field in (at, symbols))
+        return Uses(at, symbols)
 
     def _headings(self, at: Ints) -> Ints:
         """Those keywords that may open a section. One that an operator follows is mostly a name."""
-        at = at.compress(self.kinds.take(at) <= k.OPENS_ROWS)
         around = (self.kinds.take(at + step, mode="clip") for step in (-3, -2, -1, 1, 2, 3))
         earliest, earlier, before, after, second, third = around
         has_factor = (before == k.NUMBER) & within(earlier, k.PLUS, k.MINUS)
