@@ -141,8 +141,7 @@ def _from_text(decoded: Decoded, path: str | None, options: Options, progress: P
         report.add("mixed-encoding", decoded.mixed_at, message, "save it as UTF-8")
     draft, origin = translate(statements, _stem(path), options.keep_senses, report)
     report.stop_on_errors()
-    origin = replace(
-        origin,
+    origin = origin._replace(
         dialect=options.dialect,
         encoding=decoded.encoding,
         has_unusual_bytes=decoded.is_unusual,

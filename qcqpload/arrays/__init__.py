@@ -42,6 +42,12 @@ def changes(*keys: NDArray[Any]) -> Mask:
     return first
 
 
+def distinct(*parts: Ints) -> Ints:
+    """As `np.unique`, which would import `numpy.ma` first."""
+    ascending = np.sort(np.concatenate(parts))
+    return ascending.compress(changes(ascending))
+
+
 def blocks(count: int, size: int) -> Iterator[slice]:
     """Cut `range(count)` into slices, to bound the memory of temporaries."""
     return (slice(start, min(start + size, count)) for start in range(0, count, size))

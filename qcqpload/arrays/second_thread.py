@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 _Result = TypeVar("_Result")
 
@@ -23,7 +25,11 @@ HAS_SECOND_PROCESSOR = processors() > 1
 class SecondThread:
     def __init__(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
-        self._pool = ThreadPoolExecutor(1) if is_wanted and HAS_SECOND_PROCESSOR else None
+        self._pool: ThreadPoolExecutor | None = None
+        if is_wanted and HAS_SECOND_PROCESSOR:
+            from concurrent import futures
+
+            self._pool = futures.ThreadPoolExecutor(1)
 
     def __enter__(self) -> "SecondThread":
         if self._is_wanted:
@@ -35,7 +41,7 @@ class SecondThread:
     def __exit__(self, *_: object) -> None:
         self.stop()
 
-    def start(self, job: Callable[[], _Result]) -> Future[_Result] | None:
+    def start(self, job: Callable[[], _Result]) -> "Future[_Result] | None":
         """None if there is no thread, so that the caller has to do the job."""
         try:
             return self._pool.submit(job) if self._pool else None

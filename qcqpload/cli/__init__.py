@@ -1,5 +1,6 @@
 """The command. Modules here import numpy only once a command runs, so that `--help` is instant."""
 
+import gc
 import io
 import os
 import signal
@@ -19,6 +20,7 @@ from qcqpload.cli.show import show
 from qcqpload.cli.terminal import KILLED_BY, complain, echo, show_diagnostics, unwind_on_signals
 from qcqpload.diagnostics.record import ModelError, printable
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # more than the imports make; those hold no garbage
 _COMMANDS = {"show": show, "check": check, "diff": diff, "explain": explain}
 
 
@@ -52,10 +54,12 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     unwind_on_signals()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         status = run(sys.argv[1:])
         if sys.stdout:
             sys.stdout.flush()
+        gc.freeze()  # spares the last collection, over all that was imported
         sys.exit(status)
     except KeyboardInterrupt:
         status = KILLED_BY + signal.SIGINT

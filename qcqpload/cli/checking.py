@@ -2,8 +2,8 @@
 
 import io
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
-from typing import IO, Literal, cast
+from dataclasses import replace
+from typing import IO, Literal, NamedTuple, cast
 
 from qcqpload.cli.files import Pattern
 from qcqpload.diagnostics.record import (
@@ -25,8 +25,7 @@ from qcqpload.reading import STANDARD_INPUT, Options, opened, read
 from qcqpload.text.unpack import read_raw
 
 
-@dataclass(frozen=True)
-class Checks:
+class Checks(NamedTuple):
     reading: Options
     portable: Collection[str] = ()  # the solvers to ask about
     numerics: bool = False

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from qcqpload.diagnostics.record import Excerpt
 
@@ -11,8 +11,7 @@ _MARKED = re.compile(rb"[^\s\\+*^:<>=\]-]{1,60}[\x80-\xbf]*|[<>=]{1,2}|\S?")
 _CONTINUATION_BYTES = bytes(range(0x80, 0xC0))
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(NamedTuple):
     """UTF-8 text whose lines end in LF or CRLF. `text` is None for a model that had no text."""
 
     path: str | None

@@ -1,7 +1,7 @@
 """Find the name that a stray one was meant to be."""
 
-import difflib
 import re
+from difflib import SequenceMatcher, get_close_matches
 
 
 def nearest_name(name: str, names: list[str]) -> str | None:
@@ -16,7 +16,7 @@ def nearest_name(name: str, names: list[str]) -> str | None:
             alike, key=lambda other: len(set(other) ^ set(name)) + abs(len(other) - len(name))
         )
     by_folded = {other.casefold(): other for other in reversed(names[:2000]) if len(other) <= 300}
-    close = difflib.get_close_matches(folded, by_folded, 20, 0.65)
+    close = get_close_matches(folded, by_folded, 20, 0.65)
     return next((by_folded[other] for other in close if not _are_siblings(folded, other)), None)
 
 
@@ -28,4 +28,4 @@ def _are_siblings(one: str, other: str) -> bool:
         return True
     parts = (re.findall(r"[^\W_]+", name)[1:] for name in (one, other))
     pairs = zip(*parts, strict=False)
-    return any(difflib.SequenceMatcher(None, *pair).ratio() < 0.8 for pair in pairs)
+    return any(SequenceMatcher(None, *pair).ratio() < 0.8 for pair in pairs)

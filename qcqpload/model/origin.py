@@ -1,13 +1,12 @@
 """Where the parts of a model stand in its file, for the checks that run after loading."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.source import Source
 
 
-@dataclass(frozen=True)
-class Origin:
+class Origin(NamedTuple):
     """Byte offsets. A model that had no text has zeros, and no dialect."""
 
     source: Source

@@ -1,15 +1,13 @@
 """Where solvers read one text differently, and where a file's writer meant it its own way."""
 
 import re
-from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Repeat = Literal["first", "last", "sum"]
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     solver: str
     halves_bare_objective: bool  # an objective bracket without `/ 2`
     allows_row_divisor: bool  # `/ 2` after a row's bracket
@@ -110,22 +108,22 @@ ESCAPE_COMMENT = "\\Names escaped using: @"
 # Each writer's mark, as matched against the comments above the model or against the first text
 # below them; and the reading that it stands for.
 _IN_COMMENTS = {
-    rb"(?im)^\s*\\\s*LP\s+format\s+-\s+for\s+model\s+browsing": replace(
-        GUROBI, writer="Gurobi", merges_terms=True
+    rb"(?im)^\s*\\\s*LP\s+format\s+-\s+for\s+model\s+browsing": GUROBI._replace(
+        writer="Gurobi", merges_terms=True
     ),
-    rb"(?i)\A\s*\\ENCODING\s*=": replace(CPLEX, writer="CPLEX"),
-    rb"(?m)^\\ ?(?:Created|Written) by MOSEK": replace(
-        XPRESS, writer="MOSEK", allows_row_divisor=True
+    rb"(?i)\A\s*\\ENCODING\s*=": CPLEX._replace(writer="CPLEX"),
+    rb"(?m)^\\ ?(?:Created|Written) by MOSEK": XPRESS._replace(
+        writer="MOSEK", allows_row_divisor=True
     ),
-    rb"(?m)^\\ ?FICO Xpress": replace(XPRESS, writer="Xpress"),
+    rb"(?m)^\\ ?FICO Xpress": XPRESS._replace(writer="Xpress"),
 }
 _IN_MODEL = {
-    rb"\s*(?i:m(?:in|ax)\w*)\s+OBJROW\s*:": replace(
-        XPRESS, writer="CBC", integers_default_to_binary=False
+    rb"\s*(?i:m(?:in|ax)\w*)\s+OBJROW\s*:": XPRESS._replace(
+        writer="CBC", integers_default_to_binary=False
     ),
 }
 # GLPK's only mark is its comment below the objective, wherever that ends.
-_ASSUMED = replace(XPRESS, is_assumed=True, reads_constant_comment=True)
+_ASSUMED = XPRESS._replace(is_assumed=True, reads_constant_comment=True)
 
 
 def choose(name: str, text: bytes, comments_end: int) -> Dialect:
@@ -137,15 +135,15 @@ def choose(name: str, text: bytes, comments_end: int) -> Dialect:
     )
     dialect = DIALECTS.get(name) or next(marked, _ASSUMED)
     if CONSTANT_COMMENT.encode() in comments:
-        return replace(dialect, constant_column=GUROBI.constant_column)
+        return dialect._replace(constant_column=GUROBI.constant_column)
     return dialect
 
 
 def choose_for_mps(name: str, comments: bytes) -> Dialect:
     """Unless Xpress is asked for, a negative upper bound is read as every other solver reads it."""
-    assumed = replace(XPRESS, is_assumed=True, negative_upper_frees_lower=True)
+    assumed = XPRESS._replace(is_assumed=True, negative_upper_frees_lower=True)
     if re.match(rb"\s*\* ?ENCODING=", comments):
-        assumed = replace(CPLEX, is_assumed=True, writer="CPLEX")
-    return replace(
-        DIALECTS.get(name, assumed), constant_column=None, declarations_make_columns=False
+        assumed = CPLEX._replace(is_assumed=True, writer="CPLEX")
+    return DIALECTS.get(name, assumed)._replace(
+        constant_column=None, declarations_make_columns=False
     )

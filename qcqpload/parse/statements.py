@@ -128,7 +128,7 @@ class Heading(NamedTuple):
     rows_before: int
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Statements:
     probname: str | None
     dialect: Dialect

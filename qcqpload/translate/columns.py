@@ -1,24 +1,21 @@
 """Decide which names are columns, and number them in order of first appearance."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.diagnostics.suggest import nearest_name
 from qcqpload.model.escapes import unescaped
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
 from qcqpload.translate.names import unique_names
 
 
-@dataclass
 class Columns:
-    names: list[str]
-    offsets: Ints  # where each column first appears
-    of_symbol: Ints  # each symbol's column, or -1
+    def __init__(self, names: list[str], offsets: Ints, of_symbol: Ints) -> None:
+        self.names = names
+        self.offsets = offsets  # where each column first appears
+        self.of_symbol = of_symbol  # each symbol's column, or -1
 
     def __len__(self) -> int:
         return len(self.names)
@@ -79,6 +76,7 @@ def constant_symbol(statements: Statements, name: str | None) -> int | None:
 def _report_strays(
     strays: list[tuple[int, str]], columns: Columns, statements: Statements, report: Report
 ) -> None:
+    from qcqpload.diagnostics.suggest import nearest_name
     from qcqpload.parse.lp.faults.outline import nearest_keyword
 
     def describe(stray: tuple[int, str]) -> Finding:

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, blocks, offsets, spans
+from qcqpload.arrays import Floats, Ints, Mask, blocks, distinct, offsets, spans
 from qcqpload.arrays.sorting import stable_order
 
 TOLERANCE = 1e-9
 SEMIDEFINITE, ONE_APEX, UNDECIDED, INDEFINITE = range(4)  # the worse, the higher
 _UNSPLIT = 12  # nodes of a form that is not worth splitting into connected blocks
-_BATCHED = 48  # nodes of the largest block that is factorised in a batch
+_BATCHED = 256  # nodes of the largest block that is factorised in a batch, without scipy
 
 
 class Forms(NamedTuple):
@@ -131,7 +131,7 @@ class Definiteness:
         )
 
         pending = np.flatnonzero(link_counts)
-        for size in np.unique(sizes[pending]).tolist():
+        for size in distinct(sizes[pending]).tolist():
             alike = pending[sizes[pending] == size]
             for part in blocks(len(alike), (1 << 18) // size**2 if size <= _BATCHED else 1):
                 batch = alike[part]
@@ -199,9 +199,12 @@ def _span(ascending: Ints, value: int) -> slice:
 
 
 def _components(count: int, links: _Links) -> Ints:
-    from scipy.sparse import csgraph, csr_array
-
-    graph = csr_array(
-        (np.ones(len(links.first), bool), (links.first, links.second)), shape=(count, count)
-    )
-    return csgraph.connected_components(graph, directed=False)[1]
+    """The least node that each is connected with. Each round hooks roots below lesser ones."""
+    roots, first, second = np.arange(count), links.first, links.second
+    while len(first):
+        np.minimum.at(roots, np.maximum(first, second), np.minimum(first, second))
+        while not np.array_equal(above := roots.take(roots), roots):
+            roots = above
+        first, second = roots.take(first), roots.take(second)
+        first, second = first.compress(apart := first != second), second.compress(apart)
+    return roots

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints
+from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.checks.convexity.definiteness import TOLERANCE, Definiteness, Forms
 
 _FEW = (3, 4, 5, 6, 8, 12, 16, 32, 64, 128)  # numbers of variables to try, before all
@@ -50,7 +50,7 @@ def _candidates(
     forms: Forms, tested: Definiteness, form: int, triangle: tuple[Ints, Ints, Floats]
 ) -> Iterator[tuple[Ints, Floats]]:
     if (culprit := tested.culprit[form]) >= 0:
-        columns = np.unique([forms.first[culprit], forms.second[culprit]])
+        columns = distinct(forms.first[[culprit]], forms.second[[culprit]])
         yield from _within_pair(columns, _matrix(columns, triangle))
         return
     columns, scaled, diagonal = tested.direction(form)
@@ -71,7 +71,7 @@ def _around_weak_spot(
     near = columns[[np.argmax(np.abs(slope / roots))]]
     for _ in range(_STEPS):
         touching = np.isin(triangle[0], near) | np.isin(triangle[1], near)
-        near = np.union1d(triangle[0][touching], triangle[1][touching])
+        near = distinct(triangle[0][touching], triangle[1][touching])
         if len(near) > _FEW[-1]:
             return
         yield from _lowest_curvature(near, triangle)

@@ -14,7 +14,6 @@ from qcqpload.checks.convexity import ordering
 
 MAX_OPERATIONS = 2e11  # multiply-adds of one factorisation, as counted beforehand
 MAX_ENTRIES = 1e8  # of its factor
-_ALWAYS_DENSE = 200
 _SPARSE_SLOWER = 20  # a multiply-add of SuperLU, over one of LAPACK
 
 
@@ -27,7 +26,7 @@ def negative_direction(
 ) -> Floats | None:
     """None if the shifted block is positive definite. The entries lie above the diagonal."""
     dense_fits = size**3 / 6 <= MAX_OPERATIONS and size**2 <= MAX_ENTRIES
-    if dense_fits and (size <= _ALWAYS_DENSE or len(values) > size**2 / 20):
+    if dense_fits and len(values) > size**2 / 20:
         return _dense(size, first, second, values, shift)
 
     entries = first, second

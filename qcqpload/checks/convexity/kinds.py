@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, changes
+from qcqpload.arrays import Floats, Ints, Mask, changes, distinct
 from qcqpload.checks.convexity.definiteness import SEMIDEFINITE, Definiteness, Forms
 
 _MOST_DIGITS = 13  # beyond that, rounding is within the tolerance
@@ -85,7 +85,7 @@ def least_shift(forms: Forms, form: int) -> float | None:
     own = forms.entries(form)
     if own.stop - own.start > _LARGEST_DENSE**2:
         return None
-    columns = np.union1d(forms.first[own], forms.second[own])
+    columns = distinct(forms.first[own], forms.second[own])
     if len(columns) > _LARGEST_DENSE:
         return None
     matrix, scale = np.zeros((len(columns), len(columns))), np.abs(forms.values[own]).max()

@@ -1,18 +1,20 @@
 """A convexity verdict for the objective and each quadratic row, about the continuous relaxation."""
 
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from qcqpload.arrays import Ints, Mask, owners
 from qcqpload.checks.convexity import definiteness, kinds
 from qcqpload.checks.convexity.definiteness import Definiteness, Forms
-from qcqpload.checks.convexity.evidence import Evidence, evidence
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.arguments import INFINITY, are_binary, column_types, row_sides
 from qcqpload.model.data import ModelData, origin_of
+
+if TYPE_CHECKING:
+    from qcqpload.checks.convexity.evidence import Evidence
 
 Verdict = Literal["convex", "cone", "undecided", "nonconvex"]
 _VERDICTS: tuple[Verdict, ...] = ("convex", "cone", "undecided", "nonconvex")  # by status
@@ -110,7 +112,9 @@ class Convexity:
         mixed = forms.only((self._has_others & ~self._is_two_sided)[forms.form])
         return (is_nonconvex & ~self._has_others) | kinds.over_binaries(mixed, is_binary)
 
-    def _evidence(self, form: int) -> Evidence | None:
+    def _evidence(self, form: int) -> "Evidence | None":
+        from qcqpload.checks.convexity.evidence import evidence
+
         if self._tested.status[form] in (definiteness.SEMIDEFINITE, definiteness.UNDECIDED):
             return None
         return evidence(self._forms, self._tested, form)
@@ -185,7 +189,7 @@ class Convexity:
             quoted(self._model.colnames[j]) for j in columns if a.dlb[j] < 0 < a.dub[j]
         )
 
-    def _spell(self, found: Evidence) -> str:
+    def _spell(self, found: "Evidence") -> str:
         largest = np.sort(np.argsort(-np.abs(found.direction), kind="stable")[:_SHOWN])
         names = self._model.colnames
         parts = [

@@ -2,21 +2,22 @@
 
 from collections.abc import Container
 from contextlib import suppress
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from lark import UnexpectedToken
 
 from qcqpload import limits
 from qcqpload.diagnostics.report import Report
-from qcqpload.parse.lp.faults.causes import explain
-from qcqpload.parse.lp.faults.recovery import Recovery
-from qcqpload.parse.lp.faults.site import Fault, Passage, Site
 from qcqpload.parse.lp.grammar import grammar
 from qcqpload.parse.lp.keywords import OBJECTIVES, SECTIONS
 from qcqpload.parse.lp.lexer import Lexer, between_statements
 from qcqpload.parse.lp.token import END_OF_FILE, Token
 from qcqpload.parse.lp.transformer import Section
 from qcqpload.parse.statements import Heading, Statements
+
+if TYPE_CHECKING:
+    from qcqpload.parse.lp.faults.recovery import Recovery
+    from qcqpload.parse.lp.faults.site import Fault, Passage
 
 _OPENS_SECTION = frozenset(SECTIONS)
 _CONTINUES_STATEMENT = ("RELATION", "_COLON")
@@ -27,7 +28,8 @@ class Driver:
 
     def __init__(self, lexer: Lexer, statements: Statements, report: Report) -> None:
         self.faults: list[tuple[Fault, Passage]] = []
-        self._lexer, self._recovery = lexer, Recovery(lexer.text, lexer.patterns)
+        self._lexer = lexer
+        self._recovery: Recovery | None = None
         self._statements, self._report = statements, report
         self._parser = grammar().parse_interactive()
         self._bracket: Token | None = None  # the `[` that is still open
@@ -84,7 +86,12 @@ class Driver:
 
     def _recover(self, token: Token, accepted: Container[str]) -> bool:
         """Report the fault, and set lexer and parser to the next statement if there is one."""
+        from qcqpload.parse.lp.faults.causes import explain
+        from qcqpload.parse.lp.faults.recovery import Recovery
+        from qcqpload.parse.lp.faults.site import Passage, Site
+
         lexer, is_between = self._lexer, between_statements(accepted)
+        self._recovery = self._recovery or Recovery(lexer.text, lexer.patterns)
         site = Site(
             text=lexer.text,
             source=self._report.source.text or b"",
@@ -100,9 +107,8 @@ class Driver:
             is_column=self._was_used,
         )
         fault = explain(site)
-        if (
-            is_between and not site.trails_statement
-        ):  # LALR reduces a statement only on seeing what follows it
+        # LALR reduces a statement only on seeing what follows it.
+        if is_between and not site.trails_statement:
             with suppress(UnexpectedToken):
                 self._parser.feed_token(cast(Any, Token(END_OF_FILE, token.start, token.start)))
         if len(self.faults) + 1 >= limits.MAX_FAULTS:
@@ -122,7 +128,7 @@ class Driver:
         symbol = symbols.number(name)
         return bool(symbols.first_uses()[symbol] < self._statements.statement_offset)
 
-    def _restart(self, fault: Fault, offset: int) -> None:
+    def _restart(self, fault: "Fault", offset: int) -> None:
         lexer = self._lexer
         section = lexer.section = fault.meant_section or lexer.section
         self._parser, self._bracket = grammar().parse_interactive(), None

@@ -14,11 +14,25 @@ _OPERATORS = "_ARROW SIGN RELATION OPEN _CLOSE _TIMES _SQUARE HALF _COLON"
 
 
 def _one_of(characters: bytes) -> bytes:
-    return b"[%s]" % re.escape(characters)
+    """In ranges, which compile far more quickly than a list of 200 characters."""
+    marks = bytes(byte in characters for byte in range(256))
+    spans = (found.span() for found in re.finditer(b"\1+", marks))
+    return b"[%s]" % b"".join(b"\\x%02x-\\x%02x" % (low, high - 1) for low, high in spans)
 
 
 class Patterns:
-    """One dialect's idea of a name, and the patterns that depend on it."""
+    """One dialect's idea of a name, and the patterns that depend on it, compiled on first use."""
+
+    word: re.Pattern[bytes]
+    name: re.Pattern[bytes]
+    number: re.Pattern[bytes]
+    label: re.Pattern[bytes]
+    token: re.Pattern[bytes]
+    set_token: re.Pattern[bytes]
+    value: re.Pattern[bytes]
+    value_and_relation: re.Pattern[bytes]
+    two_sided: re.Pattern[bytes]
+    condition: re.Pattern[bytes]
 
     def __init__(self, only_spaces_part_tokens: bool) -> None:
         self.spaces_only = only_spaces_part_tokens
@@ -28,45 +42,49 @@ class Patterns:
         if only_spaces_part_tokens:
             self.name_bytes = plain + b"+-*<=>[]"
             label = name = first + _one_of(self.name_bytes) + b"*"
-            word_end = b"(?!%s)" % _one_of(self.name_bytes)
-            number += word_end
+            self.word_end = b"(?!%s)" % _one_of(self.name_bytes)
+            number += self.word_end
         else:
             self.name_bytes = plain
             more, subscript = _one_of(plain) + b"*", _one_of(plain + b"+-") + b"+"
             label = rb"%s%s(?:\[%s\]%s){0,99}" % (first, more, subscript, more)
             name = b"(?![0-9.])" + label
-            word_end = b"(?!%s)" % _one_of(plain + b"[")
-        self.word_end = word_end
-        self.word = re.compile(label)
-        self.name = re.compile(name)
-        self.number = re.compile(number)
-        self.label = re.compile(label + rb"\s*:")
+            self.word_end = b"(?!%s)" % _one_of(plain + b"[")
 
         head, relation = terminal("SET_HEAD"), terminal("RELATION")
         rest = [b"(?P<NUMBER>%s)" % number, b"(?P<NAME>%s)" % name]
         rest += [b"(?P<%s>%s)" % (kind.encode(), terminal(kind)) for kind in _OPERATORS.split()]
         rest += [rb"(?P<INVALID>\S)", rb"(?P<EOF>\Z)"]
-        self.token = _any_of(rb"(?P<LABEL>%s)\s*:" % label, *rest)
-        # Among sets, `x:1` is a member and no label.
-        self.set_token = _any_of(
-            b"(?P<SET_HEAD>%s)" % head, rb"(?P<LABEL>%s)\s*:(?=\s*\w+\s*::)" % label, *rest
-        )
-
-        infinity = terminal("INFINITY") + word_end
-        value = rb"(?:(?P<sign>%s)\s*)?(?P<size>%s|%s)" % (terminal("SIGN"), number, infinity)
-        self.value = re.compile(rb"\s*" + value)
-        self.value_and_relation = re.compile(rb"\s*%s\s*%s" % (value, relation))
-        self.two_sided = re.compile(
-            rb"%s\s*%s\s*%s" % (self.value_and_relation.pattern, name, relation)
-        )
-        self.condition = re.compile(rb"\s*==?\s*%s\s*%s" % (terminal("NUMBER"), terminal("_ARROW")))
+        infinity = terminal("INFINITY") + self.word_end
+        value = rb"\s*(?:(?P<sign>%s)\s*)?(?P<size>%s|%s)" % (terminal("SIGN"), number, infinity)
+        self._sources = {
+            "word": label,
+            "name": name,
+            "number": number,
+            "label": label + rb"\s*:",
+            "token": _any_of(rb"(?P<LABEL>%s)\s*:" % label, *rest),
+            # Among sets, `x:1` is a member and no label.
+            "set_token": _any_of(
+                b"(?P<SET_HEAD>%s)" % head, rb"(?P<LABEL>%s)\s*:(?=\s*\w+\s*::)" % label, *rest
+            ),
+            "value": value,
+            "value_and_relation": rb"%s\s*%s" % (value, relation),
+            "two_sided": rb"%s\s*%s\s*%s\s*%s" % (value, relation, name, relation),
+            "condition": rb"\s*==?\s*%s\s*%s" % (terminal("NUMBER"), terminal("_ARROW")),
+        }
         self.is_infinity = re.compile(terminal("INFINITY")).fullmatch
         self.is_free = re.compile(terminal("_FREE")).fullmatch
         self.is_set_type = re.compile(terminal("SET_TYPE")).fullmatch
 
+    def __getattr__(self, name: str) -> re.Pattern[bytes]:
+        if name not in self._sources:
+            raise AttributeError(name)
+        setattr(self, name, compiled := re.compile(self._sources[name]))
+        return compiled
 
-def _any_of(*alternatives: bytes) -> re.Pattern[bytes]:
-    return re.compile(rb"\s*(?:%s)" % b"|".join(alternatives))
+
+def _any_of(*alternatives: bytes) -> bytes:
+    return rb"\s*(?:%s)" % b"|".join(alternatives)
 
 
 _patterns = cache(Patterns)

@@ -6,7 +6,6 @@ The transformer is shared by all reads and so has no state. A section's keyword 
 
 import math
 import re
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -339,7 +338,7 @@ def _weigh(section: Section, attributes: Token | None) -> None:
     """The solvers report a sole objective without its weight, whose sign sets the direction."""
     statements, dialect = section.statements, section.statements.dialect
     if dialect.constant_column:  # Gurobi numbers it by objective
-        statements.dialect = replace(dialect, constant_column=dialect.constant_column + "0")
+        statements.dialect = dialect._replace(constant_column=dialect.constant_column + "0")
     if not attributes or not (weight := _WEIGHT.search(attributes.value)):
         return
     if not weight["size"].strip(b"0."):

@@ -9,7 +9,6 @@ product rounds correctly. Other numbers are worked out to about 100 bits and acc
 error cannot change the rounding. What is left is NaN, for the caller to hand to `float`.
 """
 
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
@@ -133,9 +132,13 @@ def _halves(values: Floats) -> tuple[Floats, Floats]:
 @cache
 def _powers_of_ten() -> tuple[Floats, Floats]:
     """Each power as the sum of two doubles, from the smallest exponent up."""
-    exact = [Fraction(10) ** k for k in range(-_LARGEST_EXPONENT, _LARGEST_EXPONENT + 1)]
-    rests = [float(power - Fraction(float(power))) for power in exact]
-    return np.array([float(power) for power in exact]), np.array(rests)
+    heads, rests = [], []
+    for k in range(-_LARGEST_EXPONENT, _LARGEST_EXPONENT + 1):
+        above, below = (10**k, 1) if k > 0 else (1, 10**-k)
+        heads.append(above / below)
+        numerator, denominator = heads[-1].as_integer_ratio()
+        rests.append((above * denominator - numerator * below) / (below * denominator))
+    return np.array(heads), np.array(rests)
 
 
 def _extended_product(mantissas: Words, exponents: Ints) -> Floats:

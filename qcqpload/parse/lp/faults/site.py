@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Container, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import quoted
@@ -37,8 +36,7 @@ class Passage(NamedTuple):
     end: int
 
 
-@dataclass(frozen=True)
-class Site:
+class Site(NamedTuple):
     text: Text
     source: bytes  # as written: `text` has comments and non-ASCII symbols replaced
     patterns: Patterns

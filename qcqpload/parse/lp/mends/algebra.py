@@ -10,8 +10,8 @@ from typing import Any, NamedTuple, cast
 from lark import Lark, Transformer, UnexpectedToken, v_args
 
 from qcqpload import limits
+from qcqpload.parse.lp import grammar
 from qcqpload.parse.lp.clean import Text
-from qcqpload.parse.lp.grammar import FedByHand, grammar_text
 from qcqpload.parse.lp.patterns import Patterns
 
 Monomial = tuple[bytes, ...]  # names, sorted; none for the constant
@@ -175,7 +175,7 @@ class _Expansion(Transformer[Any, Any]):
 
 @cache
 def _grammar() -> Lark:
-    return Lark(grammar_text("algebra"), parser="lalr", lexer=FedByHand, transformer=_Expansion())
+    return grammar.parser("algebra", _Expansion())
 
 
 @cache
