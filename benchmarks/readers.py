@@ -1,11 +1,12 @@
 """Time one reader on one file, in a process of its own: readers.py READER FILE REPEATS.
 
-Prints the best and the first time in seconds, and the first read's peak memory in MB; or null if
-the reader refuses the file. Imports and licence checks are not timed.
+After a first read, which does the imports, it prints the median of the others in seconds, and that
+first read's peak memory in MB; or null if the reader refuses the file.
 """
 
 import json
 import re
+import statistics
 import sys
 import time
 import warnings
@@ -19,7 +20,6 @@ Reader = Callable[[str], Any]
 def _qcqpload() -> Reader:
     import qcqpload
 
-    qcqpload.loads("min\nend")  # builds the parser, which is part of importing it
     return qcqpload.load
 
 
@@ -69,9 +69,9 @@ def peak_megabytes() -> float:
     return int(found[1]) / 1024 if found else float("nan")
 
 
-def measure(reader: str, path: str, repeats: int) -> tuple[float, float, float] | None:
+def measure(reader: str, path: str, repeats: int) -> tuple[float, float] | None:
     read, times, peak = READERS[reader](), [], None
-    for _ in range(repeats):
+    for _ in range(1 + repeats):
         began = time.perf_counter()
         try:
             model = read(path)
@@ -82,7 +82,7 @@ def measure(reader: str, path: str, repeats: int) -> tuple[float, float, float] 
         times.append(time.perf_counter() - began)
         peak = peak or peak_megabytes()
         del model
-    return min(times), times[0], peak
+    return statistics.median(times[1:]), peak
 
 
 if __name__ == "__main__":

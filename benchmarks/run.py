@@ -1,85 +1,110 @@
-"""Make the benchmark models, race the installed solvers on them, and print Markdown tables."""
+"""Race the installed solvers on real files and on generated models, and print Markdown tables."""
 
 import argparse
 import importlib.util
 import json
+import lzma
 import math
-import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from models import SHAPES, write_model
 from readers import PACKAGES
+from spellings import SPELLINGS, spelled
 from styles import STYLES
 
 import qcqpload
-from qcqpload.diff.compare import Comparison
 from qcqpload.formats import FORMATS
-from qcqpload.formats import json as json_format
 
-SUFFIXES = [f".{name}" for name in FORMATS]
 HERE = Path(__file__).parent
 SOLVERS = [name for name, package in PACKAGES.items() if importlib.util.find_spec(package)]
 Table = Iterator[Iterable[object]]
 
 
 class Timing(NamedTuple):
-    best: float = math.nan
-    first: float = math.nan
+    seconds: float = math.nan
     peak: float = math.nan
 
 
-class Bench:
-    def __init__(self, folder: Path, scale: float, repeats: int) -> None:
-        self.folder, self.scale, self.repeats = folder, scale, repeats
+def lasts(action: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    action()
+    return time.perf_counter() - began
 
-    def model(self, shape: str, factor: float = 1) -> Path:
-        path = self.folder / f"{shape}-{self.scale * factor:g}.lp"
+
+def process(*words: object) -> Callable[[], float]:
+    command = [sys.executable, *map(str, words)]
+    return lambda: lasts(lambda: subprocess.run(command, capture_output=True))
+
+
+class Bench:
+    def __init__(self, folder: Path, real: Path | None, scale: float, repeats: int) -> None:
+        self.folder, self.real, self.scale, self.repeats = folder, real, scale, repeats
+
+    def model(self, shape: str) -> Path:
+        path = self.folder / f"{shape}-{self.scale:g}.lp"
         if not path.exists():
-            write_model(shape, self.scale * factor, path)
+            write_model(shape, self.scale, path)
         return path
 
     def timed(self, reader: str, path: Path) -> Timing:
-        words = [sys.executable, HERE / "readers.py", reader, path, str(self.repeats)]
+        reads = 5 if path.stat().st_size < 10**7 else 1
+        words = [sys.executable, HERE / "readers.py", reader, path, str(reads)]
         output = subprocess.run(words, stdout=subprocess.PIPE, check=True).stdout
         return Timing(*json.loads(output.splitlines()[-1]) or ())
 
-    def best(self, action: Callable[[], object], repeats: int = 0) -> float:
-        def once() -> float:
-            began = time.perf_counter()
-            action()
-            return time.perf_counter() - began
+    def medians(self, *trials: Callable[[], object], factor: int = 1) -> list:
+        """They take turns, so that a busy spell of the machine does not fall on one alone."""
+        rounds = [[trial() for trial in trials] for _ in range(self.repeats * factor)]
+        return list(np.median(rounds, axis=0))
 
-        return min(once() for _ in range(repeats or self.repeats))
+    def _race(self, paths: Iterable[Path]) -> Table:
+        yield "file", "MB", "qcqpload", *SOLVERS, "read", "memory", "process"
+        for path in paths:
+            trials = (partial(self.timed, reader, path) for reader in ("qcqpload", *SOLVERS))
+            ours, *theirs = (Timing(*each) for each in self.medians(*trials))
+            xpress = dict(zip(SOLVERS, theirs, strict=True)).get("Xpress", Timing())
+            gurobi = process("-c", "import gurobipy, sys; gurobipy.read(sys.argv[1])", path)
+            whole = self.medians(process("-m", "qcqpload", "check", path), gurobi)
+            yield (
+                path.name,
+                f"{path.stat().st_size / 1e6:.1f}",
+                *(f"{timing.seconds:.3f}" for timing in (ours, *theirs)),
+                f"{ours.seconds / fastest(timing.seconds for timing in theirs):.2f}",
+                f"{ours.peak / xpress.peak:.2f}",
+                f"{whole[0] / whole[1] if 'Gurobi' in SOLVERS else math.nan:.2f}",
+            )
+
+    def files(self) -> Table:
+        """Seconds to read; over the fastest solver, Xpress's memory, and Gurobi's whole process"""
+        paths = sorted(self.real.iterdir()) if self.real else []
+        for path in paths:
+            if path.suffix == ".xz":
+                (self.folder / path.stem).write_bytes(lzma.decompress(path.read_bytes()))
+        plain = (self.folder / path.stem if path.suffix == ".xz" else path for path in paths)
+        yield from self._race(path for path in plain if path.suffix in (".lp", ".mps"))
 
     def race(self) -> Table:
-        """Seconds to read (peak MB), and qcqpload's ratios to the fastest solver and to Xpress"""
-        readers = "qcqpload", *SOLVERS
-        yield "model", *readers, "time", "first read", "memory"
-        for shape in SHAPES:
-            # Readers take turns, so that a busy spell of the machine does not fall on one alone.
-            path = self.model(shape)
-            rounds = [[self.timed(reader, path) for reader in readers] for _ in range(self.repeats)]
-            ours, *theirs = (
-                Timing(*map(min, zip(*own, strict=True))) for own in zip(*rounds, strict=True)
-            )
-            xpress = dict(zip(SOLVERS, theirs, strict=True)).get("Xpress", Timing())
-            yield (
-                f"{shape}, {path.stat().st_size / 1e6:.0f} MB",
-                *(f"{timing.best:.2f} ({timing.peak:.0f})" for timing in (ours, *theirs)),
-                f"{ours.best / fastest(timing.best for timing in theirs):.2f}",
-                f"{ours.first / fastest(timing.first for timing in theirs):.2f}",
-                f"{ours.peak / xpress.peak:.2f}",
-            )
+        """As `files`, on generated models"""
+        yield from self._race(map(self.model, SHAPES))
+
+    def mps(self) -> Table:
+        """As `race`, on the MPS that qcqpload writes for them"""
+        paths = [self.model(shape).with_suffix(".mps") for shape in SHAPES]
+        for path in paths:
+            qcqpload.load(path.with_suffix(".lp")).save(path)
+        yield from self._race(paths)
 
     def styles(self) -> Table:
-        """Time / fastest solver that reads the file"""
+        """Time over the fastest solver that reads the file (memory over Xpress's)"""
         yield "style", *SHAPES
         for style, rewrite in STYLES.items():
             yield style, *(self._styled(shape, style, rewrite) for shape in SHAPES)
@@ -92,55 +117,41 @@ class Bench:
                 rewrite(source, path)
         except ImportError:
             return "not installed"
-        if not path.exists() or path.read_bytes() == source.read_bytes():
+        if not path.exists():
             return "-"
-        # Before and after the solvers, whose reads take long enough for the machine to change pace.
-        before, *theirs, after = (
-            self.timed(name, path).best for name in ("qcqpload", *SOLVERS, "qcqpload")
-        )
-        return f"{(before + after) / 2 / fastest(theirs):.2f}"
+        trials = (partial(self.timed, reader, path) for reader in ("qcqpload", *SOLVERS))
+        ours, *theirs = (Timing(*each) for each in self.medians(*trials))
+        xpress = dict(zip(SOLVERS, theirs, strict=True)).get("Xpress", Timing())
+        time_ratio = ours.seconds / fastest(timing.seconds for timing in theirs)
+        return f"{time_ratio:.2f} ({ours.peak / xpress.peak:.2f})"
 
-    def growth(self) -> Table:
-        """Time for ten times the size / time"""
-        factors, times = (0.1, 1, 10), []
-        for shape in SHAPES:
-            paths = [self.model(shape, factor) for factor in factors]
-            rounds = [[self.timed("qcqpload", path).best for path in paths] for _ in range(2)]
-            times.append(list(map(min, *rounds)))
-        yield "sizes", *SHAPES
-        for k in (0, 1):
-            ratios = (f"{own[k + 1] / own[k]:.1f}" for own in times)
-            yield f"scale {factors[k]} to {factors[k + 1]}", *ratios
+    def spellings(self) -> Table:
+        """Time per byte, over that of plain rows"""
+        size = int(4e6 * self.scale)
+        yield "spelling", "ratio"
+        plain = spelled("plain rows", size)
+        for name in SPELLINGS:
+            texts = spelled(name, size), plain
+            own, base = self.medians(*(partial(lasts, partial(qcqpload.loads, t)) for t in texts))
+            yield name, f"{own / len(texts[0]) / (base / len(plain)):.1f}"
 
     def start(self) -> Table:
-        """A small file, whole process"""
-
-        def lasts(*words: object) -> float:
-            command = [sys.executable, *words]
-            return self.best(lambda: subprocess.run(command, capture_output=True, check=True), 1)
-
-        sample, imports = HERE.parent / "samples/portfolio.lp", "import click, lark, scipy.sparse"
-        rounds = [(lasts("-m", "qcqpload", sample), lasts("-c", imports)) for _ in range(15)]
-        ours, floor = map(min, *rounds)
-        yield "qcqpload portfolio.lp", imports, "ratio"
-        yield f"{ours:.3f} s", f"{floor:.3f} s", f"{ours / floor:.2f}"
+        """Seconds for `check` of a small file, as a whole process"""
+        imports = "import numpy, lark, click"
+        yield "file", "check", imports, "ratio"
+        for path in sorted((HERE.parent / "samples").glob("*.lp")):
+            trials = process("-m", "qcqpload", "check", path), process("-c", imports)
+            ours, floor = self.medians(*trials, factor=4)
+            yield path.name, f"{ours:.3f}", f"{floor:.3f}", f"{ours / floor:.2f}"
 
     def writers(self) -> Table:
-        """Seconds after reading"""
-        yield "model", "--json / read", *SUFFIXES, "diff"
+        """Seconds to write each format, and to compare a model with itself"""
+        yield "model", *FORMATS, "diff"
         for shape in SHAPES:
-            yield shape, *(f"{figure:.2f}" for figure in self._after_reading(self.model(shape)))
-
-    def _after_reading(self, path: Path) -> Iterator[float]:
-        model = qcqpload.load(path)
-        with open(os.devnull, "wb") as sink:
-            yield (
-                self.best(lambda: json_format.write(model, sink))
-                / self.timed("qcqpload", path).best
-            )
-        for suffix in SUFFIXES:
-            yield self.best(lambda s=suffix: model.save(self.folder / f"out{s}"), 1)
-        yield self.best(lambda: Comparison(model, model, 0.0, 50), 1)
+            model = qcqpload.load(self.model(shape))
+            actions = [partial(model.save, self.folder / f"out.{name}") for name in FORMATS]
+            trials = (partial(lasts, action) for action in (*actions, partial(model.diff, model)))
+            yield shape, *(f"{seconds:.2f}" for seconds in self.medians(*trials))
 
     def convexity(self) -> Table:
         """Seconds for the verdict, beyond reading"""
@@ -170,56 +181,39 @@ class Bench:
         yield "Q", "verdict", "seconds"
         for title, text in texts.items():
             model = qcqpload.loads(text)
-            yield title, model.convexity().verdict, f"{self.best(model.convexity):.2f}"
-
-    def hostile(self) -> Table:
-        """Seconds for awkward files, at a tenth of the size and at the size"""
-        count = int(1_000_000 * self.scale)
-
-        def rows(pattern: str, size: int) -> str:
-            return "min\n x\nst\n" + "".join(pattern.format(k) for k in range(size)) + "\nend"
-
-        makers = {
-            "one row on a 100 MB line": lambda n: (
-                f"min\n x\nst\n{'+2.5 x+y' * (n * 25 // 2)}>=1\nend"
-            ),
-            "4 million rows on a 100 MB line": lambda n: rows(" c{}: x + 2 y >= 1", 4 * n),
-            "a million faulty rows": lambda n: rows(" c{}: x y >= 1\n", n),
-            "a million rows with a warning": lambda n: rows(" c{}: x + 1 >= 2\n", n),
-        }
-        yield "file", "a tenth", "whole"
-        for title, make in makers.items():
-            texts = (make(size).encode() for size in (count // 10, count))
-            yield title, *(f"{self.best(lambda t=text: attempt(t), 1):.2f}" for text in texts)
-
-
-def attempt(text: bytes) -> object:
-    try:
-        return qcqpload.loads(text)
-    except qcqpload.ModelError as error:
-        return error
+            (seconds,) = self.medians(partial(lasts, model.convexity))
+            yield title, model.convexity().verdict, f"{seconds:.2f}"
 
 
 def fastest(times: Iterable[float]) -> float:
     return min((seconds for seconds in times if not math.isnan(seconds)), default=math.nan)
 
 
-PARTS = ("race", "styles", "growth", "start", "writers", "convexity", "hostile")
+PARTS = ("files", "race", "mps", "styles", "spellings", "start", "writers", "convexity")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)}, all (default: race)")
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)}, all")
     parser.add_argument("--scale", type=float, default=1.0, help="size of the models")
-    parser.add_argument("--repeats", type=int, default=3, help="reads, of which the best counts")
+    parser.add_argument("--repeats", type=int, default=5, help="rounds, whose median counts")
+    parser.add_argument(
+        "--files", type=Path, help="a folder of .lp, .mps or .xz files, for `files`"
+    )
     parser.add_argument("--folder", type=Path, help="keep the models here, for the next run")
     options = parser.parse_args()
     if unknown := set(options.parts) - {*PARTS, "all"}:
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.folder or Path(scratch), options.scale, options.repeats)
+        bench = Bench(
+            options.folder or Path(scratch), options.files, options.scale, options.repeats
+        )
         bench.folder.mkdir(parents=True, exist_ok=True)
-        for name in PARTS if "all" in options.parts else options.parts or ["race"]:
+        for name in (
+            PARTS
+            if "all" in options.parts
+            else options.parts or ["files" if options.files else "race"]
+        ):
             part = getattr(bench, name)
             print(f"\n{name}: {part.__doc__}\n")
             for position, row in enumerate(map(list, part())):

@@ -1,7 +1,5 @@
 """The same models as other tools write them, and as people save them."""
 
-import itertools
-import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,28 +7,14 @@ from readers import READERS
 
 import qcqpload
 
-_NAME = r"\b(flow_|w|v\(|x\()(?=\d)"
-_GUROBI_HEADER = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
-
 
 def _edited(edit: Callable[[str], str]) -> Callable[[Path, Path], object]:
     return lambda source, target: target.write_bytes(edit(source.read_text()).encode())
 
 
-def _subscripts(text: str) -> str:
-    text = re.sub(r"(flow|x)[_(](\d+)_(\d+)\)?", r"\1[\2,\3]", text)
-    return re.sub(r"\b([vw])\(?(\d+)\)?", r"\1[\2,1]", text)
-
-
 def _every(nth: int, pattern: str, replacement: str, text: str) -> str:
     pieces = text.split(pattern)
     return replacement.join(pattern.join(pieces[k : k + nth]) for k in range(0, len(pieces), nth))
-
-
-def _with_odd_terms(text: str) -> str:
-    """A name that could begin a keyword, first on its line, is left to the token lexer."""
-    count = itertools.count(1)
-    return re.sub(r"(?<=\d) [fvwx]\S+", lambda m: m[0] if next(count) % 1000 else "\n model", text)
 
 
 def _rows(model: qcqpload.Model, variables: list, total: Callable) -> list:
@@ -92,17 +76,7 @@ STYLES = {
     "by Gurobi": lambda source, target: READERS["Gurobi"]()(str(source)).write(str(target)),
     "by Pyomo": _by_pyomo,
     "by PuLP": _by_pulp,
-    "x^2 and x*y": _edited(lambda text: text.replace(" ^2", "^2").replace(" * ", "*")),
-    "x[1,2]": _edited(_subscripts),
-    "x[1,2], Gurobi header": _edited(lambda text: _GUROBI_HEADER + _subscripts(text)),
-    "17 digits": _edited(
-        lambda text: re.sub(r"\d+\.\d+(?![\de])", lambda m: f"{float(m[0]) / 3:.17g}", text)
-    ),
-    "long names": _edited(lambda text: re.sub(_NAME, r"shipment_from_the_northern_plant_\1", text)),
-    "non-ASCII names": _edited(lambda text: re.sub(_NAME, r"größe_λ_\1", text)),
     "CRLF and comments": _edited(
         lambda text: _every(7, "\n", " \\ x <= 1, says a note\n", text).replace("\n", "\r\n")
     ),
-    "x + -2 y": _edited(lambda text: re.sub(r"(?<=\w) - (?=\d)", " + -", text)),
-    "an odd term in 1,000": _edited(_with_odd_terms),
 }

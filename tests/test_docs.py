@@ -104,6 +104,7 @@ def test_the_benchmark_runs():
         sys.executable,
         ROOT / "benchmarks" / "run.py",
         "race",
+        "spellings",
         "convexity",
         "--scale",
         "0.002",

@@ -61,7 +61,12 @@ def test_both_paths_agree_on_any_sequence_of_tokens(seed):
         "dialect": chance.choice(["xpress", "gurobi"]),
         "max_diagnostics": chance.choice([0, 9]),
     }
-    assert_paths_agree(file_of(section, lines), chance.choice([90, 9999]), **options)
+    header = chance.choice(["", "\\ a-bcd [ x: <=\n"])
+    assert_paths_agree(
+        header + file_of(section, lines).replace("min", "Minimize", 1),
+        chance.choice([90, 9999]),
+        **options,
+    )
 
 
 def test_names_stay_apart_when_all_hashes_collide():

@@ -52,8 +52,11 @@ class Forms(NamedTuple):
 
         def node_of(wanted: Ints) -> Ints:
             found = keys.searchsorted(wanted)
-            return np.where(keys[found] == wanted, found, -1)
+            return np.where(keys.take(found) == wanted, found, -1)
 
+        if not self.form.any():  # the objective alone, for which a table by column will do
+            by_column = node_of(np.arange(self.second.max(initial=0) + 1))
+            return nodes, by_column.take(self.first), by_column.take(self.second)
         return nodes, node_of(high | self.first), node_of(high | self.second)
 
 
@@ -65,6 +68,8 @@ class _Links(NamedTuple):
     values: Floats
 
     def only(self, chosen: Mask | Ints) -> "_Links":
+        if chosen.dtype == bool and chosen.all():
+            return self
         return _Links(self.first[chosen], self.second[chosen], self.values[chosen])
 
 
@@ -87,8 +92,11 @@ class Definiteness:
         self._judge_unscalable(forms, first, second)
         linking = np.flatnonzero(~is_square & (first >= 0) & (second >= 0))
         links, roots = _Links(first, second, forms.values).only(linking), np.sqrt(self._diagonal)
+        del first, second
         with np.errstate(over="ignore"):
-            links = links._replace(values=links.values / roots[links.first] / roots[links.second])
+            links = links._replace(
+                values=links.values / roots.take(links.first) / roots.take(links.second)
+            )
         self._blame(forms, linking[np.abs(links.values) > 1 + TOLERANCE], INDEFINITE)
         self._judge_blocks(links.only(self.status[forms.form[linking]] != INDEFINITE))
 
@@ -152,6 +160,8 @@ class Definiteness:
                 sums = sums + np.bincount(second, sizes * weights[first], count)
                 failing = group[sums > weights * (1 + TOLERANCE / 2)]
                 is_open &= np.bincount(failing, minlength=len(is_open)) > 0
+                if not is_open.any():
+                    return links.only(first[:0])
         return links.only(is_open[group[first]])
 
     def _judge_batch(self, nodes: Ints, links: _Links, counts: Ints) -> None:

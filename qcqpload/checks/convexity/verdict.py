@@ -53,17 +53,21 @@ class Convexity:
         status[self._is_two_sided] = definiteness.INDEFINITE
         status[1:][~has_lower & ~has_upper] = definiteness.SEMIDEFINITE  # a free row limits nothing
 
-        verdicts = [_VERDICTS[code] for code in status.tolist()]
         worst = _VERDICTS[status.max()]
         self.verdict: Verdict = "convex" if worst == "cone" else worst
-        self.objective: Verdict = verdicts[0]
-        names = (model.rownames[row] for row in a.qcrows.tolist())
-        self.rows: dict[str, Verdict] = dict(zip(names, verdicts[1:], strict=True))
+        self.objective: Verdict = _VERDICTS[status[0]]
+        self._status = status
         self._origin = origin_of(model)
         self.diagnostics: list[Diagnostic] = self._findings(status, kept)
 
     def __repr__(self) -> str:
         return f"<Convexity: {self.verdict}>"
+
+    @cached_property
+    def rows(self) -> dict[str, Verdict]:
+        model = self._model
+        pairs = zip(model.arguments.qcrows.tolist(), self._status[1:].tolist(), strict=True)
+        return {model.rownames[row]: _VERDICTS[code] for row, code in pairs}
 
     def direction(self, row: str | None = None) -> dict[str, float] | None:
         """A verified d with d'Qd < 0 for a quadratic row or the objective, by column name.
@@ -83,6 +87,8 @@ class Convexity:
 
     def _findings(self, status: Ints, kept: int | None) -> list[Diagnostic]:
         """The objective is never folded with rows."""
+        if status.max() < definiteness.UNDECIDED:
+            return []
         codes = np.full(len(status), "", object)
         codes[status == definiteness.UNDECIDED] = "undecided"
         if (is_nonconvex := status == definiteness.INDEFINITE).any():

@@ -5,6 +5,7 @@ Both lexers read the result, and so need to know only ASCII operators and spaces
     x − y² ≤ 4 \\ note      becomes      x -   y^2 <=  4
 """
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from qcqpload.arrays import Bytes, Ints, blocks, changes, spans, within
 from qcqpload.parse.dialects import Dialect
+from qcqpload.parse.lp.header import comments_end
 
 Text = bytes | bytearray
 
@@ -36,16 +38,22 @@ _IS_SPECIAL = np.zeros(1 << 16, bool)
 _IS_SPECIAL[[ord(char) for char in _RESPELLED]] = True
 _PAIRS = {tuple(char.encode()[:2]) for char in _RESPELLED}
 _SECOND_BYTES = {lead: [second for its, second in _PAIRS if its == lead] for lead, _ in _PAIRS}
+_OBJECTIVE = re.compile(rb"\s*(?i:m(?:in|ax)imize)\s+(?![\s:<>=^*\]])")
 _LONGEST_EXPONENT = 9  # digits
 
 
 class Cleaned(NamedTuple):
     text: Text
     pasted: Ints  # the offset of each symbol that is read as an operator
+    start: int = 0  # up to here, the text has comments that are not blanked
 
 
-def clean(source: bytes, dialect: Dialect) -> Cleaned:
-    """The text is copied only if something in it changes."""
+def clean(source: bytes, dialect: Dialect, may_skip_header: bool = False) -> Cleaned:
+    """The text is copied only if something in it changes. Most tools comment only above it."""
+    start = comments_end(source) if may_skip_header else 0
+    is_plain = start and _OBJECTIVE.match(source, start) and source.find(b"\\", start) < 0
+    if is_plain and source.isascii():
+        return Cleaned(source, np.zeros(0, np.intp), start)
     text: Text = source
     if b"\\" in source:
         _blank_comments(text := bytearray(source))

@@ -40,12 +40,19 @@ def between_statements(accepted: Container[str]) -> bool:
 
 class Lexer:
     def __init__(
-        self, text: Text, statements: Statements, report: Report, bulk: "BulkScanner | None"
+        self,
+        text: Text,
+        start: int,
+        statements: Statements,
+        report: Report,
+        bulk: "BulkScanner | None",
     ):
         self.text = text
         self.patterns = patterns(statements.dialect)
         self.section: str | None = None
-        self.previous = Token("", 0, 0)  # the last token taken; reading goes on from its end
+        self.previous = Token(
+            "", start, start
+        )  # the last token taken; reading goes on from its end
         self._statements, self._symbols = statements, statements.symbols
         self._report, self._bulk = report, bulk
         self._keyword_words = keywords.first_words()

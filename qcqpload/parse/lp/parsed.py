@@ -25,20 +25,22 @@ SMALLEST_FOR_BULK = 4096  # bytes; below, importing and starting it costs more t
 
 
 class Parsed:
-    """`source` is what was read, `text` that cleaned, and `end` where the model ends in both."""
+    """`source` is what was read, `text` that cleaned; the model lies from `start` to `end`."""
 
     def __init__(self, source: bytes, dialect: Dialect, report: Report, progress: Progress) -> None:
         self.source, self.patterns, self.report = source, patterns(dialect), report
-        self.text, pasted = clean(source, dialect)
-        bulk = None
-        if len(source) >= SMALLEST_FOR_BULK:
+        is_large, bulk = len(source) >= SMALLEST_FOR_BULK, None
+        self.text, pasted, self.start = clean(source, dialect, may_skip_header=is_large)
+        if is_large:
             from qcqpload.parse.lp.bulk.scanner import BulkScanner
 
-            bulk = BulkScanner(self.text, self.patterns, report, progress)
+            bulk = BulkScanner(self.text, self.start, self.patterns, report, progress)
         symbols = bulk.symbols if bulk else one_by_one()
         self.statements = statements = Statements(None, dialect, symbols)
         with bulk or nullcontext():
-            driver = Driver(Lexer(self.text, statements, report, bulk), statements, report)
+            driver = Driver(
+                Lexer(self.text, self.start, statements, report, bulk), statements, report
+            )
             self.end = driver.read()
         self.faults = driver.faults
         self.pasted = pasted[pasted < self.end]

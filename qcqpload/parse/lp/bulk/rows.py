@@ -109,6 +109,7 @@ class Rows:
 
     def runs(self) -> dict[str, Runs]:
         tokens, roles, uses, breaks = self._tokens, self._roles, self._uses, self._breaks
+        del self._roles  # a mask for each, which the runs would keep alive
         relation, close = roles["relation"], roles["close"]
         warnings = {"ambiguous-line": np.sort(np.concatenate(self._ambiguous))}
         opens_row, in_sum = follows(roles["side"] | roles["set_type"]), breaks.copy()

@@ -24,7 +24,7 @@ from qcqpload.parse.words.window import Window
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-CHUNK_BYTES = 1 << 20
+CHUNK_BYTES = 700_000  # at most; a chunk's arrays take some 20 times that
 _Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
 _ANALYSES: dict[str | None, _Analysis] = {
     **dict.fromkeys((*OBJECTIVES, *ROW_SECTIONS), lambda tokens: Rows(tokens).runs()),
@@ -52,7 +52,10 @@ class _Chunk:
 
 
 class BulkScanner:
-    def __init__(self, text: Text, patterns: Patterns, report: Report, progress: Progress) -> None:
+    def __init__(
+        self, text: Text, start: int, patterns: Patterns, report: Report, progress: Progress
+    ) -> None:
+        self._start = start
         self._text, self._patterns, self._report = text, patterns, report
         self._index, self._progress = name_index(patterns), progress
         self.symbols = Symbols(self._index.names, self._index.symbol)
@@ -133,5 +136,7 @@ class BulkScanner:
         return scanned.result() if scanned else self._scan(number, expected)
 
     def _scan(self, number: int, expected: _Analysis) -> _Chunk:
-        window = Window(self._text, number * self._size, (number + 1) * self._size)
+        window = Window(
+            self._text, max(number * self._size, self._start), (number + 1) * self._size
+        )
         return _Chunk(Tokens(window, self._patterns, self._index), expected)

@@ -125,7 +125,7 @@ def _look_alikes(parsed: Parsed, sieve: Sieve, is_there: Mask, is_typed: bool) -
 
 def _hyphens(parsed: Parsed) -> None:
     """`t-shirt`, where other signs have spaces and `shirt` never stands alone."""
-    text = parsed.text[: parsed.end]
+    text = parsed.text[parsed.start : parsed.end].rjust(parsed.end)
     if not re.search(rb" [-+] ", text):
         return
     compound = rb"(?<![\w(\[,])[A-Za-z]+(?:-[A-Za-z]+)+(?![\w(\[-]| *:)"
