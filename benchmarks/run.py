@@ -2,6 +2,7 @@
 
 import argparse
 import importlib.util
+import itertools
 import json
 import lzma
 import math
@@ -19,7 +20,7 @@ import numpy as np
 from models import SHAPES, write_model
 from readers import PACKAGES
 from spellings import SPELLINGS, spelled
-from styles import STYLES
+from styles import STYLES, write_by
 
 import qcqpload
 from qcqpload.formats import FORMATS
@@ -97,10 +98,12 @@ class Bench:
         yield from self._race(map(self.model, SHAPES))
 
     def mps(self) -> Table:
-        """As `race`, on the MPS that qcqpload writes for them"""
-        paths = [self.model(shape).with_suffix(".mps") for shape in SHAPES]
-        for path in paths:
-            qcqpload.load(path.with_suffix(".lp")).save(path)
+        """As `race`, on the MPS that each solver writes for them"""
+        paths = []
+        for source, solver in itertools.product(map(self.model, SHAPES), SOLVERS):
+            paths.append(path := source.with_name(f"{source.stem}-{solver}.mps"))
+            if not path.exists():
+                write_by(solver, source, path)
         yield from self._race(paths)
 
     def styles(self) -> Table:

@@ -1,6 +1,7 @@
 """The same models as other tools write them, and as people save them."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from readers import READERS
@@ -68,12 +69,16 @@ def _by_pulp(source: Path, target: Path) -> None:
     theirs.writeLP(str(target))
 
 
+def write_by(solver: str, source: Path, target: Path) -> None:
+    problem = READERS[solver]()(str(source))
+    if solver == "Xpress":
+        problem.writeProb(str(target), "l" if target.suffix == ".lp" else "")
+    else:
+        problem.write(str(target))
+
+
 STYLES = {
-    "by Xpress": lambda source, target: READERS["Xpress"]()(str(source)).writeProb(
-        str(target), "l"
-    ),
-    "by CPLEX": lambda source, target: READERS["CPLEX"]()(str(source)).write(str(target)),
-    "by Gurobi": lambda source, target: READERS["Gurobi"]()(str(source)).write(str(target)),
+    **{f"by {name}": partial(write_by, name) for name in ("Xpress", "CPLEX", "Gurobi")},
     "by Pyomo": _by_pyomo,
     "by PuLP": _by_pulp,
     "CRLF and comments": _edited(

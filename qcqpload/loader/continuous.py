@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Letters, changes, owners, spans
+from qcqpload.arrays import Floats, Ints, Letters, changes, offsets, owners, spans
 from qcqpload.arrays.sorting import is_ascending, stable_order, sum_by_keys
 from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require
@@ -32,9 +32,9 @@ def require_uncrossed(lower: Floats, upper: Floats) -> None:
         raise refuse(f"dlb[{j}] is {lower[j]}, above dub[{j}], which is {upper[j]}")
 
 
-def narrow(offsets: Ints) -> Ints:
+def narrow(starts: Ints) -> Ints:
     """C ints where they suffice, else the 64-bit type of the `...64` functions."""
-    return offsets.astype(np.int32 if offsets.max(initial=0) <= LARGEST_INT else np.int64)
+    return starts.astype(np.int32 if starts.max(initial=0) <= LARGEST_INT else np.int64)
 
 
 def _rows(given: Arguments, nrow: int) -> tuple[Letters, Floats, Floats]:
@@ -74,8 +74,9 @@ def _linear(given: Arguments, ncol: int, nrow: int) -> tuple[Ints, Ints, Floats]
     if not np.isfinite(values).all():
         k = int(np.argmin(np.isfinite(values)))
         raise refuse(f"dmatval adds up to {values[k]} in column {cols[k]}, row {rows[k]}")
-    starts = cols.searchsorted(np.arange(ncol + 1, dtype=np.int32))
-    return narrow(starts), rows, values
+    if len(values) < counts.sum():
+        counts = np.bincount(cols, minlength=ncol)
+    return narrow(offsets(counts)), rows, values
 
 
 def _column_spans(given: Arguments, ncol: int, size: int) -> tuple[Ints, Ints]:

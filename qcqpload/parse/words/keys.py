@@ -45,9 +45,11 @@ def hashes(keys: Words) -> Words:
     """A hash of each key, whose high bits are the good ones."""
     mixed = keys >> np.uint64(32)
     mixed ^= keys
+    if (width := keys.shape[1]) > 2:
+        return mixed @ _MULTIPLIERS[:width]
     total: Words = mixed[:, 0] * _MULTIPLIERS[0]
-    for k in range(1, keys.shape[1]):
-        total += mixed[:, k] * _MULTIPLIERS[k]
+    if width == 2:
+        total += mixed[:, 1] * _MULTIPLIERS[1]
     return total
 
 

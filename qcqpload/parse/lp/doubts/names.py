@@ -149,7 +149,7 @@ def _not_meant(
 ) -> Iterator[tuple[int, tuple[str, str | None]]]:
     """Each doubtful symbol, with the cause and a hint for where no mend is found."""
     octets, marks = np.frombuffer(parsed.text, np.uint8), _PUNCTUATION.encode()
-    unbalanced = sieve.unbalanced(b"()") | sieve.unbalanced(b"{}")
+    unbalanced = sieve.unbalanced()
     glued = sieve.starting_with(b"_O")
     glued[glued] = octets.take(mentions[glued] - 1, mode="clip") - np.uint8(ord("0")) < 10
     signs = [sieve.with_comma_outside_subscripts(), sieve.called(FUNCTIONS)]

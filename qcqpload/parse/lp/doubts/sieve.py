@@ -1,10 +1,14 @@
 """Ask something of every name at once, so that only a few need a closer look."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cached_property
 
 import numpy as np
 
 from qcqpload.arrays import Bytes, Ints, Mask
+
+_NO_MARKS = bytes(range(256)).translate(None, b"()[]{},\n")
+_LONGEST_SHAPE = 200
 
 
 class Sieve:
@@ -39,25 +43,35 @@ class Sieve:
             found[k] = self.names[k].lower() in words
         return found
 
-    def unbalanced(self, pair: bytes) -> Mask:
-        opening, closing = self._places(pair[:1]), self._places(pair[1:])
-        if not len(opening) + len(closing):
-            return self._owning(opening)
-        surplus = opening.searchsorted(self._ends) - closing.searchsorted(self._ends)
-        found: Mask = np.diff(surplus, prepend=0) != 0
-        return found
+    def unbalanced(self) -> Mask:
+        """In parentheses or braces."""
+        return self._by_shape(
+            lambda s: s.count(b"(") != s.count(b")") or s.count(b"{") != s.count(b"}")
+        )
 
     def with_comma_outside_subscripts(self) -> Mask:
-        commas = self._places(b",")
-        owners = self._ends.searchsorted(commas)
-        for pair in (b"()", b"[]", b"{}") if len(commas) else ():
-            depth = np.zeros(len(commas), np.intp)
-            for step, mark in ((1, self._places(pair[:1])), (-1, self._places(pair[1:]))):
-                depth += step * (
-                    mark.searchsorted(commas) - mark.searchsorted(self._starts[owners])
-                )
-            commas, owners = commas[depth <= 0], owners[depth <= 0]
-        return self._owning(commas)
+        def has_one(shape: bytes) -> bool:
+            heads = (shape[:k] for k, byte in enumerate(shape[:_LONGEST_SHAPE]) if byte == ord(","))
+            pairs = b"()", b"[]", b"{}"
+            return any(all(head.count(a) <= head.count(b) for a, b in pairs) for head in heads)
+
+        return self._by_shape(has_one)
+
+    def _by_shape(self, test: Callable[[bytes], bool]) -> Mask:
+        """A name's shape is its brackets and commas: `(,)`. Many names have few shapes."""
+        found = set(filter(test, self._distinct_shapes))
+        if not found:
+            return np.zeros(len(self._ends), bool)
+        return np.fromiter(map(found.__contains__, self._shapes), bool, len(self._ends))
+
+    @cached_property
+    def _shapes(self) -> list[bytes]:
+        marks = self._joined.translate(None, _NO_MARKS)
+        return marks.split(b"\n") if len(marks) > len(self._ends) else []
+
+    @cached_property
+    def _distinct_shapes(self) -> set[bytes]:
+        return set(self._shapes)
 
     def called(self, words: Iterable[str]) -> Mask:
         """Whether the name may be one of the words, followed by a `(`."""
