@@ -25,6 +25,7 @@ def add_columns(meaning: Meaning, apexes: Ints) -> None:
     symbols, offsets = records.columns["column"], records.columns["offset"]
     s.symbols.use_all(symbols, offsets)
     _report_split(meaning)
+    _doubt_last_column(meaning)
     is_marked = np.zeros(len(meaning.is_column), bool)
     opens = np.append(False, records.integer_markers["opens"] > 0)
     is_marked[symbols[opens[records.integer_markers["offset"].searchsorted(offsets)]]] = True
@@ -81,6 +82,18 @@ def _report_split(meaning: Meaning) -> None:
 
     if len(table) > meaning.is_column.sum():
         meaning.report.add_each("split-column", repeated("sum", table["column"])[0], describe)
+
+
+def _doubt_last_column(meaning: Meaning) -> None:
+    """Without their heading, the lines of RHS are a sound column."""
+    records = meaning.records
+    if not len(records.columns) or any(heading.kind == "RHS" for heading in records.headings):
+        return
+    symbol, offset = records.columns["column"][-1], records.columns["offset"][-1]
+    if records.column_names.names[symbol].lower().rstrip("0123456789_") == "rhs":
+        message = f"{meaning.column_name(symbol)} is read as a column, and every right side as 0"
+        hint = "if these are the right sides, add a line `RHS` above them"
+        meaning.report.add("doubtful-name", offset, message, hint)
 
 
 class _Lines:

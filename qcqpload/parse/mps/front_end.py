@@ -8,7 +8,7 @@ from qcqpload.diagnostics.report import Report
 from qcqpload.parse import Progress, dialects
 from qcqpload.parse.mps import columns, quadratic, rows, sets
 from qcqpload.parse.mps.meaning import Meaning
-from qcqpload.parse.mps.sections import SectionReader
+from qcqpload.parse.mps.sections import SENSES, SectionReader
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import Symbols
 
@@ -49,12 +49,10 @@ def _statements(
     for heading, lines in meaning.listed("NAME")[:1]:
         s.probname = " ".join(word for _, word in heading[1:]).removesuffix(" FREE") or None
         for line in lines[:1]:
-            report.add(
-                "missing-section",
-                line[0][0],
-                "this line stands in no section",
-                "is `ROWS` missing?",
-            )
+            offset, word = line[0]
+            is_sense = word.upper() in SENSES
+            hint = "add a line `OBJSENSE` above it" if is_sense else "is `ROWS` missing?"
+            report.add("missing-section", offset, "this line stands in no section", hint)
     rows.set_sense(meaning, comments)
     rows.add_rows(meaning)
     quadratic.add_matrices(meaning)

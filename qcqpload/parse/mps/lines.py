@@ -217,7 +217,10 @@ class LineReader:
     def _require(self, first: Ints, counts: Ints, fits: Mask, form: str) -> Mask:
         def describe(k: int) -> Finding:
             message = f"this line has {counted(int(counts[k]), 'field')}, but needs {form}"
-            return Finding(self._fields.offset(first[k]), message)
+            words = map(self._fields.text, range(first[k], first[k] + min(counts[k], 9)))
+            marks = (word for word in words if word.startswith((b"#", b"//", b"\\", b"%", b"$")))
+            hint = "a comment has its own line, and starts with `*`; a number has no `$`"
+            return Finding(self._fields.offset(first[k]), message, hint if any(marks) else None)
 
         if not fits.all():
             self._report.add_each("syntax", np.flatnonzero(~fits), describe)
@@ -266,6 +269,9 @@ def _no_number(text: bytes) -> tuple[str, str, str | None]:
             f"{quoted(text)} has a comma in it, where Gurobi stops reading",
             hint,
         )
+    if text.startswith(("−".encode(), "–".encode())) and not np.isnan(number(text[3:])):
+        message = f"{quoted(text)} begins with a typographic dash"
+        return "bad-number", message, f"type {quoted(b'-' + text[3:])}"
     with_letter = re.sub(rb"(?<=[0-9.])(?=[-+][0-9]+$)", b"e", text)
     hint = f"if it has an exponent, write {quoted(with_letter)}"
     message = f"expected a number, found {quoted(text)}"

@@ -1,6 +1,7 @@
 """Sort the lines of a text into sections, and have each section's lines read into records."""
 
 import difflib
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -15,7 +16,7 @@ from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse import Progress
 from qcqpload.parse.mps.fields import Fields
 from qcqpload.parse.mps.lines import LineReader
-from qcqpload.parse.mps.records import QUADRATIC, Listing, Records
+from qcqpload.parse.mps.records import BOUND_TYPES, QUADRATIC, Listing, Records
 from qcqpload.parse.statements import Heading
 
 CHUNK_BYTES = 1 << 22
@@ -35,6 +36,7 @@ _FEATURES = {
 }
 _KINDS = ("", *_PLAIN, *_LISTED, *QUADRATIC, *_FEATURES, "?")
 _CODES = {kind: code for code, kind in enumerate(_KINDS) if kind.isalpha()}
+_BOUND_CODES = dict.fromkeys(BOUND_TYPES, 1)
 _UNKNOWN = len(_KINDS) - 1
 _IS_QUADRATIC = np.array([kind in QUADRATIC for kind in _KINDS])
 SENSES = {
@@ -138,9 +140,36 @@ class SectionReader:
             self._section = close[0] if close and close[0] in _PLAIN else kind
 
     def _read_lines(self, fields: Fields, reader: LineReader, lines: Ints, kinds: Ints) -> None:
-        section, records, data = self._section, self.records, lines[kinds == 0]
-        if section in QUADRATIC:
+        data = lines[kinds == 0]
+        if self._section in QUADRATIC:
             reader.matrices(lines[kinds > 0], kinds[kinds > 0] - _CODES[QUADRATIC[0]])
+        if found := self._missing_heading(fields, data):
+            position, kind = found
+            self._read_data(fields, reader, data[:position])
+            offset = fields.offset(fields.first[data[position]])
+            message = f"this line belongs under {kind}, but that heading is missing"
+            self._report.add("missing-section", offset, message, f"add a line `{kind}` above it")
+            self.records.headings.append(Heading(kind, offset, offset, len(self.records.rows)))
+            self._section, data = kind, data[position:]
+        self._read_data(fields, reader, data)
+
+    def _missing_heading(self, fields: Fields, data: Ints) -> tuple[int, str] | None:
+        """The first line that fits only a section which the file never opens, and that section."""
+        if self._section == "ROWS":
+            kind, lines = "COLUMNS", np.flatnonzero(np.isin(fields.counts[data], (3, 5)))
+            lines = lines[~np.isnan(fields.values[fields.first[data[lines]] + 2])]
+        elif self._section in ("COLUMNS", "RHS", "RANGES"):
+            kind, lines = "BOUNDS", np.flatnonzero(fields.counts.take(data) == 4)
+            lines = lines[fields.meanings(fields.first[data[lines]], _BOUND_CODES) > 0]
+            lines = lines[np.isnan(fields.values[fields.first[data[lines]] + 1])]
+        else:
+            return None
+        if not len(lines) or re.search(rb"(?im)^\s{0,9}%s\s" % kind.encode(), self._text):
+            return None
+        return int(lines[0]), kind
+
+    def _read_data(self, fields: Fields, reader: LineReader, data: Ints) -> None:
+        section, records = self._section, self.records
         if not len(data):
             return
         if section in ROW_SECTIONS:
