@@ -83,7 +83,7 @@ def _report_strays(
         offset, name = stray
         keyword = nearest_keyword(name.encode())
         meant = nearest_name(name, columns.names) or (keyword and keyword.title())
-        keep = f"to keep it, add {quoted('+ 0 ' + name)} to the objective"
+        keep = f"if it is a column, add {quoted('+ 0 ' + name)} to the objective; else remove it"
         hint = f"did you mean {quoted(meant)}?" if meant else keep
         return Finding(
             offset, f"{quoted(name)} is in no row and not in the objective, so it is ignored", hint

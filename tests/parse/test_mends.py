@@ -63,6 +63,15 @@ FIXES = [
     (lp, "1. x >= 1\n 2. x - y <= 4", "x >= 1\n x - y <= 4", "list numbers"),
     (lp, "x >= 1\n #note\n - y >= -4", "x >= 1\n \\note\n - y >= -4", "no comment"),
     (lp, "labour hours: x <= 4", "labour_hours: x <= 4", "no space"),
+    (lp, "c: x <= 10 200", "c: x <= 10200", "valid number"),
+    (lp, "c: x <= 30 -- capacity", "c: x <= 30 \\ capacity", "no comment"),
+    (lp, "c: x <= 30 % capacity", "c: x <= 30 \\ capacity", "no comment"),
+    (lp, "c: x + 2\\,y\n + z <= 30", "c: x + 2 y\n + z <= 30", "LaTeX"),
+    (objective, "4\\,x\\;+ 7\\,y", "4 x + 7 y", "LaTeX"),
+    (lp, "x <= 3 y\n - x + y <= 12", "x - 3 y <= 0\n - x + y <= 12", "right side"),
+    (lp, "- x + y <= 3\n - cap: y <= 4", "x + y <= 3\n cap: y <= 4", "bullets"),
+    (lp, "(i) x <= 3\n (ii) -y <= 4", " x <= 3\n  -y <= 4", "list number"),
+    (str, lp().replace("Subject To", "Subject To the constraints:"), lp(), "no words follow"),
     (bounds, "0 <= x, y <= 5", "0 <= x <= 5\n 0 <= y <= 5", "comma"),
     (lp, "4 >= x\n y <= 1", "x <= 4\n y <= 1", "right side"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "no relation"),
@@ -99,6 +108,24 @@ CHOICES = [
     (lp("c: [ x^2 + 2 xy ] <= 4"), "linear-in-bracket", "`x * y`"),
     (lp("c: [ a2 + b2 ] <= 4"), "linear-in-bracket", "`a^2`"),
     (lp("c: x <= 5%"), "syntax", "percentage"),
+    (lp("c: x <= 40 % y"), "syntax", "percentage"),
+    (objective("5 % steel + 7 % wood"), "syntax", "percentage"),
+    (lp("c: x <= 5k"), "syntax", "in full"),
+    (bounds("x <= 2 million"), "syntax", "in full"),
+    (bounds("x <= 2 tons"), "unfinished", "single number"),
+    (lp("c: x + y = 10-20"), "syntax", "for a range"),
+    (lp("c: 1 200 x <= 4"), "missing-sign", "one number"),
+    (lp("c: 1O x <= 4"), "bad-number", "letter O"),
+    (lp("c: 3 x steel <= 4", objective="steel"), "syntax", "if it means times"),
+    (lp("c: x ! = 4"), "syntax", "no relation"),
+    (lp("*c: x <= 4"), "syntax", "leave the row out"),
+    (lp("c: x <= 4\n y free"), "syntax", "`Bounds`"),
+    (lp("x + y <=\n 2 x - y >= 1"), "ambiguous-line", "lacks its right side"),
+    (lp("x <= 30 kg\n - x + y <= 12"), "variable-on-right", "is a unit"),
+    (lp("c: steel <= 4", rest="Bounds\n steel integer"), "syntax", "`Generals`"),
+    (lp("c: steel <= 4", rest="Bounds\n steel continuous"), "syntax", "remove the line"),
+    (objective("x + y -> max"), "syntax", "no sense"),
+    (lp(sense="Maximin"), "misspelled-section", "`Minimize` or `Maximize`"),
     (lp("c: plant-1 + x <= 4"), "constant-on-left", "part of a name"),
     (lp("c: x <= y <= 4"), "syntax", "`x - y <= 0` and `y <= 4`"),
     (objective("[ x^2 ]"), "objective-divisor", "`[ x^2 ] / 2`; for all of it, write `[ 2 x^2 ]"),
@@ -118,6 +145,8 @@ CHOICES = [
     (objective("sqrt(x) + y"), "doubtful-name", "functions"),
     (lp("c: |x - y| <= 4"), "doubtful-name", "absolute value"),
     (objective("2 t-shirt + x + y"), "doubtful-name", "`t` minus `shirt`"),
+    (lp("c: 1.5D+2 x <= 4"), "doubtful-name", "`1.5e+2`"),
+    (lp("c: 1.5 e-3 x <= 4"), "doubtful-name", "`1.5e-3`"),
     (objective("1Ox + x + y"), "doubtful-name", "letter O"),
     (lp("c: steel + Steel >= 1"), "look-alike-name", "letter case"),
     (lp("c: x >= 1\n Page 3 of 7\n d: y >= 1"), "syntax", "no operator"),
@@ -150,6 +179,7 @@ def test_without_one_sure_reading_nothing_changes(text, code, words):
         lp("c: x(1,2) + x_1,2 + a.b + x' + _y + 2 _z + p(a)#0 + exp(1) + X + λ + ρ + p >= 1"),
         lp("c: gain-cost + x >= 1\n d: gain + cost <= 4"),
         lp("c: t/0 + t/1 + t/2 + с + ~x >= 1"),
+        lp("c: 3d+2e + 2 d - 3 x >= 1 \\, as agreed in May"),
         lp("1. x + 2. y >= 1\n 2. x + 1. y >= 1"),
         lp("c: x >= 1 \\sum of all\n \\times are in hours\n d: x \\ \\cdot\n + y >= 1")
         + "\\ bye\n",
@@ -166,9 +196,8 @@ def test_names_and_comments_that_are_meant_are_left_alone(text):
 )
 def test_a_name_is_not_taken_for_its_sibling(stray, meant):
     (found,) = diagnostics(lp(rest=f"Bounds\n {stray} <= 1", objective="flow_3 + ship(north)"))
-    assert found.hint == (
-        f"did you mean `{meant}`?" if meant else f"to keep it, add `+ 0 {stray}` to the objective"
-    )
+    keep = f"if it is a column, add `+ 0 {stray}` to the objective; else remove it"
+    assert found.hint == (f"did you mean `{meant}`?" if meant else keep)
 
 
 def school(chance, degree, depth=0):

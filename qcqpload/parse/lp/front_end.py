@@ -40,7 +40,7 @@ def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) 
     if parsed.faults:
         from qcqpload.parse.lp.faults.findings import report_faults
 
-        report_faults(parsed.faults, parsed.mender, report)
+        report_faults(parsed)
     settle(parsed)
     return statements
 
@@ -53,7 +53,7 @@ def _without_debris(first: Parsed, dialect: dialects.Dialect) -> Parsed:
     parsed, report, scrubbed = first, first.report, list[Fault]()
     for remaining in reversed(range(_PASSES)):
         seen: set[int] = set()
-        found = [debris_of(parsed.source, *faulty, seen) for faulty in parsed.faults]
+        found = [debris_of(parsed, *faulty, seen) for faulty in parsed.faults]
         fixable = layout.faulty_list(parsed) or [d for each in found for d in each if d.edits]
         if not fixable or not remaining:
             break

@@ -25,6 +25,7 @@ FEATURES = {
     "nlp data": "nonlinear formulas",
 }
 FUNCTIONS = ("sqrt", "sqr", "abs", "log", "ln", "exp", "sin", "cos", "pow", "max", "min", "sum")
+LIST_LETTERS = "(?:[a-h]|i{1,3}|iv|vi{1,3}|ix)"  # `(v)` and `(x)` are more often columns
 
 NOTHING_MORE = re.compile(rb"[\s\0\x1a]*\Z")  # DOS ends a file with Ctrl-Z
 _COLON = re.compile(rb"\s*:")

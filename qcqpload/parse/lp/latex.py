@@ -4,7 +4,7 @@ SPELLINGS = {
     **dict.fromkeys([b"cdot", b"times", b"ast"], b"*"),
     **dict.fromkeys([b"le", b"leq", b"leqslant"], b"<="),
     **dict.fromkeys([b"ge", b"geq", b"geqslant"], b">="),
-    **dict.fromkeys([b"quad", b"qquad"], b" "),
+    **dict.fromkeys([b"quad", b"qquad", b",", b";"], b" "),
     **dict.fromkeys([b"left", b"right", b""], b""),
     b"lt": b"<",
     b"gt": b">",
@@ -18,5 +18,6 @@ COMMAND = (
     rb"(?:left|right)(?=[][()|])|(?:frac|sqrt|sum|prod|text|mathrm|mathit|begin|end)(?=[_^{])|"
     rb"(?:alpha|beta|gamma|delta|lambda|mu|sigma|theta|pi|rho)"
     rb"(?= *(?:$|[-+<>=^_*\\])| \w{1,3}\b *(?:$|[-+<>=^_]))"
-    rb"|(?<=\w\\)(?=_))(?![A-Za-z])"  # Markdown's `x\_1`
+    rb"|[,;](?= *(?:[-+(\\]|(?:[0-9.]+ *)?\w+ *(?:$|[-+<>=^*\\])))"
+    rb"|(?<=\w\\)(?=_))(?:(?<![A-Za-z])|(?![A-Za-z]))"  # Markdown's `x\_1`
 )

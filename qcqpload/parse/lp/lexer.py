@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
 _NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
+_SIDE_BELOW = re.compile(rb"[<>=][ \t\r]*\n[-+\s]*[0-9.]+ *\Z")
 _RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
 
 
@@ -225,12 +226,10 @@ class Lexer:
             self.text, token.start
         ):
             message = "a second row starts here, on the line of the first and without a name"
-            self._report.add(
-                "ambiguous-line",
-                token.start,
-                message,
-                "if these are two rows, give each its own line",
-            )
+            hint = "if these are two rows, give each its own line"
+            if _SIDE_BELOW.search(self.text, max(token.start - 200, 0), token.start):
+                hint = f"if the row above lacks its right side, add that; {hint}"
+            self._report.add("ambiguous-line", token.start, message, hint)
         else:
             token.type = INVALID
 

@@ -58,6 +58,14 @@ class Parsed:
         above = [heading.kind for heading in self.statements.headings if heading.start <= offset]
         return above[-1] if above else None
 
+    def is_column(self, name: bytes) -> bool:
+        """Whether a sound statement has the name."""
+        return name in self._stored_names
+
+    @cached_property
+    def _stored_names(self) -> set[bytes]:
+        return self.statements.stored_names()
+
     def mender(self) -> "Mender":
         return self._mender
 

@@ -15,6 +15,7 @@ _NUMBERED = (
     rb"(?![^\n]*(?:[0-9]\.|\([0-9]+\)) +[A-Za-z])"  # unless the line spells coefficients so
 )
 _DASHED = rb"(?:\s*\n- [^\n:<>=]*[<>=][^\n]*){3,}\s*"
+_BULLETED = rb"\n([ \t]*)- [^\n<>=]*[<>=][^\n]*(?:\n\1- [^\n<>=]*[<>=][^\n]*)+"
 _LIST_REACH = 8192  # bytes below `Subject To` in which a list begins
 
 
@@ -28,8 +29,8 @@ def doubt_layout(parsed: Parsed) -> None:
 
 
 def faulty_list(parsed: Parsed) -> list[Fault]:
-    """The list numbers as one error, if a row is faulty. They are only safe to remove together."""
-    if not (numbers := _list_numbers(parsed)):
+    """A list's markers as one error, if a row is faulty. They are only safe to remove together."""
+    if not (numbers := _list_numbers(parsed) or _bullets(parsed)):
         return []
     starts = [edit.start for edit in numbers.edits]
     is_hit = any(
@@ -61,6 +62,18 @@ def _list_numbers(parsed: Parsed) -> Finding | None:
     return Finding(edits[0].start, message, "remove them", edits)
 
 
+def _bullets(parsed: Parsed) -> Finding | None:
+    """A dash before a row's name is a bullet, and so are those of the rows next to it."""
+    start, _ = _rows_span(parsed)
+    for block in re.compile(_BULLETED).finditer(parsed.text, start, start + _LIST_REACH):
+        if start and re.search(rb"\n[ \t]*- +[^\s:]+:", block[0]):
+            dashes = re.compile(rb"\n[ \t]*(- )").finditer(parsed.text, *block.span())
+            edits = [Replacement(*dash.span(1), b"") for dash in dashes]
+            message = "the dashes that begin these rows are the bullets of a list"
+            return Finding(edits[0].start, message, "remove them", edits)
+    return None
+
+
 def _dashes(parsed: Parsed) -> None:
     start, end = _rows_span(parsed)
     if end - start < _LIST_REACH and re.compile(_DASHED).fullmatch(parsed.text, start, end):
@@ -87,6 +100,9 @@ def _latex_comments(parsed: Parsed) -> None:
             finding = debris_at(parsed, found.start()) or Finding(found.start(), message, hint)
             parsed.report.add("latex-comment", *finding)
             parsed.unsettled.append(found.start())
+            if parsed.section_at(found.start()) in keywords.ROW_SECTIONS:
+                rows = parsed.statements.rows["offset"]
+                parsed.doubted_rows.append(int(rows.searchsorted(found.start())) - 1)
 
 
 def _after_end(parsed: Parsed) -> None:
@@ -113,7 +129,8 @@ def debris_at(parsed: Parsed, start: int, end: int | None = None) -> Finding | N
     from qcqpload.parse.lp.mends.debris import debris_in, lines_of
 
     for line in lines_of(parsed.source, start, start):
-        for fault, stop in debris_in(parsed.source, *line, parsed.section_at(start)):
+        section = parsed.section_at(start)
+        for fault, stop in debris_in(parsed.source, *line, section, parsed.is_column):
             if fault.offset < (end or start + 1) and stop > start:
                 return Finding(*fault[1:5])
     return None

@@ -12,7 +12,7 @@ from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding
 from qcqpload.parse.lp.doubts.layout import debris_at
 from qcqpload.parse.lp.doubts.sieve import Sieve
-from qcqpload.parse.lp.keywords import FUNCTIONS
+from qcqpload.parse.lp.keywords import FUNCTIONS, LIST_LETTERS
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import OBJECTIVE
 from qcqpload.parse.symbols import UNUSED
@@ -53,6 +53,7 @@ def doubt_names(parsed: Parsed) -> None:
     _labels(parsed, s.set_names, s.sets["offset"])
     _labels(parsed, [s.objective_name or ""], np.array([s.objective_offset]))
     _exponents(parsed)
+    _split_exponents(parsed, sieve, mentions)
 
 
 def _labels(parsed: Parsed, names: list[str], offsets: Ints) -> None:
@@ -223,6 +224,8 @@ def _stray_mark(parsed: Parsed, name: str, offset: int) -> str | None:
     is_first = re.search(rb"\n[ \t]*\Z", before) and not re.search(rb"[-+:]\s*\Z", before)
     if is_first and name[0].encode() in _COMMENT_MARKS and name[1:2].isalpha():
         return f"`{name[0]}` starts no comment in this format"
+    if is_first and re.fullmatch(rf"\({LIST_LETTERS}\)", name):
+        return "the format has no list numbers"
     if name[-1] == "!" and parsed.text.startswith(b"=", offset + len(name.encode())):
         return "`!=` is no relation"
     return None
@@ -260,7 +263,7 @@ def _report_statements(
         elif not reported.issuperset(symbols):
             parsed.report.add("doubtful-name", start, "")
         reported.update(symbols)
-    parsed.doubted_rows = list(uses)
+    parsed.doubted_rows += uses
     rest = sorted(causes.keys() - reported, key=mentions.__getitem__)
     parsed.report.add_each("doubtful-name", rest, lambda k: describe(k, int(mentions[k]), None))
     s.skipped_in_rows.update(
@@ -311,3 +314,16 @@ def _exponents(parsed: Parsed) -> None:
 
     found = [number for number in numbers if number and number[1].decode() in used] if used else []
     parsed.report.add_each("doubtful-name", found, describe)
+
+
+def _split_exponents(parsed: Parsed, sieve: Sieve, mentions: Ints) -> None:
+    """`1.5D+2 x` and `1.5 e-3 x`, where the letter first stands."""
+    for k in np.flatnonzero(sieve.among("de") & (mentions != UNUSED)).tolist():
+        offset = int(mentions[k])
+        size = re.search(rb"[0-9][0-9.]* ?\Z", parsed.text[max(offset - 40, 0) : offset])
+        power = re.compile(rb"[-+][0-9]+(?= +[A-Za-z])").match(parsed.text, offset + 1)
+        if size and power:
+            number = bytes(size[0].rstrip() + b"e" + power[0])
+            message = f"{quoted(sieve.names[k])} is read as a column here, and not as an exponent"
+            hint = f"for a number, write {quoted(number)}; else put spaces around the sign"
+            parsed.report.add("doubtful-name", offset, message, hint)

@@ -131,6 +131,10 @@ def _bad_label(site: Site) -> Fault | None:
     if not (site.in_rows or site.in_objective):
         return None
     start, line = site.line(site.token.start)
+    heading = keywords.pattern(site.patterns).match(line)
+    if heading and start + heading.end() <= site.statement:
+        rest = line[heading.end() :].lstrip()
+        start, line = start + len(line) - len(rest), rest
     name, colon, _ = line.partition(b":")
     if not (colon and name) or site.patterns.label.match(line):
         return None
@@ -186,6 +190,9 @@ def _unfinished(site: Site) -> Fault | None:
     if site.in_rows and previous.type in ENDS_TERM:
         message = f"this row ends without a relation and a right side, before {found}"
         return Fault("unfinished", previous.start, message, cut_short)
+    if site.section == "BOUNDS" and site.line(site.statement)[0] < site.statement and not cut_short:
+        message = "a bound's side must be a single number"
+        return Fault("unfinished", site.statement, message, _FORMS["BOUNDS"])
     message = f"expected {_expected(site)} after {site.cite(previous)}, found {found}"
     return Fault("unfinished", previous.start, message, cut_short or _FORMS.get(site.section or ""))
 
@@ -238,6 +245,8 @@ def _bad_term(site: Site) -> Fault | None:
     if token.type == "OPEN" and previous.type == "NAME" and previous.end == token.start:
         return Fault("bad-name", token.start, f"the subscript of {before} is not closed")
     hint = "put `+` or `-` between terms"
+    if previous.type == token.type == "NUMBER" and not site.starts_line:
+        hint = f"if they are one number, write it in decimal without a space; otherwise {hint}"
     if previous.type == token.type == "NAME" and not site.starts_line:
         if site.bracket:
             hint += f", or `*` between factors: `{before[1:-1]} * {after[1:-1]}`"

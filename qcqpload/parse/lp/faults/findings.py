@@ -1,30 +1,29 @@
 """Report the faulty statements, each with what its author meant where that can be found."""
 
-from collections.abc import Callable
 from itertools import groupby
 
 from qcqpload import limits
-from qcqpload.diagnostics.report import Report
 from qcqpload.parse.lp.faults.site import Fault, Passage
 from qcqpload.parse.lp.mends.debris import debris_in, lines_of
-from qcqpload.parse.lp.mends.mender import Mender
+from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import COLUMN_TYPES
 
 _SURE_CAUSES = ("bad-degree", "unfinished", "variable-on-right")  # with or without parentheses
 _BEYOND_DEBRIS = ("unsupported", "limit")
 
 
-def debris_of(source: bytes, fault: Fault, passage: Passage, seen: set[int]) -> list[Fault]:
+def debris_of(parsed: Parsed, fault: Fault, passage: Passage, seen: set[int]) -> list[Fault]:
     """What is on the lines of one faulty statement, but for those that were `seen`."""
     if fault.code in _BEYOND_DEBRIS or fault.is_fatal:
         return []
     start = max(min(passage.start, fault.offset), fault.offset - limits.MAX_MENDED)
     end = min(max(passage.end, fault.offset), fault.offset + limits.MAX_MENDED)
     found = []
-    for line in lines_of(source, start, end):
+    for line in lines_of(parsed.source, start, end):
         if line[0] not in seen:
             seen.add(line[0])
-            in_line = [each.fault for each in debris_in(source, *line, passage.section)]
+            debris = debris_in(parsed.source, *line, passage.section, parsed.is_column)
+            in_line = [each.fault for each in debris]
             for _, (first, *others) in groupby(in_line, key=lambda fault: fault.message):
                 edits = [edit for each in (first, *others) for edit in each.edits]
                 found.append(first._replace(edits=edits))
@@ -35,13 +34,12 @@ def debris_of(source: bytes, fault: Fault, passage: Passage, seen: set[int]) -> 
     return found
 
 
-def report_faults(
-    faults: list[tuple[Fault, Passage]], mender: Callable[[], Mender], report: Report
-) -> None:
-    for fault, passage in faults:
+def report_faults(parsed: Parsed) -> None:
+    report = parsed.report
+    for fault, passage in parsed.faults:
         has_terms = passage.section not in (None, "RANGES", "SETS", *COLUMN_TYPES)
         if fault.may_be_algebra and has_terms and report.room(fault.code):
-            cause, hint, edits = mender().reread(passage)
+            cause, hint, edits = parsed.mender().reread(passage)
             if cause and (hint or fault.code not in _SURE_CAUSES):
                 fault = Fault("syntax", fault.offset, cause)
             fault = fault._replace(hint=hint or fault.hint, edits=edits)

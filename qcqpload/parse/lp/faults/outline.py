@@ -18,6 +18,7 @@ _OTHER_WORDS = {
 _FUNCTION = rb"(?i:max|min|abs|and|or|norm|pwl|poly|pow|exp|log|sin|cos|tan|sqrt|nl)\w{0,4}\s+\(\s"
 _MODEL_LINE = re.compile(rb"(?i)\n[ \t]*(?:m(?:in|ax)imize\s|subject to\s|m(?:in|ax)[ \t\r]*\n)")
 _OBJECTIVE_LINE = re.compile(rb"(?i)[^\n:]*\n\s*(m(?:in|ax)imize)\s")
+_SURE_SENSE = rb"(?i)(?!maximin|minimax|minmax|maxmin)m(?:in|ax|[nx]im|iim|aim)"
 _TITLE_REACH = 65_536
 _ABOVE = "text stands above the model's first section", "start a comment with `\\`"
 _NO_CALL = "no Xpress load call can carry"
@@ -30,10 +31,16 @@ def nearest_keyword(line: bytes) -> str | None:
     words = " ".join(line.decode().rstrip(":").lower().split())
     known = [word for word, kind in keywords.kinds().items() if kind not in (UNSUPPORTED, "RANGES")]
     if " " in words:  # `x integer` is a faulty statement, not a faulty heading
-        known = [word for word in known if word[0] == words[0]]
+        first = words.split()[0]
+        known = [word for word in known if _begin_alike(word, first)]
     known = [word for word in known if word not in ("subjectto", "suchthat")]
     close = difflib.get_close_matches(words, known, 1, 0.75)
     return _OTHER_WORDS.get(words) or (close[0] if close else None)
+
+
+def _begin_alike(keyword: str, word: str) -> bool:
+    head = re.split("[ -]", keyword)[0]
+    return head.startswith(word) or difflib.SequenceMatcher(None, head, word).ratio() > 0.7
 
 
 def before_first_section(site: Site) -> Fault | None:
@@ -93,11 +100,11 @@ def misspelled_heading(site: Site) -> Fault | None:
             continue
         message = f"{quoted(line)} is no section keyword"
         fault = Fault("misspelled-section", start, message, resume_from=end, meant_section=kind)
-        if kind in keywords.OBJECTIVES and not re.match(rb"(?i)m(?:in|ax|[nx]im|iim|aim)", line):
+        if kind in keywords.OBJECTIVES and not re.match(_SURE_SENSE, line):
             return fault._replace(hint="write `Minimize` or `Maximize`")
         spelling = "SOS" if kind == "SETS" else meant.title()
         edits = [Replacement(start, end, spelling.encode())]
-        is_sure = not site.is_column(line.decode())
+        is_sure = not site.is_column(line.decode().split()[0])
         return fault._replace(hint=f"did you mean `{spelling}`?", edits=edits if is_sure else ())
     return None
 

@@ -76,6 +76,10 @@ class Recovery:
                 limit = label
                 break
             after = colon + 1
+        line_end = self._next(rb"\n", start)
+        following = min(self._next(rb"\n", line_end + 1), limit)
+        if site.trails_statement and _RELATION.search(self._text, line_end, following):
+            return line_end
         row = start if site.is_between else site.statement
         side = _RIGHT_SIDE.search(self._text, row, limit)
         if side is None:

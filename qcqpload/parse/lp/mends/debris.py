@@ -5,7 +5,7 @@ reading is a fix, and `scrub` applies it to a copy of the text, so that what it 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import NamedTuple
 
@@ -16,6 +16,8 @@ from qcqpload.parse.lp.faults.causes import misplaced
 from qcqpload.parse.lp.faults.site import Fault
 from qcqpload.parse.lp.latex import COMMAND
 from qcqpload.parse.lp.mends.rules import NO_COMMENT, RULES, Rule
+
+IsColumn = Callable[[bytes], bool]
 
 
 class Debris(NamedTuple):
@@ -41,13 +43,18 @@ def lines_of(source: bytes, start: int, end: int) -> Iterator[tuple[int, int]]:
         at = stop + 1
 
 
-def debris_in(source: bytes, start: int, end: int, section: str | None) -> list[Debris]:
+def debris_in(
+    source: bytes, start: int, end: int, section: str | None, is_column: IsColumn
+) -> list[Debris]:
     """What the rules find in one line. Each sees the line as those before it leave it."""
     line, found = _without_comment(source[start:end].rstrip(b"\r")), []
     for rule in RULES if line.strip() else ():
         for match in (
             list(_compiled(rule.pattern).finditer(line)) if section in rule.sections else ()
         ):
+            column, stranger = map(match.groupdict().get, ("column", "stranger"))
+            if (column and not is_column(column)) or (stranger and is_column(stranger)):
+                continue
             groups = [name for name in ("it", "end") if match.groupdict().get(name)]
             first, last = match.span(groups[0] if groups else 0)
             fault = _fault(rule, match, line[first:last], start + first)

@@ -275,26 +275,13 @@ class Mender:
         cuts = (k for k in range(1, min(len(name), 40)) if {name[:k], name[k:]} <= columns)
         return next((quoted(name[:k] + b" * " + name[k:]) for k in cuts), None)
 
-    def _names_in(self, *symbols: np.ndarray) -> set[bytes]:
-        names = self._statements.symbols.names
-        is_there = np.zeros(len(names), bool)
-        for listed in symbols:
-            is_there[listed] = True
-        return {names[k].encode() for k in np.flatnonzero(is_there).tolist()} - self.doubtful_names
-
     @cached_property
     def _declared_names(self) -> set[bytes]:
-        s = self._statements
-        return self._names_in(s.bounds["symbol"], s.declarations["symbol"], s.members["symbol"])
+        return self._statements.stored_names(only_declared=True) - self.doubtful_names
 
     @cached_property
     def _sound_names(self) -> set[bytes]:
-        s = self._statements
-        linear = (table["symbol"] for table in (s.terms, s.objective_terms, s.indicators))
-        products = (
-            t[side] for t in (s.products, s.objective_products) for side in ("first", "second")
-        )
-        return self._names_in(*linear, *products) | self._declared_names
+        return self._statements.stored_names() - self.doubtful_names
 
     @cached_property
     def _columns(self) -> set[bytes]:

@@ -15,7 +15,10 @@ Readings = Callable[[re.Match[bytes]], list[bytes]]
 
 
 class Rule(NamedTuple):
-    """`pattern` is sought in one line; its group `it`, or else all of it, is the debris."""
+    """`pattern` is sought in one line; its group `it`, or else all of it, is the debris.
+
+    A group `column` has to be a name that sound statements use, and a group `stranger` none.
+    """
 
     pattern: str
     message: str  # may cite the debris as {}
@@ -115,7 +118,8 @@ _LIST = (
     r" *(?P<rest>(?:[<>=]+ *[-+]?[\w.]+|(?i:free))?))\s*$"
 )
 NO_COMMENT = "{} starts no comment in this format"
-_MARKS = r"#+|//|%+|!(?!=)"
+_MARKS = r"#+|//|%+|!(?! ?=)"
+_PERCENTAGE = "{} is a percentage", None, "write `0.05` for 5%, and start a comment with `\\`"
 _TYPE = "(?i:integer|int|binary|bin|boolean)"
 _FUNCTION = f"(?i:{'|'.join(keywords.FUNCTIONS)})"
 _NO_LOAD = "which no linear or quadratic term can say"
@@ -136,8 +140,9 @@ RULES = (
          "start it with `\\`", sections=_ANYWHERE),
     Rule(r"(?P<it>/\*.*)", NO_COMMENT.format("`/*`"), None,
          "start each line of a comment with `\\`", sections=_ANYWHERE),
-    Rule(rf"{_APART}(?P<it>(?P<size>[0-9.]+)(?:%(?!\w)| %(?=\s*$| of\b)))", "{} is a percentage",
-         None, "write it as a decimal number, such as `0.05` for 5%"),
+    Rule(rf"{_APART}(?P<it>[0-9.]+(?:%(?!\w)| %(?=\s*$| of\b| ?\*)|"
+         rf" %(?= ?(?P<column>{_NAME}) *(?:$|[-+<>=^*]))))", *_PERCENTAGE),
+    Rule(rf"(?:^|(?<![<>=] )(?<![<>=])[-+:]) *(?P<it>[0-9.]+ %) ?{_NAME}", *_PERCENTAGE),
     Rule(rf"^\s*(?P<it>{_MARKS})[^\s#%]*:", NO_COMMENT + ", and is read as part of a name", None,
          "to leave the row out, start the line with `\\`; otherwise rename it"),
     Rule(rf"(?:^\s*|{_SIDE};? *|[A-Za-z_)\];,]\w*\s+|\s(?=(?:{_MARKS})\s))(?P<it>{_MARKS})"
@@ -145,6 +150,12 @@ RULES = (
          sections=_ANYWHERE),
     Rule(r"^(?P<it>\*|--) +[A-Za-z][^<>=:*\]]*$", NO_COMMENT, rb"\\", "start it with `\\`",
          sections=_ANYWHERE),
+    Rule(rf"{_SIDE} +(?P<it>--) +(?P<stranger>[A-Za-z]+)\b[^<>=]*$", NO_COMMENT, rb"\\",
+         "start it with `\\`"),
+    Rule(r"^\s*(?P<it>\*)[^\s*]+:", NO_COMMENT, None,
+         "to leave the row out, start the line with `\\`; otherwise remove the star"),
+    Rule(r"^\s*(?i:subject to|such that)(?P<it>(?: +[a-z]+)* +(?i:constraints|conditions):?)\s*$",
+         "no words follow this keyword", b"", "remove them"),
     Rule(r"&(?:[lg][te]|amp|nbsp|minus|times|sup2|#[0-9]+|#x[0-9A-Fa-f]+);",
          "{} is an HTML entity", _unescaped),
     Rule(r"<sup>(?P<size>[0-9]+)</sup>", "{} is HTML", rb"^\g<size>"),
@@ -158,6 +169,8 @@ RULES = (
     Rule(rf"^\s*(?P<it>{_any_of('•◦▪●○‣·⁃')}|[-*](?= +[^\s:]+:)|\*(?= [^\]]*[<>=]))",
          "{} is the bullet of a list", b""),
     Rule(r"^\s*(?P<it>[0-9]+\)|[a-z]\)|(?:[0-9]+\.|\([0-9]+\))(?= +[^\s:]+:))\s",
+         "{} is a list number, and no row's name", b"", sections=_SIDED),
+    Rule(rf"^\s*(?P<it>\((?P<stranger>{keywords.LIST_LETTERS})\))\s+(?![+*^/<>=(]|- )",
          "{} is a list number, and no row's name", b"", sections=_SIDED),
     Rule(rf"{_SIDE},?\s+(?P<it>\([0-9][0-9.]*[a-z]?\))\s*$", "{} is an equation number",
          rb"\\ \g<it>"),
@@ -175,7 +188,7 @@ RULES = (
          lambda found: [found["name"] + b" " + _RELATIONS[found["side"]]], sections=("BOUNDS",)),
     Rule(r"(?P<it>['\"])[^'\"]*['\"] *,",
          "this is a program's list of quoted texts, and no LP text"),
-    Rule(r"!=|~=|<>|≠", "{} is no relation: no row can say that two sides differ"),
+    Rule(r"! ?=|~=|<>|≠", "{} is no relation: no row can say that two sides differ"),
     Rule(r"[<>] +=|= +[<>=]", "{} holds a space", lambda found: [found[0].replace(b" ", b"")]),
     Rule(rf"(?P<it>{_any_of(''.join(_TYPED) + _WIDE)}|²{_any_of(_RAISED)}+|"
          rf"{_any_of(_RAISED.replace('²', ''))}{_any_of(_RAISED)}*)",
@@ -194,7 +207,8 @@ RULES = (
          "write one bound for each under `Bounds`, or one row for each", sections=_ROWS),
     Rule(rf"{_APART}(?P<it>[0-9]+(?:\.[0-9]{{3}})*(?:,[0-9]+)+(?:\.[0-9]+)?)",
          "{} has a comma in it", _separated, code="decimal-comma"),
-    Rule(rf"{_APART}(?P<it>[0-9]{{1,3}}(?:(?:[_']|’| (?=0))[0-9]{{3}}|\.[0-9]{{3}}(?=\.[0-9]{{3}}))"
+    Rule(rf"{_APART}(?P<it>[0-9]{{1,3}}(?:(?:[_']|’| (?=0|[0-9. ]+$))[0-9]{{3}}|"
+         r"\.[0-9]{3}(?=\.[0-9]{3}))"
          r"(?:[_'. ][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?)(?![0-9])", "{} is not a valid number",
          _separated, code="bad-number"),
     Rule(rf"{_APART}[0-9]+_[A-Za-z]\w*", "{} is no name, since a name cannot start with a digit",
@@ -215,6 +229,19 @@ RULES = (
          None, "for a binary `b`, write `b = 1 -> row` or `b = 0 -> row`", code="bad-indicator"),
     Rule(rf"{_APART}(?P<it>[0-9.]+[kKM]) +[A-Za-z]", "{} has a suffix, which is read as a name",
          None, "write the number in full, or put a sign after a column of that name"),
+    Rule(rf"{_APART}(?P<it>[0-9.]+ ?(?P<stranger>(?<! )[kKM]|thousand|[mb]illion|bn))(?![^\s*])",
+         "{} holds a word for a power of ten", None, "write the number in full"),
+    Rule(rf"{_APART}(?P<it>[0-9][0-9.]*(?P<stranger>O[0-9O]*))(?![^\s*])",
+         "{} has the letter O in it", None,
+         "type a zero for it, or put a space after a coefficient", code="bad-number"),
+    Rule(r"(?<![^\s<>=+*:-])[0-9.]+ (?P<it>(?P<stranger>x)) (?=10\^|[A-Za-z]{2})",
+         "{} is no sign for times", None,
+         "if it means times, write `*`; if it is a column, put `+`, `-` or `*` after it"),
+    Rule(r"(?<![<>])= *(?P<it>[0-9.]+?(?:-|\.\.| to )[0-9.]+)\s*$", "{} is no number", None,
+         "for a range, write `low <= ... <= high`; for a difference, write its value",
+         sections=_SIDED),
+    Rule(r"(?:->|→) *(?i:m(?:in|ax))\w*\s*$", "{} gives no sense here", None,
+         "remove it, and head the objective with `Minimize` or `Maximize`", sections=_SUMS),
     Rule(rf"^\s*(?P<it>(?P<name>{_NAME}) +(?:in|∈) *\[(?P<low>[^\s,]+), *(?P<high>[^\s,]+)\])\s*$",
          "a bound is no interval", rb"\g<low> <= \g<name> <= \g<high>", sections=("BOUNDS",)),
     Rule(r"\.\.\.|…|∑|∀|\bfor (?:all|each)\b|\bforall\b",
@@ -228,6 +255,10 @@ RULES = (
          rf"(?P<it>(?:is[ _]+|are +)?{_TYPE}|(?:in|∈) *\{{0, *1\}})\s*$",
          "{} gives no type here", None, "list the column under `Generals` or `Binaries`",
          sections=_SIDED),
+    Rule(rf"^\s*{_NAME} +(?P<it>(?:is +)?(?i:continuous|real))\s*$", "{} gives no type here", None,
+         "remove the line: a column is continuous unless a section lists it", sections=_SIDED),
+    Rule(rf"^\s*{_NAME} +(?i:free)\s*$", "this is a bound, and no row", None,
+         "move it to a `Bounds` section", sections=_ROWS),
     Rule(rf"^\s*(?P<it>(?i:gin)) +{_NAME}\s*$", "{} is LINDO's word for an integer", None,
          "list the column under `Generals`", sections=_SIDED),
     Rule(rf"^\s*(?!{_KEYWORD}\b)(?P<it>[A-Za-z]{{2,}}(?: +[\w(),'.]+)+)\s*$",
