@@ -82,6 +82,10 @@ class Model(ModelData):
         """What `qcqpload diff` finds; empty if both are the same model."""
         from qcqpload.diff.compare import Comparison
 
+        if not isinstance(other, Model):
+            raise TypeError(
+                f"other is a {type(other).__name__}, but must be a Model: load it first"
+            )
         return Comparison(self, other, tolerance, sys.maxsize).differences
 
     def convexity(self) -> "Convexity":

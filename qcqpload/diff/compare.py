@@ -131,32 +131,36 @@ class Comparison:
         in_a, in_b = np.array(sorted(pairing.pairs), np.int64).reshape(-1, 2).T
         pairs, keys, before, after = aligned(a.entries_of(in_a), b.entries_of(in_b))
 
-        # A row that was multiplied by -1 is the same row.
-        unlike_negated = np.bincount(pairs[self._differ(before, -after)], minlength=len(in_a)) > 0
         # `rhs - range` rounds, so the lower side of a range is known only to its last bits.
         blur = np.maximum(a.blur[in_a], b.blur[in_b])
 
         def apart(one: Floats, other: Floats) -> Mask:
             return self._differ(one, np.where(np.abs(one - other) > blur, other, one))
 
-        unlike_negated |= apart(a.lower[in_a], -b.upper[in_b]) | apart(
-            a.upper[in_a], -b.lower[in_b]
-        )
+        def changed(values: Floats) -> Ints:
+            return np.bincount(pairs[self._differ(before, values)], minlength=len(in_a))
+
+        # A row that was multiplied by -1 is the same row.
+        moved = apart(a.lower[in_a], b.lower[in_b]) | self._differ(a.upper[in_a], b.upper[in_b])
+        is_turned = ~apart(a.lower[in_a], -b.upper[in_b]) & ~apart(a.upper[in_a], -b.lower[in_b])
+        is_turned &= (left := changed(-after)) < changed(after) + moved
         signs = np.where(np.bincount(pairs, np.sign(before) * np.sign(after), len(in_a)) < 0, -1, 1)
         self._remark_on_halving("the rows", keys, before, after * signs[pairs])
+        after = np.where(is_turned[pairs], 0 - after, after)
+        if left[is_turned].any():
+            self.remarks.append("A row whose sides are negated in B is shown multiplied by -1.")
 
         def difference(pair: int, what: str, was: Value, now: Value) -> Difference:
             return Difference("row", names[0][in_a[pair]], what, was, now)
 
         self._add(
-            np.flatnonzero(self._differ(before, after) & unlike_negated[pairs]),
+            np.flatnonzero(self._differ(before, after)),
             lambda k: difference(
                 pairs[k], term_text(keys[k], self._names), float(before[k]), float(after[k])
             ),
         )
-        moved = apart(a.lower[in_a], b.lower[in_b]) | self._differ(a.upper[in_a], b.upper[in_b])
         self._add(
-            np.flatnonzero(moved & unlike_negated),
+            np.flatnonzero(moved & ~is_turned),
             lambda k: difference(k, "side", side_text(a, in_a[k]), side_text(b, in_b[k])),
         )
         for what, was, now in (

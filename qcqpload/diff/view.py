@@ -34,7 +34,10 @@ class View:
         self.shared = shared = np.array([numbers[name] for name in model.colnames], np.int64)
         self.lower, self.upper = row_sides(a)
         sizes = np.maximum(np.abs(a.rhs), a.range)
-        self.blur = np.where(a.qrtypes == b"R", 2 * np.spacing(sizes), 0) * (sizes < INFINITY)
+        # Beyond this, a wide range has really lost its lower side.
+        most = 1e-9 * np.maximum(np.abs(self.lower), 1)
+        is_range = (a.qrtypes == b"R") & (sizes < INFINITY)
+        self.blur = np.where(is_range, np.minimum(2 * np.spacing(sizes), most), 0)
         self.domains = _comparable(plain_domains(a))
 
         def entries(

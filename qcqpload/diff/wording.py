@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diff.view import View
-from qcqpload.model.arguments import INFINITY
+from qcqpload.model.arguments import INFINITY, shortest_lower
 
 Value = float | str | None
 _SHOWN = 6  # terms of a row, or members of a set
@@ -55,7 +55,7 @@ def side_text(view: View, row: int) -> str:
         return f"= {spelled(lower)}"
     if upper < INFINITY:
         return (
-            f"in [{spelled(lower)}, {spelled(upper)}]"
+            f"in [{spelled(shortest_lower(lower, upper))}, {spelled(upper)}]"
             if lower > -INFINITY
             else f"<= {spelled(upper)}"
         )

@@ -19,6 +19,7 @@ from qcqpload.model.arguments import (
     linear_columns,
     quadratic_rows,
     row_sides,
+    shortest_lower,
 )
 from qcqpload.model.data import ModelData
 from qcqpload.translate.repeats import Repeats
@@ -134,7 +135,7 @@ class Listing:
         def lines(k: int) -> Iterator[str]:
             kind, low, high = a.qrtypes[k].decode(), _limit(lower[k]), _limit(upper[k])
             sides = {"L": f"<= {high}", "G": f">= {low}", "E": f"= {low}", "N": "free"}
-            side = sides.get(kind, f"from {low} to {high}")
+            side = sides.get(kind, f"from {_limit(shortest_lower(lower[k], upper[k]))} to {high}")
             entries = f"qrtypes[{k}] = {kind}, rhs[{k}] = {spelled(a.rhs[k])}"
             entries += f", range[{k}] = {spelled(a.range[k])}" if kind == "R" else ""
             if k in self._negated:

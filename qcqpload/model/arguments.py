@@ -98,6 +98,12 @@ def row_sides(a: Arguments) -> tuple[Floats, Floats]:
     return to_finite(lower), np.where(np.isin(a.qrtypes, (b"G", b"N")), INFINITY, a.rhs)
 
 
+def shortest_lower(lower: float, upper: float) -> float:
+    """The shortest number that gives the same `range`: 0.1 for what 0.7 - 0.6 comes to."""
+    rounded = (float(f"{lower:.{digits}g}") for digits in range(1, 17))
+    return next((each for each in rounded if upper - each == upper - lower), lower)
+
+
 def linear_columns(a: Arguments) -> Ints:
     """The column of each entry of `dmatval`."""
     return owners(np.diff(a.mstart))

@@ -133,6 +133,24 @@ def test_a_range_equals_its_negation(low, high):
     assert differences(ranged, lp(f"c: {low + 1e-10} <= x + y <= {high}")) != []
 
 
+@pytest.mark.parametrize(("low", "other", "high"), [(0, 1, 9e15), (0.001, 0.0011, 1e12)])
+def test_a_wide_range_hides_no_difference(low, other, high):
+    assert differences(*(lp(f"c: {side} <= x <= {high}") for side in (low, other))) != []
+
+
+def test_a_range_is_spelled_as_it_was_written():
+    one, other = (qcqpload.loads(lp(f"c: {side} <= x <= 0.7")) for side in (0.1, 0.2))
+    assert list(map(str, one.diff(other))) == ["row c: side in [0.1, 0.7] -> in [0.2, 0.7]"]
+
+
+def test_a_negated_row_shows_only_what_else_differs():
+    one = qcqpload.loads(lp("c: [ x^2 + 2 x*y + y^2 ] <= 4"))
+    other = qcqpload.loads(lp("c: [ - x^2 - x*y - y^2 ] >= -4"))
+    assert list(map(str, one.diff(other))) == ["row c: x*y 2 -> 1"]
+    with pytest.raises(TypeError, match="load it first"):
+        one.diff("other.lp")
+
+
 def test_json_has_a_result_when_a_side_has_errors(write):
     done = command("diff", write(lp()), write(lp("x y >= 1"), "bad.lp"), "--json")
     result = json.loads(done.out)
