@@ -102,9 +102,7 @@ def read(
     try:
         content = _content(stream, options)
         if isinstance(content, Draft):
-            model = loader.load(content)
-            model = with_written_senses(model) if options.keep_senses else model
-            return published(replace(model, _origin=without_text(model, path)))
+            return _from_arrays(content, path, options)
         if on_text:
             on_text(content.text)
         return _from_text(content, path, options, progress)
@@ -131,6 +129,18 @@ def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
 
         return read_json(decoded.text)
     return decoded
+
+
+def _from_arrays(draft: Draft, path: str | None, options: Options) -> Model:
+    from qcqpload.formats.own_arrays import is_rearranged
+
+    if draft.arguments.probname is None:
+        draft = draft._replace(arguments=replace(draft.arguments, probname=_stem(path)))
+    model = loader.load(draft)
+    is_moved = draft.is_hand_filled and is_rearranged(draft.arguments, model.arguments)
+    origin = without_text(model, path)._replace(is_rearranged=is_moved)
+    model = with_written_senses(model) if options.keep_senses else model
+    return published(replace(model, _origin=origin))
 
 
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:

@@ -51,6 +51,8 @@ def show(path: str, patterns: tuple[str, ...], **reading: Any) -> None:
         quiet = Report(source, 0)
         repeats = repeated_terms(parse(source.text, reading["dialect"], quiet), quiet)
     echo(f"{as_line_start(model.arguments.probname)}: {model.problem_class}, for {model.function}")
+    if origin_of(model).is_rearranged:
+        echo("Loading sorts the entries and merges repeats, so these positions are not the file's.")
     lines = map(printable, Listing(model, repeats, patterns).lines())
     while block := list(islice(lines, 1000)):
         echo("\n".join(block))

@@ -56,6 +56,8 @@ def read_json(text: bytes) -> Draft:
         document = orjson.loads(text)
     except orjson.JSONDecodeError as error:
         (found,) = stored.damaged(f"the JSON is damaged or cut short: {error.msg}").diagnostics
+        if "Infinity" in error.doc[max(error.pos - 1, 0) : error.pos + 9]:
+            found = replace(found, message="JSON has no `Infinity`", hint="write 1e20 for it")
         raise ModelError([replace(found, line=error.lineno, column=error.colno)]) from None
     # orjson lets the last of two equal keys win. Only keys and names hold colons.
     if _count_keys(document, _DEEPEST) != text.count(b":"):

@@ -17,6 +17,7 @@ _NEW = (
 )
 NEW_NAMES = dict(zip(_OLD, _NEW.split(), strict=True))
 _MEANINGS = {name: old for old, new in NEW_NAMES.items() for name in (old, new)}
+_KEYS = (*_MEANINGS, *BESIDE, "function")
 # Xpress's Python interface has no counts, so one that is left out is the length of such an array.
 _COUNTED_BY = {
     "ncol": ("obj", "dlb", "dub", "mnel", "colnames"),
@@ -33,7 +34,8 @@ def holds_arguments(document: dict[str, Any]) -> bool:
     is_stored = "format" in document or "version" in document
     inner = document.get("arguments")
     keys = document.keys() | (inner.keys() if isinstance(inner, dict) else set())
-    return not is_stored and len(keys & _MEANINGS.keys()) > 2
+    known = len(keys & _MEANINGS.keys())
+    return not is_stored and (known > 2 or (known > 0 and keys <= {*_KEYS, "arguments"}))
 
 
 def from_arguments(document: dict[str, Any], size: int) -> Draft:
@@ -41,8 +43,8 @@ def from_arguments(document: dict[str, Any], size: int) -> Draft:
     inner = document.pop("arguments") if isinstance(document.get("arguments"), dict) else {}
     given, spelled = dict[str, Any](), dict[str, str]()
     for key, value in (*document.items(), *inner.items()):
-        if key not in (*_MEANINGS, *BESIDE, "function"):
-            close = difflib.get_close_matches(key, [*_MEANINGS, *BESIDE], 1)
+        if key not in _KEYS:
+            close = difflib.get_close_matches(key, _KEYS, 1)
             hint = f"did you mean `{close[0]}`?" if close else None
             raise refuse(f"{shown(key)} is no argument of the load call", hint)
         if (name := _MEANINGS.get(key, key)) in given:
@@ -63,6 +65,11 @@ def from_arguments(document: dict[str, Any], size: int) -> Draft:
         n: given.get(n, 0 if n in _COUNTED_BY else None) for n in ARGUMENT_NAMES[call.function]
     }
     beside = cast(Beside, {key: given[key] for key in BESIDE if key in given})
-    return Draft(
-        call(**values), beside, spellings={old: key for old, key in spelled.items() if old != key}
-    )
+    spellings = {old: key for old, key in spelled.items() if old != key}
+    return Draft(call(**values), beside, spellings=spellings, is_hand_filled=True)
+
+
+def is_rearranged(given: Arguments, loaded: Arguments) -> bool:
+    """Whether the loader has moved an entry of a matrix."""
+    indices = ("mrwind", "mqcol1", "mqcol2", "qcmqcol1", "qcmqcol2")
+    return any((getattr(given, name) or []) != getattr(loaded, name).tolist() for name in indices)

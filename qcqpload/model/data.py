@@ -36,6 +36,7 @@ class Draft(NamedTuple):
     # The translator makes names that are distinct text. Proving that again would slow each read.
     has_sound_names: bool = False
     spellings: Mapping[str, str] = MappingProxyType({})  # the caller's names for arguments
+    is_hand_filled: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -17,3 +17,4 @@ class Origin(NamedTuple):
     dialect: str | None = None  # as it was asked for
     encoding: str = "utf-8"  # of the file, whose text is kept as UTF-8
     has_unusual_bytes: bool = False  # a byte-order mark, wide characters or lone CRs
+    is_rearranged: bool = False  # the file has arrays, in another order than the model

@@ -57,3 +57,22 @@ def test_diff_finds_a_forgotten_halving(write, factor, remark):
     assert (done.status, "exactly double" in done.out) == (factor != 1, bool(remark))
     assert remark in done.out and ("shares*property" in done.out) == (factor != 1)
     assert len(json.loads(command(*words, "--json").out)["remarks"]) == bool(remark)
+
+
+def test_a_few_arguments_are_a_model_named_after_its_file(write):
+    model = qcqpload.load(write('{"obj": [1, 2], "colnames": ["a", "b"]}', "mine.json"))
+    assert (model.arguments.probname, model.arguments.obj.tolist()) == ("mine", [1, 2])
+
+
+@pytest.mark.parametrize("side", ["Infinity", "-Infinity"])
+def test_pythons_infinity_gets_a_hint(side):
+    with pytest.raises(qcqpload.ModelError) as caught:
+        qcqpload.loads(f'{{"obj": [1], "lb": [{side}]}}')
+    assert "1e20" in caught.value.diagnostics[0].hint
+
+
+@pytest.mark.parametrize(("rows", "is_told"), [([0, 1], False), ([1, 0], True), ([0, 0], True)])
+def test_show_says_when_its_positions_are_not_the_files(write, rows, is_told):
+    arrays = {"rowtype": "GL", "rhs": [1, 4], "start": [0, 2], "rowind": rows, "rowcoef": [3, 5]}
+    done = command("show", write(json.dumps(arrays), "mine.json"))
+    assert (done.status, "positions are not the file's" in done.out) == (0, is_told)
