@@ -116,6 +116,8 @@ def check(context: click.Context, /, isolated: bool, **given: Any) -> int:
     given["paths"] = expanded(given["paths"])
     if given["diff"] and (given["as_json"] or given["report"] != "text"):
         raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
+    if given["as_json"] and given["report"] not in ("text", "json"):
+        raise click.UsageError(f"--json and --format {given['report']} ask for two formats")
     return _check(**(given if isolated else with_settings(context, given)))
 
 

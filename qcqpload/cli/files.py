@@ -1,7 +1,7 @@
 """Find the model files below the paths that a command is given."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -19,21 +19,28 @@ class Pattern(NamedTuple):
     glob: str
     base: str = "."
 
-    def matches(self, path: str) -> bool:
-        """Whether it matches the path, or a folder between the base and the path."""
-        glob = self.glob.replace(os.sep, "/").removeprefix("./")
+    def matches(self, path: str, below: str | None = None) -> bool:
+        """Whether it matches the path, or a folder between the base (and `below`) and the path."""
+        glob = self.glob.replace(os.sep, "/").removeprefix("./").rstrip("/")
         try:
             parts = os.path.relpath(path, self.base).split(os.sep)
         except ValueError:  # on another drive
             parts = [os.path.basename(path)]
         if os.path.isabs(glob):
             parts = os.path.abspath(path).split(os.sep)
-        if "/" not in glob.rstrip("/"):
-            own = parts[-1:] if parts[0] == os.pardir else parts
-            return any(fnmatchcase(part, glob.rstrip("/")) for part in own)
-        globs = {glob.rstrip("/"), glob.rstrip("/").replace("**/", "")}
-        leading = ("/".join(parts[: k + 1]) for k in range(len(parts)))
-        return any(fnmatchcase(each, form) for each in leading for form in globs)
+        if "/" in glob:
+            tried = ["/".join(parts[: k + 1]) for k in range(len(parts))]
+        else:
+            tried = parts[-1:] if parts[0] == os.pardir else parts
+        if below:
+            tried = tried[-len(os.path.relpath(path, below).split(os.sep)) :]
+        # `*.mps` covers `a.MPS` and `a.mps.gz` too.
+        stem, suffix = os.path.splitext(tried[-1])
+        stem, suffix = os.path.splitext(stem) if suffix.lower() in _PACKED[1:] else (stem, suffix)
+        tried = [*tried, stem + suffix, stem + suffix.lower()]
+        return any(
+            fnmatchcase(each, form) for each in tried for form in {glob, glob.replace("**/", "")}
+        )
 
 
 class Found(NamedTuple):
@@ -47,20 +54,12 @@ def find_files(
     """The named files, and the LP files below the named folders, each once and in a fixed order."""
     files: dict[str, str] = {}
     others: dict[str, str] = {}
-
-    def is_wanted(path: str) -> bool:
-        return not any(pattern.matches(path) for pattern in exclude)
-
     for path in paths:
         if path == "-" or not os.path.isdir(path):
             files.setdefault(os.path.abspath(path), path)
             continue
-        for file in _below(path, is_wanted):
-            plain = next(
-                (file[: -len(end)] for end in _PACKED[1:] if file.lower().endswith(end)), file
-            )
-            forms = {file, plain, os.path.splitext(plain)[0] + os.path.splitext(plain)[1].lower()}
-            is_included = any(pattern.matches(form) for pattern in include for form in forms)
+        for file in _below(path, exclude):
+            is_included = any(pattern.matches(file) for pattern in include)
             if is_included or file.lower().endswith(_LP) or os.path.isdir(file):
                 files.setdefault(os.path.abspath(file), file)
             elif ending := next((end for end in _OTHERS if file.lower().endswith(end)), None):
@@ -69,7 +68,10 @@ def find_files(
     return Found(list(files.values()), {glob: left.count(glob) for glob in sorted(set(left))})
 
 
-def _below(top: str, is_wanted: Callable[[str], bool]) -> list[str]:
+def _below(top: str, exclude: Sequence[Pattern]) -> list[str]:
+    def is_wanted(path: str) -> bool:
+        return not any(pattern.matches(path, below=top) for pattern in exclude)
+
     found: list[str] = []
     # A folder that cannot be listed is passed on, and reported as unreadable.
     walk = os.walk(top, onerror=lambda error: found.append(error.filename))

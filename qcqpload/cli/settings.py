@@ -46,6 +46,9 @@ def with_settings(context: click.Context, given: dict[str, Any]) -> dict[str, An
             merged[name] = [*value, *given[name]]
         elif context.get_parameter_source(name) == ParameterSource.DEFAULT:
             merged[name] = value
+    is_asked = context.get_parameter_source("portable") != ParameterSource.DEFAULT
+    if is_asked and not given["portable"]:
+        merged["solvers"] = given["solvers"]
     return merged
 
 

@@ -1,6 +1,7 @@
 """One record, four renderings: for people, as JSON, as GitHub annotations, and as SARIF."""
 
 import json
+import os
 import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
@@ -109,6 +110,13 @@ def valid_text(path: str) -> str:
     return path.encode(errors="backslashreplace").decode()
 
 
+def _in_workspace(path: str) -> str:
+    """GitHub knows a file by its path from the repository's top, with no `./` or `../`."""
+    top, whole = os.environ.get("GITHUB_WORKSPACE"), PurePath(os.path.abspath(path))
+    is_inside = top and os.path.isfile(path) and whole.is_relative_to(top)
+    return os.path.relpath(whole, top) if is_inside else os.path.normpath(path)
+
+
 def github_report(results: Iterable[FileResult]) -> Iterator[str]:
     def escaped(text: str, characters: str = "%") -> str:
         for char in characters:
@@ -118,7 +126,7 @@ def github_report(results: Iterable[FileResult]) -> Iterator[str]:
     for result in results:
         for found in result.diagnostics:
             properties = {
-                "file": PurePath(result.path).as_posix(),  # with `./` it would match no file
+                "file": PurePath(_in_workspace(result.path)).as_posix(),
                 "line": found.line,
                 "col": found.column,
                 "title": found.code,
@@ -139,7 +147,11 @@ def github_report(results: Iterable[FileResult]) -> Iterator[str]:
 def sarif_report(results: Iterable[FileResult]) -> Iterator[str]:
     from qcqpload.diagnostics.sarif import log
 
-    found = [located(each, result.path) for result in results for each in result.diagnostics]
+    found = [
+        located(each, _in_workspace(result.path))
+        for result in results
+        for each in result.diagnostics
+    ]
     yield json.dumps(log(found), indent=1)
 
 

@@ -54,6 +54,9 @@ def checked(*words):
         ("exclude = ['old']", "--exclude w*.lp", (0, "binary")),
         ("exclude = ['m/**/curved.lp', 'm/**/warned.lp']", "", (0, "binary")),
         ("exclude = ['*.lp']", "m/warned.lp", (0, "warned")),
+        ("exclude = ['old']", "m/old", (0, "binary warned curved")),
+        ("exclude = ['m/*.lp']", "m/warned.lp", (0, "warned")),
+        ("for = ['cplex']\nignore = ['nonconvex']", "--no-portable", (0, "warned")),
         ("include = ['*.mps']", "", (0, "binary free curved warned")),
         ("max-size = 10", "", (1, "binary! curved! warned!")),
         ("max-size = 10", "--max-size 1M", (0, "binary curved warned")),
@@ -135,3 +138,18 @@ def test_a_folder_of_other_models_says_how_to_include_them(write):
     done = command("check", "iis")
     assert done.status == 2 and "--include '*.ilp'" in done.err
     assert command("check", "iis", "--include", "*.ilp").status == 0
+
+
+def test_a_glob_covers_compressed_files(write):
+    command("m/warned.lp", "-o", "m/packed.lp.gz")
+    assert "packed" in command("check", "m").out
+    assert "packed" not in command("check", "m", "--exclude", "p*.lp").out
+
+
+@pytest.mark.parametrize("report", ["github", "sarif"])
+def test_paths_for_github_start_at_its_workspace(tmp_path, monkeypatch, report):
+    monkeypatch.setenv("GITHUB_WORKSPACE", str(tmp_path))
+    monkeypatch.chdir("m/old")
+    out = command("check", "../warned.lp", "--format", report).out
+    assert "m/warned.lp" in out and ".." not in out and str(tmp_path) not in out
+    assert command("check", ".", "--json", "--format", report).status == 2
