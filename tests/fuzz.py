@@ -5,6 +5,8 @@ same on the bulk path as on the token path, and the checks must take every model
 belongs in `test_fuzz_finds.py`.
 """
 
+import importlib
+import pkgutil
 import sys
 import warnings
 from pathlib import Path
@@ -14,6 +16,12 @@ import atheris
 sys.path += [str(Path(__file__).parent / folder) for folder in ("support", "parse")]
 
 with atheris.instrument_imports(include=["qcqpload"]):
+    import qcqpload
+
+    # Much of the package is imported only when it is needed, which would be too late.
+    for module in pkgutil.walk_packages(qcqpload.__path__, "qcqpload."):
+        if module.name.split(".")[1] not in ("__main__", "cli"):
+            importlib.import_module(module.name)
     from test_fuzz_finds import assert_sound
 
 warnings.simplefilter("error", RuntimeWarning)

@@ -94,8 +94,9 @@ def to_finite(values: Floats) -> Floats:
 def row_sides(a: Arguments) -> tuple[Floats, Floats]:
     """Each row as `lower <= ... <= upper`."""
     lower = np.where(a.range >= INFINITY, -INFINITY, a.rhs - a.range)
-    lower[np.isin(a.qrtypes, (b"L", b"N"))] = -INFINITY
-    return to_finite(lower), np.where(np.isin(a.qrtypes, (b"G", b"N")), INFINITY, a.rhs)
+    is_free = a.qrtypes == b"N"
+    lower[is_free | (a.qrtypes == b"L")] = -INFINITY
+    return to_finite(lower), np.where(is_free | (a.qrtypes == b"G"), INFINITY, a.rhs)
 
 
 def shortest_lower(lower: float, upper: float) -> float:

@@ -91,6 +91,7 @@ EXAMPLES = {
     "empty-pool": [lp(rest="User Cuts"), lp(rest="SOS\nSOS\n s: S1:: x:1 y:2")],
     "empty-types": [lp(rest="Generals\nSOS\n s: S1:: x:1 y:2")],
     "sign-alone": [lp("-\n 2 y <= 8")],
+    "sign-after-name": [lp("c: -\n 2 y <= 8"), lp(objective="+\n 2 x + y")],
     "long-two": [lp("c: [ x ^2.0 ] <= 1")],
     "long-number": [lp(f"c: x <= 0.{'1' * 300}")],
     "overflowing-number": [lp(rest="Bounds\n x <= 1e999")],

@@ -37,7 +37,9 @@ class Convexity:
         has_lower, has_upper = lower > -INFINITY, upper < INFINITY
         self._is_two_sided = np.append(False, has_lower & has_upper)
         is_flipped = np.append(model.objsense == "maximize", has_lower & ~has_upper)
-        self._is_negated = is_flipped ^ np.append(False, np.isin(a.qcrows, model.negated_rows))
+        is_negated = np.zeros(a.nrow, bool)
+        is_negated[model.negated_rows] = True
+        self._is_negated = is_flipped ^ np.append(False, is_negated[a.qcrows])
         form = owners(np.append(a.nqtr, a.qcnquads))
         values = np.append(a.dqe, a.qcdqval) * np.where(is_flipped, -1, 1)[form]
         first, second = np.append(a.mqcol1, a.qcmqcol1), np.append(a.mqcol2, a.qcmqcol2)

@@ -86,6 +86,8 @@ CLAIMS = {
         "start the next line with the sign"),
     "sign-alone": Claim(
         "a statement whose first sign is alone on its line", by(REFUSES, "C"), "join the lines"),
+    "sign-after-name": Claim(
+        "a line break between the first sign and its number", by(REFUSES, "C"), "join the lines"),
     "long-two": Claim("`2.0` as an exponent or a divisor", by(MISREADS, "CG"), "write `2`"),
     "long-number": Claim(
         "a number of more than 254 characters", by(REFUSES, "G"), "write 17 digits"),

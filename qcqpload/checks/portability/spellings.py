@@ -49,6 +49,10 @@ def in_tokens(text: Text, layout: Layout, s: Statements) -> Places:
         "sign-alone": are("sign")
         & follows(are("heading", "side"))
         & precedes(layout.gaps == BREAK),
+        "sign-after-name": are("sign")
+        & follows(are("colon"))
+        & (layout.gaps != BREAK)
+        & precedes((layout.gaps == BREAK) & (shapes == ord("n"))),
         "long-two": are("exponent", "divisor") & (lengths > 1 + (shapes == ord("d"))),
         "long-number": (shapes == ord("n")) & (lengths > 254),
         "overflowing-number": has_huge_power,
