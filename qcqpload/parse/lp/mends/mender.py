@@ -35,7 +35,7 @@ _MOST_CONSULTED = 2000  # faulty statements in which a column's name is sought
 _RANGES = ({b"<"}, {b">"})
 _TURNED = bytes.maketrans(b"<>", b"><")
 _HALF_OF_HALF = re.compile(rb"[-+\s]*(?:0?\.50*|1\s*/\s*2)\s*\*?\s*\[.*\]\s*/\s*2", re.S)
-_BARE_BRACKET = re.compile(rb"[-+\s]*\[(?:[^\[\]]|\[[^\[\]]*\])*\]")
+_BARE_BRACKET = re.compile(rb"[-+\s]*\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]")
 _IN_BRACKET = re.compile(rb"[^A-Za-z]*\[.*\][^A-Za-z]*", re.S)
 _GROUPS = {
     b"(": "parentheses do not group terms in this format",
