@@ -28,6 +28,7 @@ def assert_sound(data):
 
 
 FINDS = [
+    b"min\n x\nst\n x >= 1\nend\n 1. a note\n",
     b"min\n x\ngen\n x\nSemi Continuous\n x[north-1]"
     + b"".join(b" long_name_%d" % k for k in range(40)),
     b"min\n x\nst\n x >= 1\n y >= 2\n z >= -inf\n w >= 3\n v >= 4\nend\n\n",

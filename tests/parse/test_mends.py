@@ -72,6 +72,13 @@ FIXES = [
     (lp, "- x + y <= 3\n - cap: y <= 4", "x + y <= 3\n cap: y <= 4", "bullets"),
     (lp, "(i) x <= 3\n (ii) -y <= 4", " x <= 3\n  -y <= 4", "list number"),
     (str, lp().replace("Subject To", "Subject To the constraints:"), lp(), "no words follow"),
+    (objective, "3 x + 2 y     (2.1)", "3 x + 2 y     \\ (2.1)", "equation number"),
+    (objective, "3 x + 2 y; profit", "3 x + 2 y\\ profit", "no comment"),
+    (objective, "[ pow(x, 2) + sqr(y) ] / 2", "[ x^2 + y^2 ] / 2", "a square"),
+    (lp, "-- land limit\n x <= 4", "\\ land limit\n x <= 4", "no comment"),
+    (lp, "c: a('A', 1) <= € 12", "c: a('A',1) <= 12", "holds a space"),
+    (lp, "c: x <= 1{,}5", "c: x <= 1.5", "comma"),
+    (lp, "c: x + y <= 3 x", "c: - 2 x + y <= 0", "right side"),
     (bounds, "0 <= x, y <= 5", "0 <= x <= 5\n 0 <= y <= 5", "comma"),
     (lp, "4 >= x\n y <= 1", "x <= 4\n y <= 1", "right side"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "no relation"),
@@ -107,7 +114,20 @@ CHOICES = [
     (objective("price*x"), "product-outside-bracket", "stands for a number"),
     (lp("c: [ x^2 + 2 xy ] <= 4"), "linear-in-bracket", "`x * y`"),
     (lp("c: [ a2 + b2 ] <= 4"), "linear-in-bracket", "`a^2`"),
-    (lp("c: x <= 5%"), "syntax", "percentage"),
+    (lp("c: x <= 12.5%"), "syntax", "`0.125` or `12.5`"),
+    (lp("c: x >= (500)"), "syntax", "`-500` or `500`"),
+    (objective("x + (12.50) y"), "syntax", "`-12.50` or `12.50`"),
+    (lp("c: x <= €12.500"), "syntax", "`12500` or `12.500`"),
+    (lp("c: x (2) + y >= 3"), "syntax", "a subscript touches"),
+    (lp("c: chairs <= 40 chairs", objective="chairs"), "variable-on-right", "is a unit"),
+    (lp("c: x <= 40 (y)"), "syntax", "a remark"),
+    (lp("c: x + e1 >= 1", objective="(2e1 - 3)^2"), "syntax", "the column `e1`"),
+    (lp("c: [ x1x2 ] <= 1", objective="x1 + x2"), "linear-in-bracket", "`x1 * x2`"),
+    (bounds("0 <= x <= None"), "not-a-number", "`inf`"),
+    (objective("2 (x^2 + 3 x y)"), "syntax", "`x y` is a product"),
+    (lp("c: x / (x + y) >= 0.25"), "syntax", "division by a column"),
+    (lp("c: ||(x, y)|| <= 1"), "syntax", "a norm"),
+    (objective("[ {cov[0][0]} x^2 ] / 2"), "syntax", "placeholder"),
     (lp("c: x <= 40 % y"), "syntax", "percentage"),
     (objective("5 % steel + 7 % wood"), "syntax", "percentage"),
     (lp("c: x <= 5k"), "syntax", "in full"),
@@ -148,6 +168,9 @@ CHOICES = [
     (lp("c: 1.5D+2 x <= 4"), "doubtful-name", "`1.5e+2`"),
     (lp("c: 1.5 e-3 x <= 4"), "doubtful-name", "`1.5e-3`"),
     (objective("1Ox + x + y"), "doubtful-name", "letter O"),
+    (lp("c: x_1 + x_{1} >= 1"), "look-alike-name", "braces"),
+    (objective("(x - 1)2 + y"), "doubtful-name", "`)^2`"),
+    (lp("- x >= -1\n - y >= -2\n - x + y >= 0"), "list-marker", "dash"),
     (lp("c: steel + Steel >= 1"), "look-alike-name", "letter case"),
     (lp("c: x >= 1\n Page 3 of 7\n d: y >= 1"), "syntax", "no operator"),
     (lp("x,y >= 0"), "doubtful-name", "comma"),
@@ -269,3 +292,7 @@ def test_pasted_symbols_and_constants_are_fixed_without_changing_the_arrays(text
 @given(damaged_texts())
 def test_a_second_fix_changes_nothing(text):
     assert fix(mended := fix(text)) == mended
+
+
+def test_a_name_that_markdown_escaped_is_one_mistake():
+    assert [found.code for found in diagnostics(lp("c: 2 x\\_1 + y <= 4"))] == ["syntax"]

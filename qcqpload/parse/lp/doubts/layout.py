@@ -14,7 +14,7 @@ _NUMBERED = (
     rb"\n[ \t]*((?:([0-9]{1,4})\.|\(([0-9]{1,4})\))[ \t]+)"
     rb"(?![^\n]*(?:[0-9]\.|\([0-9]+\)) +[A-Za-z])"  # unless the line spells coefficients so
 )
-_DASHED = rb"(?:\s*\n- [^\n:<>=]*[<>=][^\n]*){3,}\s*"
+_DASHED = rb"(?:\s*\n[ \t]*- [^\n:<>=]*[<>=][^\n]*){3,}\s*"
 _BULLETED = rb"\n([ \t]*)- [^\n<>=]*[<>=][^\n]*(?:\n\1- [^\n<>=]*[<>=][^\n]*)+"
 _LIST_REACH = 8192  # bytes below `Subject To` in which a list begins
 
@@ -49,9 +49,11 @@ def _rows_span(parsed: Parsed) -> tuple[int, int]:
 
 def _list_numbers(parsed: Parsed) -> Finding | None:
     (start, _), pattern = _rows_span(parsed), re.compile(_NUMBERED)
-    if not start or not pattern.search(parsed.text, start, start + _LIST_REACH):
+    if not start or not pattern.search(parsed.text, start, min(start + _LIST_REACH, parsed.end)):
         return None
     found = list(pattern.finditer(parsed.text, start, parsed.end))
+    if not found:  # the first search cut a line short
+        return None
     numbers = [int(each[2] or each[3]) for each in found]
     rises = sum(after == before + 1 for before, after in pairwise(numbers))
     if 2 * rises < len(numbers) and not (numbers == [1] and parsed.faults):
@@ -64,9 +66,9 @@ def _list_numbers(parsed: Parsed) -> Finding | None:
 
 def _bullets(parsed: Parsed) -> Finding | None:
     """A dash before a row's name is a bullet, and so are those of the rows next to it."""
-    start, _ = _rows_span(parsed)
-    for block in re.compile(_BULLETED).finditer(parsed.text, start, start + _LIST_REACH):
-        if start and re.search(rb"\n[ \t]*- +[^\s:]+:", block[0]):
+    start, end = _rows_span(parsed)
+    for block in re.compile(_BULLETED).finditer(parsed.text, start, min(start + _LIST_REACH, end)):
+        if re.search(rb"\n[ \t]*- +[^\s:]+:", block[0]):
             dashes = re.compile(rb"\n[ \t]*(- )").finditer(parsed.text, *block.span())
             edits = [Replacement(*dash.span(1), b"") for dash in dashes]
             message = "the dashes that begin these rows are the bullets of a list"
@@ -78,7 +80,9 @@ def _dashes(parsed: Parsed) -> None:
     start, end = _rows_span(parsed)
     if end - start < _LIST_REACH and re.compile(_DASHED).fullmatch(parsed.text, start, end):
         message = "every row begins with `- `, as in a list; each dash is read as a minus"
-        hint = "remove the dashes that are bullets; to keep them as signs, indent the rows"
+        hint = (
+            "remove the dashes that are bullets; to keep them as signs, drop the space after them"
+        )
         parsed.report.add("list-marker", parsed.text.index(b"-", start), message, hint)
 
 

@@ -98,6 +98,7 @@ def _look_alikes(parsed: Parsed, sieve: Sieve, is_there: Mask, is_typed: bool) -
         folded = folded.translate(_TWINS)
     if is_typed:  # `x` and `X` are two columns, but `steel` and `Steel` hardly
         folded = re.sub(r"(?m)^[A-Za-z]{3}.*", lambda word: word[0].lower(), folded)
+        folded = re.sub(r"_\{(\w+)\}", r"_\1", folded)  # LaTeX's `x_{1}`
     if folded == sieve.text:
         return
     s, names, shapes = parsed.statements, sieve.names, folded.split("\n")
@@ -112,7 +113,7 @@ def _look_alikes(parsed: Parsed, sieve: Sieve, is_there: Mask, is_typed: bool) -
     def describe(k: int) -> Finding:
         name, twin = names[k], names[first[shapes[k]]]
         odd = next((char for char in name if char not in twin and not char.isascii()), None)
-        cause = "letter case counts"
+        cause = "letter case counts" if name.lower() == twin.lower() else "braces count"
         if odd or not twin.isascii():
             odd = odd or name[0]
             cause = f"it has U+{ord(odd):04X} ({unicodedata.name(odd, 'unnamed').lower()})"

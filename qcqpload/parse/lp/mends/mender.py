@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,8 @@ _TURNED = bytes.maketrans(b"<>", b"><")
 _HALF_OF_HALF = re.compile(rb"[-+\s]*(?:0?\.50*|1\s*/\s*2)\s*\*?\s*\[.*\]\s*/\s*2", re.S)
 _BARE_BRACKET = re.compile(rb"[-+\s]*\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]")
 _IN_BRACKET = re.compile(rb"[^A-Za-z]*\[.*\][^A-Za-z]*", re.S)
+_WITH_UNIT = re.compile(rb"[-+\s]*[0-9.]+ +(?P<open>\()?(?P<unit>[a-z]+)\)?")
+_UNKNOWNS = {b"u", b"v", b"w", b"x", b"y", b"z"}
 _GROUPS = {
     b"(": "parentheses do not group terms in this format",
     b"{": "braces do not group terms: squares and products stand in square brackets",
@@ -86,6 +89,8 @@ class Mender:
                 mend = self._objective(passage, mend)
             elif passage.section in (*keywords.ROW_SECTIONS, "BOUNDS"):
                 mend = self._row(passage, mend)
+        if mend.cause and not mend.hint:
+            mend = mend._replace(hint=_missing_operator(words))
         return mend if self._may_edit(passage) else mend._replace(edits=())
 
     def bare_bracket(self, start: int) -> Mend:
@@ -244,6 +249,8 @@ class Mender:
             return Mend()
         if not self._columns.issuperset(name for value in left + right for name in value.called):
             return mend
+        if doubt := self._second_reading(words, left, right):
+            return mend._replace(hint=f"{doubt}; otherwise {_write(new)}")
         monomials = [monomial for value in left + right for monomial in value.terms]
         is_curved = 2 in map(len, monomials) or any(word.text == b"[" for word in words)
         for name in dict.fromkeys(name for monomial in monomials for name in monomial):
@@ -265,15 +272,33 @@ class Mender:
             return mend._replace(hint=hint)
         return Mend(mend.cause, _write(new), edits_between(words, new, self._source))
 
+    def _second_reading(self, words: list[Word], left: Side, right: Side) -> str | None:
+        """Where a column's name may be a unit, as in `chairs <= 40 chairs`, or an exponent."""
+        for word in words:
+            if (
+                word.type == "NUMBER"
+                and (name := word.text.lstrip(b"0123456789.")) in self._columns
+            ):
+                return f"if {quoted(word.text)} holds the column {quoted(name)}, put a space there"
+        side = self._span(right[0]) if len(right) == 1 else b""
+        if not (found := _WITH_UNIT.fullmatch(side)):
+            return None
+        unit = bytes(found["unit"])
+        is_on_left = (unit,) in total(left) and unit not in _UNKNOWNS | {b"a", b"b", b"c"}
+        is_doubtful = unit in self._columns and (is_on_left or found["open"])
+        return f"if {quoted(unit)} is a unit or a remark here, remove it" if is_doubtful else None
+
     def _as_product(self, name: bytes) -> str | None:
         """`xy` and `x2`, where only `x` and `y` are surely columns."""
         if name in self._declared_names:
             return None
         stem, columns = name[:-1], self._columns
+        for k in range(1, min(len(name), 40)):
+            if {name[:k], name[k:]} <= columns:
+                return quoted(name[:k] + b" * " + name[k:])
         if name[-1:] == b"2" and stem[-1:].isalpha() and (stem in columns or name not in columns):
             return None if stem + b"1" in columns else quoted(stem + b"^2")
-        cuts = (k for k in range(1, min(len(name), 40)) if {name[:k], name[k:]} <= columns)
-        return next((quoted(name[:k] + b" * " + name[k:]) for k in cuts), None)
+        return None
 
     @cached_property
     def _declared_names(self) -> set[bytes]:
@@ -305,7 +330,18 @@ class Mender:
     def _stems(self) -> set[bytes]:
         """A name is taken for a column if it is one of a family, or a customary unknown."""
         families = {_stem(name) for name in self._columns if _stem(name) != name}
-        return families | {b"u", b"v", b"w", b"x", b"y", b"z"}
+        return families | _UNKNOWNS
+
+
+def _missing_operator(words: list[Word]) -> str | None:
+    """What keeps the words from being read as algebra, if two of them only stand side by side."""
+    has_power = any(word.type == "_POWER" for word in words)
+    for one, other in pairwise(words):
+        if one.type == other.type == "NAME" and has_power:
+            return f"if {quoted(one.text + b' ' + other.text)} is a product, first put `*` there"
+        if (one.text, other.text) == (b")", b"2"):
+            return "if `)2` is a square, first write `)^2`"
+    return None
 
 
 def _stem(name: bytes) -> bytes:

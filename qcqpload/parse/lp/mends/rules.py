@@ -4,6 +4,7 @@ import html
 import re
 import unicodedata
 from collections.abc import Callable, Container
+from decimal import Decimal
 from typing import NamedTuple
 
 from qcqpload.parse.lp import keywords
@@ -39,7 +40,7 @@ def _latex(found: re.Match[bytes]) -> list[bytes]:
 
 def _separated(found: re.Match[bytes]) -> list[bytes]:
     """The last separator may be a decimal one, and all others group thousands."""
-    text = found["it"]
+    text = found["it"].replace(b"{,}", b",")  # as LaTeX has it
     parts, marks = re.split(rb"[^0-9]+", text), re.findall(rb"[^0-9]+", text)
 
     def is_grouped(parts: list[bytes], marks: list[bytes]) -> bool:
@@ -51,6 +52,12 @@ def _separated(found: re.Match[bytes]) -> list[bytes]:
     if is_decimal and is_grouped(parts[:-1], marks[:-1]):
         readings.append(b"".join(parts[:-1]) + b"." + parts[-1])
     return readings
+
+
+def _percentage(found: re.Match[bytes]) -> list[bytes]:
+    """A model may count in percent."""
+    size = found["it"].rstrip(b" %")
+    return [f"{Decimal(size.decode()).scaleb(-2).normalize():f}".encode(), size]
 
 
 def _typed(found: re.Match[bytes]) -> list[bytes]:
@@ -112,6 +119,7 @@ _KEYWORD = "(?i:%s)" % "|".join(map(re.escape, keywords.kinds()))  # noqa: UP031
 _NAME = r"(?:[A-Za-z_][\w.]*(?:\([^\s()]*\)|\[[^\s\[\]]*\])?)"
 _NAMES = re.compile(_NAME.encode())
 _SIDE = r"[<>=] *[-+]? *[0-9.]+"
+_SPACED = r"[\w']+(?:, *[\w']+)*, +[\w']+"
 _APART = r"(?<![^\s<>=+*:-])"  # not inside a name
 _LIST = (
     rf"^(?P<indent>\s*)(?P<it>(?P<low>[-+]?[0-9.]+ *[<>=]+ *)?(?P<names>{_NAME}(?: *, *{_NAME})+)"
@@ -119,7 +127,7 @@ _LIST = (
 )
 NO_COMMENT = "{} starts no comment in this format"
 _MARKS = r"#+|//|%+|!(?! ?=)"
-_PERCENTAGE = "{} is a percentage", None, "write `0.05` for 5%, and start a comment with `\\`"
+_SIZE = r"(?:[0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})"
 _TYPE = "(?i:integer|int|binary|bin|boolean)"
 _FUNCTION = f"(?i:{'|'.join(keywords.FUNCTIONS)})"
 _NO_LOAD = "which no linear or quadratic term can say"
@@ -140,9 +148,10 @@ RULES = (
          "start it with `\\`", sections=_ANYWHERE),
     Rule(r"(?P<it>/\*.*)", NO_COMMENT.format("`/*`"), None,
          "start each line of a comment with `\\`", sections=_ANYWHERE),
-    Rule(rf"{_APART}(?P<it>[0-9.]+(?:%(?!\w)| %(?=\s*$| of\b| ?\*)|"
-         rf" %(?= ?(?P<column>{_NAME}) *(?:$|[-+<>=^*]))))", *_PERCENTAGE),
-    Rule(rf"(?:^|(?<![<>=] )(?<![<>=])[-+:]) *(?P<it>[0-9.]+ %) ?{_NAME}", *_PERCENTAGE),
+    Rule(rf"{_APART}(?P<it>{_SIZE}(?:%(?!\w)| %(?=\s*$| of\b| ?\*)|"
+         rf" %(?= ?(?P<column>{_NAME}) *(?:$|[-+<>=^*]))))", "{} is a percentage", _percentage),
+    Rule(rf"(?:^|(?<![<>=] )(?<![<>=])[-+:]) *(?P<it>{_SIZE} %) ?{_NAME}",
+         "{} is a percentage", _percentage),
     Rule(rf"^\s*(?P<it>{_MARKS})[^\s#%]*:", NO_COMMENT + ", and is read as part of a name", None,
          "to leave the row out, start the line with `\\`; otherwise rename it"),
     Rule(rf"(?:^\s*|{_SIDE};? *|[A-Za-z_)\];,]\w*\s+|\s(?=(?:{_MARKS})\s))(?P<it>{_MARKS})"
@@ -150,6 +159,7 @@ RULES = (
          sections=_ANYWHERE),
     Rule(r"^(?P<it>\*|--) +[A-Za-z][^<>=:*\]]*$", NO_COMMENT, rb"\\", "start it with `\\`",
          sections=_ANYWHERE),
+    Rule(r"^\s*(?P<it>--) +[A-Za-z]+ +[A-Za-z][^<>=]*$", NO_COMMENT, rb"\\", "start it with `\\`"),
     Rule(rf"{_SIDE} +(?P<it>--) +(?P<stranger>[A-Za-z]+)\b[^<>=]*$", NO_COMMENT, rb"\\",
          "start it with `\\`"),
     Rule(r"^\s*(?P<it>\*)[^\s*]+:", NO_COMMENT, None,
@@ -161,6 +171,8 @@ RULES = (
     Rule(r"<sup>(?P<size>[0-9]+)</sup>", "{} is HTML", rb"^\g<size>"),
     Rule(r"</?(?:br|p|b|i|pre|code|div|span|li|ul|strong|em) ?/?>", "{} is an HTML tag", b"",
          sections=_ANYWHERE),
+    Rule(r"(?P<it>\\_[^\s<>=+*^:-]*)", "{} is Markdown, and here a backslash starts a comment",
+         lambda found: [found[0].replace(b"\\", b"")]),
     Rule(COMMAND.decode() + r"(?:\{(?P<first>[^{}]*)\}(?:\{(?P<second>[^{}]*)\})?)?",
          "{} is LaTeX or Markdown, and here a backslash starts a comment", _latex),
     Rule(r"^[^$]*?(?P<it>\$\$?)(?=[^$]+\$\$?[,.]?\s*$)|(?P<end>\$\$?)[,.]?\s*$",
@@ -172,8 +184,22 @@ RULES = (
          "{} is a list number, and no row's name", b"", sections=_SIDED),
     Rule(rf"^\s*(?P<it>\((?P<stranger>{keywords.LIST_LETTERS})\))\s+(?![+*^/<>=(]|- )",
          "{} is a list number, and no row's name", b"", sections=_SIDED),
-    Rule(rf"{_SIDE},?\s+(?P<it>\([0-9][0-9.]*[a-z]?\))\s*$", "{} is an equation number",
-         rb"\\ \g<it>"),
+    Rule(rf"(?:{_SIDE},?|[\w)\]],?\s)\s+(?P<it>\([0-9][0-9.]*[a-z]?\))\s*$",
+         "{} is an equation number", rb"\\ \g<it>"),
+    Rule(rf"[-+:<>=\[] *(?:[0-9.]+ *)?{_NAME} (?P<it>\([0-9][0-9,.]*\))",
+         "{} stands apart from a name", None,
+         "a subscript touches its name, a factor stands before it, and a comment starts with `\\`"),
+    Rule(r"^(?!.*\( ?-).*?(?:[<>=] *(?=\([0-9,]{3,}[0-9.]*\)\s*$)|[-+=] *(?=\([0-9,]+\.[0-9]0\)))"
+         r"(?P<it>\((?P<size>[0-9.,]+)\))", "{} may be a spreadsheet's negative number",
+         lambda found: [b"-" + found["size"], found["size"]]),
+    Rule(rf"\b(?:\w+\.)?(?:pow(?:er)?\((?=[^()]*, ?2\))|(?:sqr|square)\((?![^()]*,))"
+         rf"(?P<column>{_NAME})(?:, ?2)?\)", "{} is a square, and the format has no functions",
+         rb"\g<column>^2", sections=_SUMS),
+    Rule(rf"{_APART}(?P<stranger>None|null|NULL|NA)(?!\S)", "{} is a missing value, and no number",
+         None, "look for missing data in the generator; a side without a limit is `inf` or `-inf`",
+         code="not-a-number"),
+    Rule(r"(?<!\S)\{(?P<stranger>[A-Za-z_]\w*)[\w.\[\]]*(?::[^{}]*)?\}(?!\S)",
+         "{} is a placeholder that was not filled in", None, "put its number there"),
     Rule(r"^\s*(?:[^\s:]+: *)?"
          r"(?P<it>(?P<mark>[`\"])(?P<words>[^`\"]*[ <>=][^`\"]*)(?P=mark),?)\s*$",
          "this line stands in quotes", rb"\g<words>", "remove them"),
@@ -186,15 +212,22 @@ RULES = (
          b""),
     Rule(r"^\s*(?P<it>(?P<name>\w+)\.(?P<side>up|lo|fx) *=)", "{} sets a bound in GAMS",
          lambda found: [found["name"] + b" " + _RELATIONS[found["side"]]], sections=("BOUNDS",)),
-    Rule(r"(?P<it>['\"])[^'\"]*['\"] *,",
+    Rule(rf"[A-Za-z_]\w*(?P<it>\[{_SPACED}\]|\({_SPACED}\))", "the subscript {} holds a space",
+         lambda found: [found["it"].replace(b" ", b"")], code="bad-name"),
+    Rule(r"^(?!.*\w\(').*?(?P<it>['\"])[^'\"]*['\"] *,",
          "this is a program's list of quoted texts, and no LP text"),
     Rule(r"! ?=|~=|<>|≠", "{} is no relation: no row can say that two sides differ"),
     Rule(r"[<>] +=|= +[<>=]", "{} holds a space", lambda found: [found[0].replace(b" ", b"")]),
     Rule(rf"(?P<it>{_any_of(''.join(_TYPED) + _WIDE)}|²{_any_of(_RAISED)}+|"
          rf"{_any_of(_RAISED.replace('²', ''))}{_any_of(_RAISED)}*)",
          "", _typed, code="bad-character"),
-    Rule(rf"{_APART}(?P<it>{_any_of('$€£¥').replace('$', '[$]')})(?=[0-9.])|"
+    Rule(rf"{_APART}(?=€|[0-9.]+ ?€)(?:€ ?)?(?P<size>[0-9]{{1,3}}\.[0-9]{{3}})(?![0-9.,])(?: ?€)?",
+         "{} has a currency sign, and its point may group thousands",
+         lambda found: [found["size"].replace(b".", b""), found["size"]]),
+    Rule(rf"{_APART}(?P<it>{_any_of('$€£¥').replace('$', '[$]')} ?)(?=[0-9.])|"
          rf"(?<=[0-9]) ?(?P<end>[$]|€|£)(?!\S)", "{} is a currency sign", b""),
+    Rule(r"(?P<it>;) +(?P<stranger>[A-Za-z]+)\b[^<>=:;]*$", NO_COMMENT, rb"\\",
+         "start it with `\\`", sections=_SUMS),
     Rule(r";(?=\s*$)", "no semicolon ends a statement", b"", sections=keywords.SECTIONS),
     Rule(rf"{_SIDE}(?P<it> *(?:;|,(?![0-9])| and )\s*)(?=[^,;]*[<>=])",
          "no comma, semicolon or `and` parts two statements", b"\n ", "give each its own line"),
@@ -205,7 +238,7 @@ RULES = (
          "write one bound a line", sections=("BOUNDS",)),
     Rule(_LIST, "a comma makes no list: each column needs its own row or bound", None,
          "write one bound for each under `Bounds`, or one row for each", sections=_ROWS),
-    Rule(rf"{_APART}(?P<it>[0-9]+(?:\.[0-9]{{3}})*(?:,[0-9]+)+(?:\.[0-9]+)?)",
+    Rule(rf"{_APART}(?P<it>[0-9]+(?:\.[0-9]{{3}})*(?:(?:,|\{{,\}})[0-9]+)+(?:\.[0-9]+)?)",
          "{} has a comma in it", _separated, code="decimal-comma"),
     Rule(rf"{_APART}(?P<it>[0-9]{{1,3}}(?:(?:[_']|’| (?=0|[0-9. ]+$))[0-9]{{3}}|"
          r"\.[0-9]{3}(?=\.[0-9]{3}))"
@@ -213,11 +246,13 @@ RULES = (
          _separated, code="bad-number"),
     Rule(rf"{_APART}[0-9]+_[A-Za-z]\w*", "{} is no name, since a name cannot start with a digit",
          None, "start the name with a letter, wherever it stands", code="bad-name"),
-    Rule(r"[A-Za-z_]\w*(?P<it>\[\w+(?:, *\w+)*, +\w+\]|\(\w+(?:, *\w+)*, +\w+\))",
-         "the subscript {} holds a space", lambda found: [found["it"].replace(b" ", b"")],
-         code="bad-name"),
     Rule(rf"\b(?P<it>{_FUNCTION}) ?\([^()]*[-+*^ ]", "{} is a function, " + _NO_LOAD,
          sections=_SUMS),
+    Rule(r"(?P<it>\|\||‖)[^|]+(?:\|\||‖)", "{} marks a norm, which has to be squared here", None,
+         "for `||(a, b)|| <= r` with `r >= 0`, write `[ a^2 + b^2 - r^2 ] <= 0`", sections=_SUMS),
+    Rule(rf"(?P<it>(?<=[\s)])/|/(?=\()) *(?:\( *(?:[0-9.]+ *\*? *)?)?(?P<column>{_NAME})",
+         "this is a division by a column, " + _NO_LOAD, None,
+         "in a row, if the divisor is always positive, multiply both sides by it", sections=_SUMS),
     Rule(r"(?<![^\s0-9+*:-])(?P<it>\|)[^|]+\|", "{} marks an absolute value, " + _NO_LOAD, None,
          "for `|a| <= b`, write the two rows `a <= b` and `a >= -b`", sections=_SUMS),
     Rule(r"[A-Za-z_]\w*\([\w,.]*(?:[-+][\w,.]+)+\)", "{} is no name: it is split at its sign", None,
@@ -237,14 +272,14 @@ RULES = (
     Rule(r"(?<![^\s<>=+*:-])[0-9.]+ (?P<it>(?P<stranger>x)) (?=10\^|[A-Za-z]{2})",
          "{} is no sign for times", None,
          "if it means times, write `*`; if it is a column, put `+`, `-` or `*` after it"),
-    Rule(r"(?<![<>])= *(?P<it>[0-9.]+?(?:-|\.\.| to )[0-9.]+)\s*$", "{} is no number", None,
+    Rule(r"(?<![<>])= *(?P<it>[0-9.]+?(?:-|–|\.\.| to )[0-9.]+)\s*$", "{} is no number", None,
          "for a range, write `low <= ... <= high`; for a difference, write its value",
          sections=_SIDED),
     Rule(r"(?:->|→) *(?i:m(?:in|ax))\w*\s*$", "{} gives no sense here", None,
          "remove it, and head the objective with `Minimize` or `Maximize`", sections=_SUMS),
     Rule(rf"^\s*(?P<it>(?P<name>{_NAME}) +(?:in|∈) *\[(?P<low>[^\s,]+), *(?P<high>[^\s,]+)\])\s*$",
          "a bound is no interval", rb"\g<low> <= \g<name> <= \g<high>", sections=("BOUNDS",)),
-    Rule(r"\.\.\.|…|∑|∀|\bfor (?:all|each)\b|\bforall\b",
+    Rule(r"\.\.\.|…|∑|∀|\bfor (?:all|each)\b|\bforall\b|\bfor \w+ *(?:=|in\b)",
          "{} stands for terms or rows that the file must spell out"),
     Rule(rf"^\s*(?P<it>(?i:free) +(?P<name>{_NAME}))\s*$", "`free` follows the name",
          rb"\g<name> free", sections=("BOUNDS",)),
