@@ -161,6 +161,8 @@ def _sides(export: Export, objective: str) -> Iterator[str]:
         special if export.solver != "Xpress" else [],
         "is a range and also quadratic, switched, delayed or a cut; not every solver reads that",
     )
+    if export.solver == "Gurobi":
+        export.warn_of_rows(ranged, "is a range, for which Gurobi adds a slack column")
     if len(ranged):
         yield "RANGES\n" + "".join(
             _lines(["RANGE"] * len(ranged), _pick(export.rownames, ranged), a.range[ranged])

@@ -109,6 +109,11 @@ EXAMPLES = {
     "tiny-coefficient": [lp("c: 1e-13 x + y >= 1"), lp("c: y + [ 1e-14 x ^2 ] <= 1")],
     "subnormal": [lp("c: x + y >= 1e-320")],
     "huge-cost": [lp(objective="1e100 x + y")],
+    "sign-run-in-side": [lp("c: x >= --1"), lp(rest="Bounds\n x <= --7")],
+    "huge-bound": [lp(rest="Bounds\n x <= 5e19"), lp(rest="Bounds\n x >= -9e19")],
+    "no-integer": [lp(rest="Bounds\n 0.2 <= x <= 0.8\nGenerals\n x")],
+    "nearly-integer": [lp(rest="Bounds\n x <= 9.99999\nGenerals\n x")],
+    "long-member": [lp(f"c: x + y + {'z' * 255} >= 1", f"SOS\n s: S1:: x:1 {'z' * 255}:2")],
     "empty-delayed": [lp(rest="Lazy Constraints\n l: >= -1")],
 }
 
@@ -132,6 +137,11 @@ def dissenters(path, dialect="auto"):
         if theirs is None or not edits.is_same(theirs, ours):
             found[solver] = theirs
     return found
+
+
+def test_a_range_is_not_taken_for_a_set(write):
+    (note,) = notes(write(lp("c: -2 <= x + y <= 5")))
+    assert note.startswith("a row with two sides")
 
 
 def test_every_claim_has_an_example():

@@ -104,6 +104,8 @@ def test_a_range(tmp_path):
         bounds[1] - bounds[0] for name, bounds in theirs.columns.items() if name not in "xy"
     ] == [3]
 
+    (warning,) = model.save(tmp_path / "out.mps", solver="gurobi")
+    assert "slack" in warning.message
     (warning,) = model.save(tmp_path / "out.lp")
     assert (warning.line, "two rows" in warning.message) == (4, True)
     terms = expected.rows[0].terms

@@ -81,6 +81,8 @@ CLAIMS = {
         "two signs with no number after them", by(REFUSES, "X"), "write one sign"),
     "sign-run-spaced": Claim(
         "a second sign with a space after it", by(REFUSES, "G"), "write one sign"),
+    "sign-run-in-side": Claim(
+        "two signs that touch, in a side, a bound or a weight", by(REFUSES, "G"), "write one sign"),
     "minus-ends-line": Claim(
         "a `-` that ends a line above a bracket's terms", by("flips their signs", "C"),
         "start the next line with the sign"),
@@ -186,6 +188,16 @@ CLAIMS = {
         "a coefficient of 1e-13 or less in size", by("drops it", "G"), "rescale the model"),
     "subnormal": Claim("a number below 1e-307 in size", by("rounds it", "C"), "rescale the model"),
     "huge-cost": Claim("a cost of 1e100 or more in size", by(REFUSES, "G"), "rescale the model"),
+    "huge-bound": Claim(
+        "a finite bound of 5e19 or more in size", by("makes it infinite in LP text", "X"),
+        "remove it, or rescale the model"),
+    "no-integer": Claim(
+        "an integer column with no integer between its bounds", by(REFUSES, "X"),
+        "widen the bounds"),
+    "nearly-integer": Claim(
+        "an integer column's bound that just misses an integer", by(UNKNOWN, "XG"), "round it"),
+    "long-member": Claim(
+        "a set's member whose name has 255 bytes", by(MISREADS, "G"), "shorten the name"),
     "quadratic-indicator": Claim(
         "an indicator on a quadratic row", by(REFUSES, "CG"), "switch a linear row"),
     "quadratic-delayed": Claim(

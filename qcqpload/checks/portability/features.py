@@ -6,10 +6,12 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, owners
 from qcqpload.model import halving
-from qcqpload.model.arguments import MipArguments, quadratic_rows
+from qcqpload.model.arguments import INFINITY, MipArguments, column_types, quadratic_rows
 from qcqpload.model.data import ModelData, origin_of
 
 _SMALLEST_KEPT = 1e-13  # by Gurobi
+_LARGEST_BOUND = 5e19  # for Xpress
+_INTEGER_TOLERANCE = 2e-5  # twice Gurobi's, which is the widest
 _CLOSEST_WEIGHTS = 1.5e-6  # for Xpress, as a share of their size
 
 
@@ -19,6 +21,9 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
 
     def in_rows(key: str, rows: Ints) -> Iterator[tuple[str, int]]:
         return ((key, int(origin.rows[row])) for row in np.sort(rows)[:1])
+
+    def in_columns(key: str, found: Mask) -> Iterator[tuple[str, int]]:
+        return ((key, int(origin.columns[j])) for j in np.flatnonzero(found)[:1])
 
     switched = np.array([indicator.row for indicator in model.indicators], int)
     pooled = np.array([*model.delayed_rows, *model.model_cuts], int)
@@ -38,7 +43,18 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
     if any(_up_to(values, 1e-307).any() for values in doubles):
         yield "subnormal", origin.objective
 
+    is_huge = [(side >= _LARGEST_BOUND) & (side < INFINITY) for side in (a.dub, -a.dlb)]
+    yield from in_columns("huge-bound", is_huge[0] | is_huge[1])
+    types = column_types(a)[0]
+    is_whole, lower, upper = (types == b"I") | (types == b"B"), np.ceil(a.dlb), np.floor(a.dub)
+    yield from in_columns("no-integer", is_whole & (lower > upper))
+    is_near = np.maximum(lower - a.dlb, a.dub - upper) > 1 - _INTEGER_TOLERANCE
+    yield from in_columns("nearly-integer", is_whole & is_near)
+
     if isinstance(a, MipArguments) and a.nsets:
+        is_long = np.zeros(a.ncol, bool)
+        is_long[a.mscols] = [len(model.colnames[j].encode()) == 255 for j in a.mscols.tolist()]
+        yield from in_columns("long-member", is_long)
         sets = owners(np.diff(a.msstart))
         order = np.lexsort((a.dref, sets))
         weights, sizes = a.dref[order], np.abs(a.dref[order])

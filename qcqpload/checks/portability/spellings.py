@@ -45,6 +45,7 @@ def in_tokens(text: Text, layout: Layout, s: Statements) -> Places:
         "sign-run": later_sign,
         "sign-run-without-number": later_sign & ~precedes(values),
         "sign-run-spaced": later_sign & ~precedes(layout.gaps == NONE),
+        "sign-run-in-side": later_sign & ~are("sign") & (layout.gaps == NONE),
         "minus-ends-line": _flipping_minuses(layout),
         "sign-alone": are("sign")
         & follows(are("heading", "side"))
@@ -66,7 +67,6 @@ def in_tokens(text: Text, layout: Layout, s: Statements) -> Places:
         & (shapes == ord("="))
         & (second != ord("<"))
         & ~is_at_least,
-        "set-as-row": are("set_type") & under(*keywords.ROW_SECTIONS),
         "set-without-weights": are("member") & ~precedes(are("member_colon")),
         "lower-case-set": are("set_type") & (octets.take(layout.starts) == ord("s")),
     }
@@ -116,7 +116,7 @@ def in_statements(s: Statements) -> Places:
     first_uses, mentions = s.symbols.first_uses(), s.first_mentions()
     ranges = {s.symbols.names[symbol] for symbol in s.ranges["symbol"].tolist()}
     used = first_uses[first_uses != UNUSED]
-    again = rows[_repeats(s.row_names)]
+    again, sets = rows[_repeats(s.row_names)], s.sets["offset"]
     return {
         "objective-constant": constants["offset"][~is_left],
         "constant-on-left": constants["offset"][is_left & (constants["value"] != 0)],
@@ -124,10 +124,11 @@ def in_statements(s: Statements) -> Places:
         "objective-divisor": brackets["offset"][is_bare],
         "row-divisor": brackets["offset"][~is_bare],
         "ranged-row": rows[[row for row in s.ranged_rows if s.row_names[row] not in ranges]],
-        "repeated-name": np.append(again, s.sets["offset"][_repeats(s.set_names)]),
+        "repeated-name": np.append(again, sets[_repeats(s.set_names)]),
         "repeated-pool-name": again[_are_under(again, s, "DELAYED_ROWS", "MODEL_CUTS")],
         "undeclared-name": mentions[(mentions != UNUSED) & (first_uses[: len(mentions)] == UNUSED)],
-        "empty-set": s.sets["offset"][s.sets["members"] == 0],
+        "set-as-row": sets[_are_under(sets, s, *keywords.ROW_SECTIONS)],
+        "empty-set": sets[s.sets["members"] == 0],
         "column-only-in-set": used[_are_under(used, s, "SETS")],
         **in_declarations(s),
     }
