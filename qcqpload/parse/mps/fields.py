@@ -47,14 +47,17 @@ class Fields:
         first = self.starts.searchsorted(self._line_starts)
         counts = np.diff(first, append=len(self.starts))
         self.initials, self.lengths = octets.take(self.starts), self.ends - self.starts
-        indents = np.append(self.starts, 0).take(first) - self._line_starts
-        marks = np.append(self.initials, np.uint8(0)).take(first)
+        lines = _which(counts > 0)
+        first, counts = first[lines], counts[lines]
+        indents, marks = (
+            self.starts.take(first) - self._line_starts[lines],
+            self.initials.take(first),
+        )
         is_kept, marked = counts > 0, np.flatnonzero((marks == ord("*")) | (marks == ord("$")))
         is_star = (marks[marked] == ord("*")) & (self.lengths.take(first[marked]) == 1)
         is_kept[marked[is_star | (indents[marked] == 0)]] = False
-        self.first, self.counts, self.indents = (
-            a.compress(is_kept) for a in (first, counts, indents)
-        )
+        lines = _which(is_kept)
+        self.first, self.counts, self.indents = first[lines], counts[lines], indents[lines]
 
     def _join_names(self) -> None:
         lines = self._line_starts.searchsorted(self.starts, "right") - 1
@@ -137,6 +140,12 @@ class Fields:
         for k in np.flatnonzero(np.isnan(values)).tolist():
             values[k] = number(self.text(at[k]))
         return values
+
+
+def _which(kept: Mask) -> Ints | slice:
+    """Mostly all lines are kept but the empty last one, and a slice spares the copies."""
+    count = int(np.count_nonzero(kept))
+    return slice(count) if kept[:count].all() else np.flatnonzero(kept)
 
 
 @cache

@@ -24,7 +24,7 @@ from qcqpload.parse.words.window import Window
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-CHUNK_BYTES = 700_000  # at most; a chunk's arrays take some 20 times that
+CHUNK_BYTES = 700_000  # a chunk's arrays take some 20 times that
 _Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
 _ANALYSES: dict[str | None, _Analysis] = {
     **dict.fromkeys((*OBJECTIVES, *ROW_SECTIONS), lambda tokens: Rows(tokens).runs()),
@@ -60,8 +60,10 @@ class BulkScanner:
         self._index, self._progress = name_index(patterns), progress
         self.symbols = Symbols(self._index.names, self._index.symbol)
         self._thread = SecondThread(is_wanted=len(text) > CHUNK_BYTES // 2)
+        # Larger chunks pass the GIL less often, and beside a large model their arrays hardly count.
+        largest = min(max(len(text) // 16, CHUNK_BYTES), CHUNK_BYTES * 8 // 5)
         # An even number of equal chunks keeps both threads busy to the end.
-        pairs = -(-len(text) // (2 * CHUNK_BYTES)) if len(text) > CHUNK_BYTES // 2 else 0
+        pairs = -(-len(text) // (2 * largest)) if len(text) > CHUNK_BYTES // 2 else 0
         self._size = len(text) // (2 * pairs or 1) + 1
         self._ahead: dict[int, Future[_Chunk]] = {}
         self._number = -1
