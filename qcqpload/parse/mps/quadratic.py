@@ -92,11 +92,25 @@ def _rows_of_matrices(meaning: Meaning) -> tuple[Ints, Mask]:
     return rows, counts & (rows >= OBJECTIVE)
 
 
+def _are_mirrored(matrix: Ints, first: Ints, second: Ints, values: Floats) -> bool:
+    """Whether the matrices are symmetric and in order. That takes one sort of half the entries."""
+    if not is_ascending(matrix, first, second):
+        return False
+    upper, lower = np.flatnonzero(first < second), np.flatnonzero(first > second)
+    lower = lower.take(stable_order(matrix.take(lower), second.take(lower)))
+    pairs = (matrix, matrix), (first, second), (second, first), (values, values)
+    return all(np.array_equal(one.take(upper), other.take(lower)) for one, other in pairs)
+
+
 def _one_triangle(
     meaning: Meaning, offsets: Ints, matrix: Ints, first: Ints, second: Ints, values: Floats
 ) -> tuple[Ints | slice, Floats]:
     """One entry for each pair of columns in a section, and the value that Q has there."""
-    is_full = (meaning.records.matrices["is_full"] > 0).take(matrix) & (first != second)
+    are_full = meaning.records.matrices["is_full"] > 0
+    if are_full.all() and _are_mirrored(matrix, first, second, values):
+        upper = np.flatnonzero(first <= second)
+        return upper, values.take(upper)
+    is_full = are_full.take(matrix) & (first != second)
     keys = matrix, np.minimum(first, second), np.maximum(first, second)
     if not is_full.any() and is_ascending(*keys):
         return slice(None), values
