@@ -145,6 +145,11 @@ def several_objectives(site: Site) -> Fault | None:
         return None
     message = f"{_NO_CALL} several objectives"
     hint = "a model has one objective, and it stands first"
+    _, above = site.line(site.previous.start)
+    if token.type == "LABEL" and re.fullmatch(rb"(?i:m(?:in|ax)[a-z]* +[a-z]+)", above):
+        word = site.cite(site.previous)
+        message = f"{word} is read as an objective, and {message}"
+        hint = f"if {word} is a remark, put `\\` before it"
     return Fault("unsupported", offset, message, hint, resume_from=token.end, skips_section=True)
 
 
