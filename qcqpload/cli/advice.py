@@ -37,7 +37,8 @@ def probably_meant(words: Sequence[str], commands: Collection[str], error: Excep
     if os.path.isdir(first) or any(word.partition("=")[0] in _ONLY_IN_CHECK for word in words):
         return instead("check", *words)
     if "extra argument" in str(error) and not any(word.startswith("-") for word in words):
-        others = f"`qcqpload diff {shlex.join(words)}`, or `qcqpload {first} -o {rest[0]}`"
         several = f"one MODEL is loaded at a time: {instead('check', *words)}"
-        return f"{several[:-1]}, {others}?" if len(words) == 2 else several
+        # `-o` would overwrite a second model.
+        other = ["diff", *words] if os.path.lexists(rest[0]) else [first, "-o", *rest]
+        return f"{several[:-1]} or `qcqpload {shlex.join(other)}`?" if len(rest) == 1 else several
     return None

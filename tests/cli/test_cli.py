@@ -88,6 +88,8 @@ def test_reading_options_reach_the_reader(write):
         ([], "Usage: qcqpload"),
         (["chek", "model.lp"], "did you mean `qcqpload check model.lp`?"),
         (["model.lp", "b.lp"], "did you mean `qcqpload check model.lp b.lp`"),
+        (["model.lp", "new file.mps"], "` or `qcqpload model.lp -o 'new file.mps'`?"),
+        (["other.lp", "model.lp"], "` or `qcqpload diff other.lp model.lp`?"),
         (["empty"], "did you mean `qcqpload check empty`?"),
         (["--strict", "check", "model.lp"], "did you mean `qcqpload check --strict model.lp`?"),
         (["model.lp", "-o", "-"], "needs a format"),
