@@ -33,6 +33,7 @@ FINDS = [
     + b"".join(b" long_name_%d" % k for k in range(40)),
     b"min\n x\nst\n x >= 1\n y >= 2\n z >= -inf\n w >= 3\n v >= 4\nend\n\n",
     b"min\nsos\n s0: S2:: x:1\n s1: S2:: x:1\n s5: S2:   : x5:1 x6:2\n s6: S2:: x:1\nend",
+    b"min\n x\nst\n )" + b"1" * 60 + b"]: x <= 3\nend",
 ]
 
 

@@ -19,6 +19,7 @@ from qcqpload.parse.statements import OBJECTIVE, Statements
 from qcqpload.parse.symbols import one_by_one
 
 if TYPE_CHECKING:
+    from qcqpload.parse.lp.mends.debris import Debris
     from qcqpload.parse.lp.mends.mender import Mender
 
 SMALLEST_FOR_BULK = 4096  # bytes; below, importing and starting it costs more than it saves
@@ -46,6 +47,7 @@ class Parsed:
         self.pasted = pasted[pasted < self.end]
         self.unsettled: list[int] = self.pasted.tolist()  # where a smaller fix is due
         self.doubted_rows: list[int] = []  # which have their diagnostic
+        self._debris: dict[tuple[int, str | None], list[Debris]] = {}
 
     def passage(self, row: int) -> Passage:
         """The text of a sound row, or of the objective."""
@@ -58,7 +60,15 @@ class Parsed:
         above = [heading.kind for heading in self.statements.headings if heading.start <= offset]
         return above[-1] if above else None
 
-    def is_column(self, name: bytes) -> bool:
+    def debris(self, start: int, end: int, section: str | None) -> list["Debris"]:
+        """What one line holds. Many statements may share the line."""
+        from qcqpload.parse.lp.mends.debris import debris_in
+
+        if (key := (start, section)) not in self._debris:
+            self._debris[key] = debris_in(self.source, start, end, section, self._is_column)
+        return self._debris[key]
+
+    def _is_column(self, name: bytes) -> bool:
         """Whether a sound statement has the name."""
         return name in self._stored_names
 

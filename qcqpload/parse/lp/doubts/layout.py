@@ -130,11 +130,10 @@ def _after_end(parsed: Parsed) -> None:
 
 def debris_at(parsed: Parsed, start: int, end: int | None = None) -> Finding | None:
     """The debris that touches these bytes, if a rule knows any."""
-    from qcqpload.parse.lp.mends.debris import debris_in, lines_of
+    from qcqpload.parse.lp.mends.debris import lines_of
 
     for line in lines_of(parsed.source, start, start):
-        section = parsed.section_at(start)
-        for fault, stop in debris_in(parsed.source, *line, section, parsed.is_column):
+        for fault, stop in parsed.debris(*line, parsed.section_at(start)):
             if fault.offset < (end or start + 1) and stop > start:
                 return Finding(*fault[1:5])
     return None

@@ -27,6 +27,7 @@ _TWINS = str.maketrans(
     "aeopcyxijsABEKMHOPCTXIJSoABEZHIKMNOPTYX",
     "\u200c\u200d",
 )
+_MOST_IN_VAIN = 200  # further rows with a reported name, in which a fix is sought and not found
 
 
 def doubt_names(parsed: Parsed) -> None:
@@ -252,7 +253,10 @@ def _report_statements(
             return Finding(offset, message, *mender.reread(parsed.passage(row))[1:])
         return Finding(offset, message, hint)
 
+    in_vain = 0
     for row, symbols in uses.items():
+        if in_vain > _MOST_IN_VAIN and reported.issuperset(symbols):
+            continue
         _, start, end = parsed.passage(row)
         if parsed.report.room("doubtful-name"):
             offset, symbol = min(
@@ -261,6 +265,8 @@ def _report_statements(
             finding = describe(symbol, int(offset), row)
             if finding.edits or not reported.issuperset(symbols):
                 parsed.report.add("doubtful-name", *finding)
+            else:
+                in_vain += 1
         elif not reported.issuperset(symbols):
             parsed.report.add("doubtful-name", start, "")
         reported.update(symbols)

@@ -150,7 +150,7 @@ def _bad_label(site: Site) -> Fault | None:
     fault = Fault("bad-name", start, message, resume_from=start + len(name) + 1)
     if not site.patterns.word.fullmatch(joined):
         return fault
-    is_words = re.fullmatch(rb"(?:[\w\x80-\xff.,()]+[ -]*)+", name) and name[:1].isalpha()
+    is_words = re.fullmatch(rb"[\w\x80-\xff.,() -]+", name) and name[:1].isalpha()
     edits = [Replacement(start, start + len(name), joined)] if is_words else []
     return fault._replace(hint=f"write {quoted(joined)}", edits=edits)
 

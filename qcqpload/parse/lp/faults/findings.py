@@ -4,7 +4,7 @@ from itertools import groupby
 
 from qcqpload import limits
 from qcqpload.parse.lp.faults.site import Fault, Passage
-from qcqpload.parse.lp.mends.debris import debris_in, lines_of
+from qcqpload.parse.lp.mends.debris import lines_of
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import COLUMN_TYPES
 
@@ -22,8 +22,7 @@ def debris_of(parsed: Parsed, fault: Fault, passage: Passage, seen: set[int]) ->
     for line in lines_of(parsed.source, start, end):
         if line[0] not in seen:
             seen.add(line[0])
-            debris = debris_in(parsed.source, *line, passage.section, parsed.is_column)
-            in_line = [each.fault for each in debris]
+            in_line = [each.fault for each in parsed.debris(*line, passage.section)]
             for _, (first, *others) in groupby(in_line, key=lambda fault: fault.message):
                 edits = [edit for each in (first, *others) for edit in each.edits]
                 found.append(first._replace(edits=edits))

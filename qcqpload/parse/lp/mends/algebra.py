@@ -22,6 +22,7 @@ _SUBSCRIPT = rb"\([\w,.\x80-\xff]+\)|\[[\w,.+\x80-\xff-]+\]|\{[\w,\x80-\xff]+\}"
 _NAME = re.compile(rb"%s(?:[\w.#@'\x80-\xff]|%s)*" % (_LETTER, _SUBSCRIPT))
 _CLOSING = {b"(": b")", b"[": b"]", b"{": b"}"}
 _MOST_BITS = 1 << 14  # of a numerator or a denominator
+_MOST_RESCANNED = 500  # bytes at the end of one token, in which a column's name may start
 
 
 class NotAlgebra(Exception):
@@ -49,10 +50,12 @@ def words_of(
     text: Text, start: int, end: int, patterns: Patterns, columns: Container[bytes]
 ) -> Iterator[Word]:
     """A column's name is one word, whatever it holds; any other name ends at an operator."""
+    name_end = start
     while found := _operators().match(text, start, end):
         assert found.lastgroup
         kind, at, start = found.lastgroup, found.start(found.lastgroup), found.end()
-        name = patterns.name.match(text, at, end)
+        name = patterns.name.match(text, at, end) if name_end - at < _MOST_RESCANNED else None
+        name_end = name.end() if name and not patterns.spaces_only else name_end
         if name and patterns.spaces_only and kind == "NUMBER" and patterns.number.match(text, at):
             name = None
         elif not (name and (patterns.spaces_only or bytes(name[0]) in columns)):

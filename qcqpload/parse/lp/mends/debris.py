@@ -60,7 +60,9 @@ def debris_in(
             fault = _fault(rule, match, line[first:last], start + first)
             found.append(Debris(fault, start + last))
             for edit in fault.edits:
-                line = _without_comment(_patched(line, edit, start))
+                line = _patched(line, edit, start)
+                if b"\\" in edit.text:
+                    line = _without_comment(line)
             if not fault.edits and NO_COMMENT[2:] in rule.message:
                 return found
             if not fault.edits:

@@ -19,6 +19,7 @@ class Rule(NamedTuple):
     """`pattern` is sought in one line; its group `it`, or else all of it, is the debris.
 
     A group `column` has to be a name that sound statements use, and a group `stranger` none.
+    Lines can be long, so a pattern must not scan one stretch again from each of its bytes.
     """
 
     pattern: str
@@ -118,7 +119,8 @@ _ANYWHERE, _SIDED = (None, *keywords.SECTIONS), (*_ROWS, "BOUNDS")
 _KEYWORD = "(?i:%s)" % "|".join(map(re.escape, keywords.kinds()))  # noqa: UP031
 _NAME = r"(?:[A-Za-z_][\w.]*(?:\([^\s()]*\)|\[[^\s\[\]]*\])?)"
 _NAMES = re.compile(_NAME.encode())
-_SIDE = r"[<>=] *[-+]? *[0-9.]+"
+_SIDE = r"[<>=] *(?:[-+] *)?[0-9.]+"
+_WORD_START = r"\b[0-9]*"  # with the coefficient that may touch a name
 _SPACED = r"[\w']+(?:, *[\w']+)*, +[\w']+"
 _APART = r"(?<![^\s<>=+*:-])"  # not inside a name
 _LIST = (
@@ -144,10 +146,10 @@ RULES = (
          "{} is a heading in Markdown", rb"\g<word>", sections=_ANYWHERE),
     Rule(rf"^\s*(?P<it># *(?P<word>{_KEYWORD}))\s*$", "{} is a Markdown heading, or a comment",
          lambda found: [found["word"], b"\\ " + found["word"]], sections=_ANYWHERE),
-    Rule(r"(?P<it>/\*(?P<words>.*?)\*/)\s*$", NO_COMMENT.format("`/*`"), rb"\\\g<words>",
-         "start it with `\\`", sections=_ANYWHERE),
-    Rule(r"(?P<it><!--(?P<words>.*?) *-->)\s*$", NO_COMMENT.format("`<!--`"), rb"\\\g<words>",
-         "start it with `\\`", sections=_ANYWHERE),
+    Rule(r"^(?=.*\*/\s*$).*?(?P<it>/\*(?P<words>.*?)\*/)\s*$", NO_COMMENT.format("`/*`"),
+         rb"\\\g<words>", "start it with `\\`", sections=_ANYWHERE),
+    Rule(r"^(?=.*-->\s*$).*?(?P<it><!--(?P<words>.*?)(?<! ) *-->)\s*$", NO_COMMENT.format("`<!--`"),
+         rb"\\\g<words>", "start it with `\\`", sections=_ANYWHERE),
     Rule(r"(?P<it>/\*.*)", NO_COMMENT.format("`/*`"), None,
          "start each line of a comment with `\\`", sections=_ANYWHERE),
     Rule(rf"{_APART}(?P<it>{_SIZE}(?:%(?!\w)| %(?=\s*$| of\b| ?\*)|"
@@ -156,9 +158,9 @@ RULES = (
          "{} is a percentage", _percentage),
     Rule(rf"^\s*(?P<it>{_MARKS})[^\s#%]*:", NO_COMMENT + ", and is read as part of a name", None,
          "to leave the row out, start the line with `\\`; otherwise rename it"),
-    Rule(rf"(?:^\s*|{_SIDE};? *|[A-Za-z_)\];,]\w*\s+|\s(?=(?:{_MARKS})\s))(?P<it>{_MARKS})"
-         r"(?!(?<=/) *[0-9.]+\s*(?:$|[-+<>=]))", NO_COMMENT, rb"\\", "start it with `\\`",
-         sections=_ANYWHERE),
+    Rule(rf"(?:^\s*|{_SIDE};? *|(?:{_WORD_START}[A-Za-z_]|[)\];,])\w*\s+|\s(?=(?:{_MARKS})\s))"
+         rf"(?P<it>{_MARKS})(?!(?<=/) *[0-9.]+\s*(?:$|[-+<>=]))", NO_COMMENT, rb"\\",
+         "start it with `\\`", sections=_ANYWHERE),
     Rule(r"^(?P<it>\*|--) +[A-Za-z][^<>=:*\]]*$", NO_COMMENT, rb"\\", "start it with `\\`",
          sections=_ANYWHERE),
     Rule(r"^\s*(?P<it>--) +[A-Za-z]+ +[A-Za-z][^<>=]*$", NO_COMMENT, rb"\\", "start it with `\\`"),
@@ -213,7 +215,7 @@ RULES = (
     Rule(r"(?<!\S)\{(?P<stranger>[A-Za-z_]\w*)[\w.\[\]]*(?::[^{}]*)?\}(?!\S)",
          "{} is a placeholder that was not filled in", None, "put its number there"),
     Rule(r"^\s*(?:[^\s:]+: *)?"
-         r"(?P<it>(?P<mark>[`\"])(?P<words>[^`\"]*[ <>=][^`\"]*)(?P=mark),?)\s*$",
+         r"(?P<it>(?P<mark>[`\"])(?P<words>[^`\" <>=]*[ <>=][^`\"]*)(?P=mark),?)\s*$",
          "this line stands in quotes", rb"\g<words>", "remove them"),
     Rule(r"(?:np\.|numpy\.)?float(?:32|64)?\(['\"]?(?P<size>[-+]?(?:inf|[0-9.e+-]+))['\"]?\)|"
          r"(?:np|numpy|math)\.(?P<end_of_scale>inf)\b", "{} is Python's way to write a number",
@@ -224,7 +226,8 @@ RULES = (
          b""),
     Rule(r"^\s*(?P<it>(?P<name>\w+)\.(?P<side>up|lo|fx) *=)", "{} sets a bound in GAMS",
          lambda found: [found["name"] + b" " + _RELATIONS[found["side"]]], sections=("BOUNDS",)),
-    Rule(rf"[A-Za-z_]\w*(?P<it>\[{_SPACED}\]|\({_SPACED}\))", "the subscript {} holds a space",
+    Rule(rf"{_WORD_START}[A-Za-z_]\w*(?P<it>\[{_SPACED}\]|\({_SPACED}\))",
+         "the subscript {} holds a space",
          lambda found: [found["it"].replace(b" ", b"")], code="bad-name"),
     Rule(r"^(?!.*\w\(').*?(?P<it>['\"])[^'\"]*['\"] *,",
          "this is a program's list of quoted texts, and no LP text"),
@@ -246,15 +249,16 @@ RULES = (
     Rule(rf"{_SIDE}(?P<it> *(?:;|,(?![0-9])| and )\s*)(?=[^,;]*[<>=])",
          "no comma, semicolon or `and` parts two statements", b"\n ", "give each its own line"),
     Rule(r",(?=\s*$)|(?<=[A-Za-z)\]])\.(?=\s*$)", "no comma or full stop ends a statement", b""),
-    Rule(rf"{_NAME}(?P<it> *[,;] *)", "names are parted by spaces, not by commas or semicolons",
-         b" ", "write a space", sections=COLUMN_TYPES),
+    Rule(rf"(?<![\w.])[0-9.]*{_NAME}(?P<it> *[,;] *)",
+         "names are parted by spaces, not by commas or semicolons", b" ", "write a space",
+         sections=COLUMN_TYPES),
     Rule(_LIST, "a comma makes no list: each column needs its own bound", _each_alone,
          "write one bound a line", sections=("BOUNDS",)),
     Rule(_LIST, "a comma makes no list: each column needs its own row or bound", None,
          "write one bound for each under `Bounds`, or one row for each", sections=_ROWS),
     Rule(rf"{_APART}(?P<it>[0-9]+(?:\.[0-9]{{3}})*(?:(?:,|\{{,\}})[0-9]+)+(?:\.[0-9]+)?)",
          "{} has a comma in it", _separated, code="decimal-comma"),
-    Rule(rf"{_APART}(?P<it>[0-9]{{1,3}}(?:(?:[_']|’| (?=0|[0-9. ]+$))[0-9]{{3}}|"
+    Rule(rf"{_APART}(?P<it>[0-9]{{1,3}}(?:(?:[_']|’| (?=0|[0-9. ]{{1,40}}$))[0-9]{{3}}|"
          r"\.[0-9]{3}(?=\.[0-9]{3}))"
          r"(?:[_'. ][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?)(?![0-9])", "{} is not a valid number",
          _separated, code="bad-number"),
@@ -269,13 +273,15 @@ RULES = (
          "in a row, if the divisor is always positive, multiply both sides by it", sections=_SUMS),
     Rule(r"(?<![^\s0-9+*:-])(?P<it>\|)[^|]+\|", "{} marks an absolute value, " + _NO_LOAD, None,
          "for `|a| <= b`, write the two rows `a <= b` and `a >= -b`", sections=_SUMS),
-    Rule(r"[A-Za-z_]\w*\([\w,.]*(?:[-+][\w,.]+)+\)", "{} is no name: it is split at its sign", None,
+    Rule(rf"{_WORD_START}(?P<it>[A-Za-z_]\w*\([\w,.]*(?:[-+][\w,.]+)+\))",
+         "{} is no name: it is split at its sign", None,
          "in a name, put `_` for the sign, or read the file with `--dialect gurobi`; "
          "in a product, put `*` before the parenthesis", code="bad-name"),
     Rule(r"(?P<it>\.\.\.)\s*$", "{} continues no line here, and stands for no terms", None,
          "if it only continues the line, remove it; otherwise spell the terms out", sections=_SUMS),
-    Rule(r"(?i:\b(?P<it>if)\b.*[<>=].*\bthen\b)", "{} ... `then` is no indicator in this format",
-         None, "for a binary `b`, write `b = 1 -> row` or `b = 0 -> row`", code="bad-indicator"),
+    Rule(r"(?i:\b(?P<it>if)\b[^<>=]{0,200}[<>=].{0,200}\bthen\b)",
+         "{} ... `then` is no indicator in this format", None,
+         "for a binary `b`, write `b = 1 -> row` or `b = 0 -> row`", code="bad-indicator"),
     Rule(rf"{_APART}(?P<it>[0-9.]+[kKM]) +[A-Za-z]", "{} has a suffix, which is read as a name",
          None, "write the number in full, or put a sign after a column of that name"),
     Rule(rf"{_APART}(?P<it>[0-9.]+ ?(?P<stranger>(?<! )[kKM]|thousand|[mb]illion|bn))(?![^\s*])",
@@ -286,7 +292,7 @@ RULES = (
     Rule(r"(?<![^\s<>=+*:-])[0-9.]+ (?P<it>(?P<stranger>x)) (?=10\^|[A-Za-z]{2})",
          "{} is no sign for times", None,
          "if it means times, write `*`; if it is a column, put `+`, `-` or `*` after it"),
-    Rule(r"(?<![<>])= *(?P<it>[0-9.]+?(?:-|–|\.\.| to )[0-9.]+)\s*$", "{} is no number", None,
+    Rule(r"(?<![<>])= *(?P<it>[0-9.]{1,40}?(?:-|–|\.\.| to )[0-9.]+)\s*$", "{} is no number", None,
          "for a range, write `low <= ... <= high`; for a difference, write its value",
          sections=_SIDED),
     Rule(r"(?:->|→) *(?i:m(?:in|ax))\w*\s*$", "{} gives no sense here", None,
