@@ -18,6 +18,6 @@ COMMAND = (
     rb"(?:left|right)(?=[][()|])|(?:frac|sqrt|sum|prod|text|mathrm|mathit|begin|end)(?=[_^{])|"
     rb"(?:alpha|beta|gamma|delta|lambda|mu|sigma|theta|pi|rho)"
     rb"(?= *(?:$|[-+<>=^_*\\])| \w{1,3}\b *(?:$|[-+<>=^_]))"
-    rb"|[,;](?= *(?:[-+(\\]|(?:[0-9.]+ *)?\w+ *(?:$|[-+<>=^*\\])))"
+    rb"|[,;](?= *(?:[-+(\\]|(?:[0-9.]{1,30} *)?\w+ *(?:$|[-+<>=^*\\])))"
     rb"|(?<=\w\\)(?=_))(?:(?<![A-Za-z])|(?![A-Za-z]))"  # Markdown's `x\_1`
 )

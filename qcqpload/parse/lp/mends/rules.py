@@ -212,7 +212,7 @@ RULES = (
     Rule(rf"{_APART}(?P<stranger>None|null|NULL|NA)(?!\S)", "{} is a missing value, and no number",
          None, "look for missing data in the generator; a side without a limit is `inf` or `-inf`",
          code="not-a-number"),
-    Rule(r"(?<!\S)\{(?P<stranger>[A-Za-z_]\w*)[\w.\[\]]*(?::[^{}]*)?\}(?!\S)",
+    Rule(r"(?<!\S)\{(?P<stranger>[A-Za-z_]\w*)\b[\w.\[\]]*(?::[^{}]*)?\}(?!\S)",
          "{} is a placeholder that was not filled in", None, "put its number there"),
     Rule(r"^\s*(?:[^\s:]+: *)?"
          r"(?P<it>(?P<mark>[`\"])(?P<words>[^`\" <>=]*[ <>=][^`\"]*)(?P=mark),?)\s*$",
