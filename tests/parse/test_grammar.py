@@ -2,9 +2,11 @@
 
 import json
 import os
+import random
 import shutil
 import subprocess
 import sys
+from functools import cache
 from unittest import mock
 
 import lark
@@ -14,34 +16,49 @@ from helpers import ROOT, SAMPLES, lp, process
 from qcqpload.parse.lp import grammar
 
 
-def shape(parser):
-    """The table without its numbering of states, which differs from run to run."""
-    table = parser.parse_interactive().parser_state.parse_conf.parse_table
-    order, found = [table.start_states["start"]], []
-    for state in order:
-        for symbol, (action, target) in sorted(table.states[state].items()):
-            if isinstance(target, int) and target not in order:
-                order.append(target)
-            what = order.index(target) if isinstance(target, int) else (str(target), target.alias)
-            found.append((order.index(state), str(symbol), action, what))
-    return found, {each.name: each.pattern.to_regexp() for each in parser.terminals}
-
-
 @pytest.mark.parametrize("name", ["lp", "algebra"])
 def test_the_table_is_current(name):
-    made_from = json.loads(grammar._file(f"{name}.table.json"))["made_from"]
-    assert made_from["checksum"] == grammar._made_from(name)["checksum"]
-    assert (grammar.stored(name, None) is not None) == (made_from["lark"] == lark.__version__)
-    assert shape(grammar.parser(name, None)) == shape(grammar.built(name, None))
+    stored = json.loads(grammar._file(f"{name}.table.json"))
+    assert stored == json.loads(json.dumps(grammar.built(name)))
 
 
-def test_another_release_of_lark_is_not_given_the_table():
-    with (
-        mock.patch.object(lark, "__version__", "0.0"),
-        mock.patch.object(lark.Lark, "load") as load,
-    ):
-        assert grammar.parser("lp", None).get_terminal("SETS").pattern.value == "sos"
-    load.assert_not_called()
+class Tree:
+    """Actions that build what Lark builds."""
+
+    def __getattr__(self, action):
+        return lambda *parts: (action, parts)
+
+
+class Tuples(lark.Transformer):
+    def __default__(self, action, parts, _):
+        return str(action), tuple(parts)
+
+
+def without_helper_rules(tree):
+    """Lark puts the parts of a rule whose name starts with `_` in its place."""
+    if not isinstance(tree, tuple):
+        return [tree]
+    parts = [each for part in tree[1] for each in without_helper_rules(part)]
+    return parts if tree[0].startswith("_") else [(tree[0], tuple(parts))]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_parser_takes_and_builds_what_larks_own_does(seed):
+    chance, ours = random.Random(seed), grammar.Parser("lp", Tree())
+    theirs = lark_parser().parse_interactive()
+    for position in range(5000):
+        assert ours.accepted.keys() == theirs.choices().keys()
+        kinds = sorted(theirs.accepts() - ({"$END", "END"} if position < 60 else set()))
+        token = lark.Token(chance.choice(kinds), str(position))
+        assert not ours.feed(lark.Token("INVALID", "")) and ours.feed(token)
+        if tree := theirs.feed_token(token):
+            break
+    assert without_helper_rules(ours.values[0]) == [Tuples().transform(tree)]
+
+
+@cache
+def lark_parser():
+    return lark.Lark(grammar._file("lp.lark").decode(), parser="lalr", lexer="basic")
 
 
 def run_in_a_clone(folder, *words, without=()):
@@ -74,7 +91,7 @@ def test_a_changed_grammar_counts_though_its_table_is_old():
     with mock.patch.object(
         grammar, "_file", lambda name: real(name).replace(b"/sos/i", b"/sets/i")
     ):
-        assert grammar.parser("lp", None).get_terminal("SETS").pattern.value == "sets"
+        assert grammar.table.__wrapped__("lp")["terminals"]["SETS"] == "(?i:sets)"
 
 
 def test_a_small_valid_file_imports_little(write):
@@ -82,5 +99,5 @@ def test_a_small_valid_file_imports_little(write):
     path = write(lp(f"c: [ {chain} + 9 x60 ^2 + 9 x61 ^2 + x60 * x61 ] <= 1"))
     done = process("check", path, env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.status == 0 and "convexity.definiteness" in done.err
-    unwanted = ("scipy", ".bulk", ".rules", "concurrent", "numpy.ma.")
+    unwanted = ("scipy", "lark", ".bulk", ".rules", "concurrent", "numpy.ma.")
     assert [name for name in unwanted if name in done.err] == []

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from qcqpload.parse.lp.grammar import grammar
+from qcqpload.parse.lp.grammar import table
 
 # The rule of each section, and the text above its statements.
 SECTIONS = {
@@ -33,10 +33,9 @@ _SPELLINGS = {
     "SET_HEAD": ["S1::", "S2 ::"],
 }
 RULES = defaultdict(list)  # as Lark has expanded them: a name, and its lists of symbols
-for _rule in grammar().rules:
-    _symbols = [str(symbol.name) for symbol in _rule.expansion]
+for _name, _, _symbols, _ in table("lp")["rules"]:
     if not any(symbol.endswith("_RUN") for symbol in _symbols):
-        RULES[str(_rule.origin.name)].append(_symbols)
+        RULES[_name].append(_symbols)
 
 
 def alternatives(section):

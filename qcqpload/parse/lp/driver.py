@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Container
-from typing import TYPE_CHECKING, Any, cast
-
-from lark import UnexpectedToken
+from typing import TYPE_CHECKING
 
 from qcqpload import limits
-from qcqpload.parse.lp.grammar import grammar
+from qcqpload.parse.lp.grammar import Parser
 from qcqpload.parse.lp.keywords import OBJECTIVES, SECTIONS
 from qcqpload.parse.lp.lexer import Lexer, between_statements
 from qcqpload.parse.lp.token import END_OF_FILE, Token
-from qcqpload.parse.lp.transformer import Section
+from qcqpload.parse.lp.transformer import ToStatements
 from qcqpload.parse.statements import Heading
 
 if TYPE_CHECKING:
@@ -29,14 +27,15 @@ class Driver:
         self._parsed, self._lexer, self._recovers = parsed, lexer, recovers
         self._recovery: Recovery | None = None
         self._statements, self._report = parsed.statements, parsed.report
-        self._parser = grammar().parse_interactive()
+        self._actions = ToStatements(self._statements, self._report)
+        self._parser = Parser("lp", self._actions)
         self._bracket: Token | None = None  # the `[` that is still open
 
     def read(self) -> int:
         """Read up to `End`, and return the offset at which the model ends."""
         lexer, is_whole = self._lexer, True
         while True:
-            accepted = self._parser.choices()  # type: ignore[no-untyped-call]
+            accepted = self._parser.accepted
             token = lexer.next(accepted)
             if token.type in accepted and self._feed(token):
                 if token.type in ("END", END_OF_FILE):
@@ -51,14 +50,9 @@ class Driver:
                 return token.start
 
     def _feed(self, token: Token) -> bool:
-        opens_section = token.type in _OPENS_SECTION
-        if opens_section:
-            token.value = Section(token.type, self._statements, self._report)
-        try:
-            self._parser.feed_token(cast(Any, token))
-        except UnexpectedToken:
+        if not self._parser.feed(token):
             return False
-        if opens_section:
+        if token.type in _OPENS_SECTION:
             self._lexer.section = token.type
             heading = Heading(token.type, token.start, token.end, len(self._statements.rows))
             self._statements.headings.append(heading)
@@ -76,7 +70,7 @@ class Driver:
 
     def _finish(self, last: Token, is_whole: bool) -> int:
         if last.type == "END":
-            self._parser.feed_token(cast(Any, Token(END_OF_FILE, last.end, last.end)))
+            self._parser.feed(Token(END_OF_FILE, last.end, last.end))
         elif is_whole:
             message = "the file has no `End`, so it may be cut short"
             hint = "if nothing is missing, add a line `End`"
@@ -136,12 +130,11 @@ class Driver:
     def _restart(self, meant_section: str | None, offset: int) -> None:
         lexer = self._lexer
         section = lexer.section = meant_section or lexer.section
-        self._parser, self._bracket = grammar().parse_interactive(), None
+        self._parser, self._bracket = Parser("lp", self._actions), None
         lexer.previous = Token("", offset, offset)
         self._statements.statement_offset = offset
         if section is None:
             return
         # The grammar wants an objective or rows first; an empty section of rows changes nothing.
         for kind in [meant_section or "ROWS"] if section in OBJECTIVES else ["ROWS", section]:
-            value = Section(kind, self._statements, self._report)
-            self._parser.feed_token(cast(Any, Token(kind, offset, offset, value)))
+            self._parser.feed(Token(kind, offset, offset))

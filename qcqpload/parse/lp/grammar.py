@@ -1,37 +1,110 @@
 """The LALR parsers of the files in `grammars/`.
 
-Building a parse table takes longer than all the rest of checking a small file. So each grammar has
-its table beside it, as Lark serialises it; `python -m qcqpload.parse.lp.grammar` rewrites them.
-That format is Lark's own, so a table is used only with the very grammar and release of Lark that
-made it. With any other, the parser is built afresh.
+Lark turns each grammar into a parse table, and `Parser` runs that. Importing Lark and building the
+table take longer than reading a file of several megabytes, so each table is stored beside its
+grammar. `python -m qcqpload.parse.lp.grammar` rewrites them; a stale one is built afresh.
 """
 
 import json
 import pkgutil
 import zlib
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, Protocol, TypedDict
 
-import lark
-from lark import Lark
-from lark.lexer import Lexer
-
-from qcqpload.parse.lp.transformer import ToStatements
+from qcqpload.parse.lp.token import END_OF_FILE
 
 # The build copies the folder into the package. In a clone it lies beside the package.
 _FOLDERS = ("grammars", "../grammars")
 
 
-class FedByHand(Lexer):
-    """Stands in for Lark's lexers: `driver.py` feeds the tokens, so that it can skip errors."""
+class Table(TypedDict):
+    """In a state, a symbol leads to another state, or if negative, reduces `rules[~number]`.
 
-    def __init__(self, configuration: object) -> None:
-        pass
+    A rule has its name, the name of its action, its symbols, and the positions of those that the
+    action takes. None stands for an optional part that is absent.
+    """
 
-    def lex(self, *_: Any) -> Iterator[Any]:
-        return iter(())
+    checksum: int  # of the grammar's text
+    terminals: dict[str, str]  # regular expressions
+    rules: list[tuple[str, str, list[str], list[int | None]]]
+    states: list[dict[str, int]]  # the first is the start
+
+
+class Terminal(Protocol):
+    @property
+    def type(self) -> str: ...
+
+
+class Parser:
+    """Takes one token at a time, so that the lexer can see what fits, and errors can be skipped.
+
+    Each reduction calls the attribute of `actions` that is named in the grammar. A rule that has
+    no action stands for its parts: the only one, or a tuple of them.
+    """
+
+    def __init__(self, name: str, actions: object) -> None:
+        self._states, self._rules = table(name)["states"], table(name)["rules"]
+        self._actions, self._stack = actions, [self._states[0]]
+        self.values: list[Any] = []  # after END_OF_FILE, only that of the start rule
+
+    @property
+    def accepted(self) -> dict[str, int]:
+        """The symbols that may come next."""
+        return self._stack[-1]
+
+    def feed(self, token: Terminal) -> bool:
+        """False if the grammar refuses the token."""
+        stack, values = self._stack, self.values
+        while (step := stack[-1].get(token.type)) is not None and step < 0:
+            name, action, symbols, taken = self._rules[~step]
+            first = len(values) - len(symbols)
+            parts = [None if k is None else values[first + k] for k in taken]
+            del values[first:], stack[first + 1 :]
+            values.append(getattr(self._actions, action, _unchanged)(*parts))
+            stack.append(self._states[stack[-1][name]])
+            if name == "start" and token.type == END_OF_FILE:
+                return True
+        if step is not None:
+            values.append(token)
+            stack.append(self._states[step])
+        return step is not None
+
+
+def _unchanged(*parts: object) -> object:
+    return parts[0] if len(parts) == 1 else parts
+
+
+@cache
+def table(name: str) -> Table:
+    stored: Table = json.loads(_file(f"{name}.table.json"))
+    return stored if stored["checksum"] == zlib.crc32(_file(f"{name}.lark")) else built(name)
+
+
+def built(name: str) -> Table:
+    from lark import Lark
+
+    text = _file(f"{name}.lark")
+    lark: Any = Lark(text.decode(), parser="lalr", lexer="basic")
+    made = lark.parse_interactive().parser_state.parse_conf.parse_table
+    order, states = [made.start_states["start"]], list[dict[str, int]]()
+    for state in order:  # numbered as they are reached, since Lark's numbers vary from run to run
+        steps = {symbol: step for symbol, (_, step) in sorted(made.states[state].items())}
+        order += [step for step in steps.values() if isinstance(step, int) and step not in order]
+        states.append({})
+        for symbol, step in steps.items():
+            is_shift = isinstance(step, int)
+            states[-1][symbol] = order.index(step) if is_shift else ~lark.rules.index(step)
+    rules = []
+    for rule in lark.rules:
+        symbols, origin = [symbol.name for symbol in rule.expansion], rule.origin.name
+        positions = iter(range(len(symbols)))
+        are_absent = rule.options.empty_indices or [False] * len(symbols)
+        parts = [None if is_absent else next(positions) for is_absent in are_absent]
+        taken = [k for k in parts if k is None or not getattr(rule.expansion[k], "filter_out", 0)]
+        rules.append((origin, rule.alias or origin, symbols, taken))
+    terminals = {each.name: each.pattern.to_regexp() for each in lark.terminals}
+    return Table(checksum=zlib.crc32(text), terminals=terminals, rules=rules, states=states)
 
 
 def _file(name: str) -> bytes:
@@ -42,59 +115,18 @@ def _file(name: str) -> bytes:
     raise ImportError(f"qcqpload's own file grammars/{name} is missing or empty; install it again")
 
 
-def _made_from(name: str) -> dict[str, object]:
-    return {"checksum": zlib.crc32(_file(f"{name}.lark")), "lark": lark.__version__}
-
-
-def parser(name: str, transformer: object) -> Lark:
-    return stored(name, transformer) or built(name, transformer)
-
-
-def built(name: str, transformer: object) -> Lark:
-    text = _file(f"{name}.lark").decode()
-    return Lark(text, parser="lalr", lexer=FedByHand, transformer=transformer)
-
-
-def stored(name: str, transformer: object) -> Lark | None:
-    """The parser from its stored table, or None if another grammar or Lark made that table."""
-    saved = json.loads(_file(f"{name}.table.json"))
-    if saved["made_from"] != _made_from(name):
-        return None
-    # Put back what JSON cannot hold: integer keys, and our own classes.
-    data, table = saved["data"], saved["data"]["parser"]["parser"]
-    table["states"] = _with_int_keys(table["states"])
-    data["options"] = {"parser": "lalr", "lexer": FedByHand, "transformer": transformer}
-    data["parser"]["lexer_conf"]["lexer_type"] = FedByHand
-    return Lark.load({"data": data, "memo": _with_int_keys(saved["memo"])})
-
-
-def _with_int_keys(items: dict[str, Any]) -> dict[int, Any]:
-    return {int(key): value for key, value in items.items()}
-
-
-@cache
-def grammar() -> Lark:
-    return parser("lp", ToStatements())
-
-
 def terminal(name: str) -> bytes:
     """The regular expression that the grammar gives a terminal."""
-    return b"(?:%s)" % grammar().get_terminal(name).pattern.to_regexp().encode()
+    return b"(?:%s)" % table("lp")["terminals"][name].encode()
 
 
 def spellings(keyword: str) -> list[str]:
     """The alternatives that the grammar lists for a keyword."""
-    return grammar().get_terminal(keyword).pattern.value.replace("\\", "").split("|")
+    listed = table("lp")["terminals"][keyword].removeprefix("(?i:").removesuffix(")")
+    return listed.replace("\\", "").split("|")
 
 
 if __name__ == "__main__":
-    from pathlib import Path
-
-    from lark.grammar import Rule
-    from lark.lexer import TerminalDef
-
-    for path in Path("grammars").glob("*.lark"):
-        data, memo = built(path.stem, None).memo_serialize([TerminalDef, Rule])
-        saved = {"made_from": _made_from(path.stem), "data": data, "memo": memo}
-        text = json.dumps(saved, default=lambda _: None, separators=(",", ":"))
-        path.with_suffix(".table.json").write_text(text + "\n", encoding="ascii")
+    for each in ("lp", "algebra"):
+        with open(f"grammars/{each}.table.json", "w", encoding="ascii") as file:
+            print(json.dumps(built(each), separators=(",", ":")), file=file)

@@ -8,7 +8,7 @@ UNSUPPORTED = "UNSUPPORTED"  # the keyword of a feature that no load call can ca
 
 
 class Token:
-    """A terminal of the grammar, with its byte offsets. Lighter than Lark's own, a `str`."""
+    """A terminal of the grammar, with its byte offsets."""
 
     __slots__ = ("end", "start", "type", "value")
 

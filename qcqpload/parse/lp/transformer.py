@@ -1,64 +1,29 @@
-"""What each rule of the grammar does: Lark calls these methods as it reduces, and builds no tree.
+"""What each rule of the grammar does: the parser calls these methods as it reduces.
 
-The transformer is shared by all reads and so has no state. A section's keyword carries a
-`Section`, and the left-recursive rules hand it on from statement to statement.
+No tree is built. The rules of a section repeat the section as their first part, which is ignored.
 """
 
 import math
 import re
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
-from lark import Transformer, v_args
 
 from qcqpload.arrays import offsets
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse.lp.token import Token
-from qcqpload.parse.statements import (
-    ABSENT,
-    COLUMN_TYPES,
-    OBJECTIVE,
-    Products,
-    Statements,
-    Terms,
-)
-from qcqpload.parse.tables import Table
+from qcqpload.parse.statements import ABSENT, COLUMN_TYPES, OBJECTIVE, Products, Statements, Terms
 
 if TYPE_CHECKING:
-    from qcqpload.parse.lp.bulk.runs import (
-        BoundRun,
-        NameRun,
-        ProductRun,
-        RowRun,
-        SetRun,
-        SumRun,
-        TermRun,
-    )
+    from qcqpload.parse.lp.bulk.runs import RowRun, SumRun
 
-_WEIGHT = re.compile(rb"(?i)weight\s*=\s*(?P<sign>[-+]?)(?P<size>[0-9.]+)")
+_WEIGHT = rb"(?i)weight\s*=\s*(?P<sign>[-+]?)(?P<size>[0-9.]+)"
 
 
-class Section(NamedTuple):
-    kind: str
-    statements: Statements
-    report: Report
-
-    @property
-    def limits(self) -> Table:
-        return self.statements.ranges if self.kind == "RANGES" else self.statements.bounds
-
-
-class Bracket(NamedTuple):
-    opening: Token
-    products: Products
-    divisor: Token | None
-
-
-class _Head(NamedTuple):
-    label: Token | None
-    multi_objectives: Token | None
-    attributes: Token | None
+class Bracket:
+    def __init__(self, opening: Token, products: Products | None, divisor: Token | None) -> None:
+        self.opening, self.products, self.divisor = opening, products or Products(), divisor
 
 
 class Sum:
@@ -75,49 +40,39 @@ class Members(Terms):
     bare: tuple[int, int] | None = None
 
 
-Term = tuple[int, float] | Token | Bracket
+Term = tuple[int, float] | Token | Bracket  # linear, constant, or quadratic
 Product = tuple[int, int, float]
+Sides = tuple[float, float]
 
 
 def _factor(token: Token | None) -> float:
     return 1.0 if token is None else float(token.value)
 
 
-def _sides(relation: str, value: float) -> tuple[float, float]:
+def _sides(relation: Token, value: float) -> Sides:
     """Lower and upper side of `... relation value`."""
-    return ABSENT if relation == "<" else value, ABSENT if relation == ">" else value
+    return ABSENT if relation.value == "<" else value, ABSENT if relation.value == ">" else value
 
 
-def _between(left: float, first: Token, second: Token, right: float, report: Report) -> Any:
-    """Lower and upper side of `left first ... second right`, or None after an error."""
-    if first.value == second.value != "=":
-        return (left, right) if first.value == "<" else (right, left)
-    message = "the two relations of a range must both be `<=` or both be `>=`"
-    report.add("range-direction", second.start, message, "write `low <= ... <= high`")
-    return None
+class ToStatements:
+    def __init__(self, statements: Statements, report: Report) -> None:
+        self._statements, self._report = statements, report
+        self._section = ""
+        self._limits = statements.bounds  # or its ranges, under `Ranges`
 
-
-@v_args(inline=True)
-class ToStatements(Transformer[Any, None]):
-    def start(self, *_: object) -> None:
-        pass
-
-    def section(self, keyword: Token) -> Any:
-        return keyword.value
+    def section(self, keyword: Token) -> None:
+        self._section, s = keyword.type, self._statements
+        self._limits = s.ranges if keyword.type == "RANGES" else s.bounds
 
     def signed(self, sign: Token | None, number: Token) -> float:
         return _factor(sign) * _factor(number)
 
     # Expressions
 
+    bracket = Bracket
+
     def linear(self, coefficient: Token | None, name: Token) -> Term:
         return name.value, _factor(coefficient)
-
-    def constant(self, number: Token) -> Term:
-        return number
-
-    def bracket(self, opening: Token, products: Products | None, divisor: Token | None) -> Term:
-        return Bracket(opening, products or Products(), divisor)
 
     def first_term(self, sign: Token | None, term: Term) -> Sum:
         return self.next_term(Sum(), sign, term)
@@ -154,133 +109,150 @@ class ToStatements(Transformer[Any, None]):
         return products
 
     def product_run(self, products: Products, token: Token) -> Products:
-        run: ProductRun = token.value
-        products.extend(*run)
+        products.extend(*token.value)
         return products
+
+    def _add_constants_and_brackets(self, row: int, expression: Sum) -> int:
+        """Returns the number of products."""
+        s = self._statements
+        products = s.objective_products if row == OBJECTIVE else s.products
+        before = len(products)
+        for other in expression.others:
+            if isinstance(other, Token):
+                s.constants.append(other.start, row, other.value)
+            elif isinstance(other, Bracket):
+                own, divisor = other.products, other.divisor
+                if (len(own) and not divisor) if row == OBJECTIVE else divisor:
+                    place = (divisor or other.opening).start
+                    s.odd_brackets.append(place, row, len(products), len(own))
+                products.absorb(own)
+            else:
+                self._add_others_of_run(row, other)
+        return len(products) - before
+
+    def _add_others_of_run(self, first_row: int, run: "SumRun") -> None:
+        s, (places, rows, values) = self._statements, run.constants
+        s.constants.extend(places, rows + first_row, values)
+        places, divisors, rows, counts = run.brackets
+        if first_row == OBJECTIVE:
+            products, is_odd = s.objective_products, (divisors < 0) & (counts > 0)
+        else:
+            products, is_odd, places = s.products, divisors >= 0, divisors
+        if is_odd.any():
+            fields = places, rows + first_row, offsets(counts)[:-1] + len(products), counts
+            s.odd_brackets.extend(*(field[is_odd] for field in fields))
+        products.extend(*run.products)
 
     # The objective
 
-    def objective_head(self, label: Token | None) -> _Head:
-        return _Head(label, None, None)
+    def objective(self, keyword: Token, label: Token | None, expression: Sum | None) -> None:
+        s, expression = self._statements, expression or Sum()
+        s.maximize = keyword.type == "MAXIMIZE"
+        s.objective_name, s.objective_terms = label.value if label else None, expression.terms
+        self._add_constants_and_brackets(OBJECTIVE, expression)
 
     def sole_objective(
-        self, keyword: Token, label: Token | None, attributes: Token | None
-    ) -> _Head:
-        return _Head(label, keyword, attributes)
-
-    def objective(self, keyword: Token, head: _Head, expression: Sum | None) -> None:
-        section: Section = keyword.value
-        statements, expression = section.statements, expression or Sum()
-        statements.maximize = keyword.type == "MAXIMIZE"
-        statements.objective_name = head.label.value if head.label else None
-        statements.objective_terms = expression.terms
-        _add_constants_and_brackets(statements, OBJECTIVE, expression)
-        if head.multi_objectives:
-            _weigh(section, head.attributes)
+        self, keyword: Token, _: Token, label: Token, attributes: Token | None, expression: Sum
+    ) -> None:
+        """The solvers report a sole objective without its weight, whose sign sets the direction."""
+        self.objective(keyword, label, expression)
+        s = self._statements
+        if s.dialect.constant_column:  # Gurobi numbers it by objective
+            s.dialect = s.dialect._replace(constant_column=s.dialect.constant_column + "0")
+        if attributes and (weight := re.search(_WEIGHT, attributes.value)):
+            s.maximize ^= weight["sign"] == b"-"
+            if not weight["size"].strip(b"0."):
+                message = (
+                    "an objective with the weight 0 has no direction, and solvers differ on it"
+                )
+                self._report.add("unsupported", attributes.start + weight.start(), message)
 
     # Rows
 
-    def condition(self, switch: Token, _: Token, value: Token) -> tuple[Token, Token]:
-        return switch, value
-
-    def left_side(self, side: Token, relation: Token) -> tuple[Token, Token]:
-        return side, relation
-
     def row(
         self,
-        section: Section,
+        _: None,
         label: Token | None,
-        condition: tuple[Token, Token] | None,
+        condition: tuple[Token, Token, Token] | None,
         left_side: tuple[Token, Token] | None,
         expression: Sum | None,
         relation: Token,
         side: float,
-    ) -> Section:
-        _, statements, report = section
-        row, expression = len(statements.rows), expression or Sum()
-        sides = _sides(relation.value, side)
+    ) -> None:
+        s, expression = self._statements, expression or Sum()
+        row, sides = len(s.rows), _sides(relation, side)
         if left_side:
-            statements.ranged_rows.append(row)
+            s.ranged_rows.append(row)
             left, first = left_side
-            sides = _between(left.value, first, relation, side, report) or (ABSENT, ABSENT)
+            sides = self._between(left.value, first, relation, side) or (ABSENT, ABSENT)
         if condition:
-            _add_indicator(section, row, *condition)
-        products = _add_constants_and_brackets(statements, row, expression)
-        statements.rows.append(statements.statement_offset, *sides, len(expression.terms), products)
-        statements.terms.absorb(expression.terms)
-        statements.row_names.append(label.value if label else "")
-        return section
+            switch, _equals, tested = condition
+            if tested.value in (0, 1):
+                s.indicators.append(switch.start, row, switch.value, int(tested.value))
+            else:
+                message = f"an indicator tests for 0 or 1, not for {spelled(tested.value)}"
+                self._report.add("bad-indicator", tested.start, message)
+        products = self._add_constants_and_brackets(row, expression)
+        s.rows.append(s.statement_offset, *sides, len(expression.terms), products)
+        s.terms.absorb(expression.terms)
+        s.row_names.append(label.value if label else "")
 
-    def row_run(self, section: Section, token: Token) -> Section:
+    def row_run(self, _: None, token: Token) -> None:
         run: RowRun = token.value
-        statements, first_row = section.statements, len(section.statements.rows)
-        statements.rows.extend(*run.rows)
-        statements.row_names += run.names
-        statements.terms.extend(*run.sums.terms)
-        _add_others_of_run(statements, first_row, run.sums)
-        statements.ranged_rows.extend((run.ranged + first_row).tolist())
+        s, first_row = self._statements, len(self._statements.rows)
+        s.rows.extend(*run.rows)
+        s.row_names += run.names
+        s.terms.extend(*run.sums.terms)
+        self._add_others_of_run(first_row, run.sums)
+        s.ranged_rows.extend((run.ranged + first_row).tolist())
         places, rows, symbols, values = run.indicators
-        statements.indicators.extend(places, rows + first_row, symbols, values)
+        s.indicators.extend(places, rows + first_row, symbols, values)
         if run.sets:
-            _add_sets(statements, run.sets)
-        return section
+            self.set_run(None, Token("SET_RUN", token.start, token.end, run.sets))
+
+    def _between(self, left: float, first: Token, second: Token, right: float) -> Sides | None:
+        """The sides of `left first ... second right`, or None after an error."""
+        if first.value == second.value != "=":
+            return (left, right) if first.value == "<" else (right, left)
+        message = "the two relations of a range must both be `<=` or both be `>=`"
+        self._report.add("range-direction", second.start, message, "write `low <= ... <= high`")
+        return None
 
     # Bounds and column types
 
-    def right_bound(self, section: Section, name: Token, relation: Token, limit: float) -> Section:
-        section.statements.bounds.append(name.start, name.value, *_sides(relation.value, limit))
-        return section
+    def right_bound(self, _: None, name: Token, relation: Token, limit: float) -> None:
+        self._limits.append(name.start, name.value, *_sides(relation, limit))
 
     def left_bound(
-        self,
-        section: Section,
-        left: float,
-        first: Token,
-        name: Token,
-        second: Token | None,
-        right: float,
-    ) -> Section:
-        if second is None:
-            sides = _sides(first.value, left)[::-1]
-        else:
-            sides = _between(left, first, second, right, section.report) or (-math.inf, math.inf)
-        section.limits.append(name.start, name.value, *sides)
-        return section
+        self, _: None, left: float, first: Token, name: Token, second: Token | None, right: float
+    ) -> None:
+        sides = self._between(left, first, second, right) if second else _sides(first, left)[::-1]
+        self._limits.append(name.start, name.value, *(sides or (-math.inf, math.inf)))
 
-    def free_bound(self, section: Section, name: Token) -> Section:
-        section.statements.bounds.append(name.start, name.value, -math.inf, math.inf)
-        return section
+    def free_bound(self, _: None, name: Token) -> None:
+        self._limits.append(name.start, name.value, -math.inf, math.inf)
 
-    def bound_run(self, section: Section, token: Token) -> Section:
-        run: BoundRun = token.value
-        section.limits.extend(*run)
-        return section
+    def bound_run(self, _: None, token: Token) -> None:
+        self._limits.extend(*token.value)
 
-    def declaration(
-        self, section: Section, name: Token, relation: Token | None, threshold: float | None
-    ) -> Section:
-        if relation and section.kind in ("GENERALS", "INTEGERS", "BINARIES"):
-            cited = section.statements.symbols.names[name.value]
+    def declaration(self, _: None, name: Token, relation: Token | None, threshold: float) -> None:
+        if relation and self._section in ("GENERALS", "INTEGERS", "BINARIES"):
+            cited = self._statements.symbols.names[name.value]
             bound = f"{cited} {relation.value.strip('=')}= {spelled(threshold or 0)}"
             hint = f"keep {quoted(cited)} here, and put {quoted(bound)} under `Bounds`"
-            section.report.add(
-                "bad-threshold", relation.start, "this section lists names only", hint
-            )
-            threshold = None
-        elif relation and (relation.value != ">" or (threshold or 0) < 0):
+            self._report.add("bad-threshold", relation.start, "this section lists names only", hint)
+            relation = None
+        elif relation and (relation.value != ">" or threshold < 0):
             message = "a threshold is written `name >= number`, and cannot be negative"
-            section.report.add("bad-threshold", relation.start, message)
+            self._report.add("bad-threshold", relation.start, message)
             threshold = 0.0
-        kind = COLUMN_TYPES.index(section.kind)
-        given = ABSENT if threshold is None else threshold
-        section.statements.declarations.append(name.start, name.value, kind, given)
-        return section
+        kind, threshold = COLUMN_TYPES.index(self._section), threshold if relation else ABSENT
+        self._statements.declarations.append(name.start, name.value, kind, threshold)
 
-    def name_run(self, section: Section, token: Token) -> Section:
-        run: NameRun = token.value
-        kinds = np.full(len(run.symbols), COLUMN_TYPES.index(section.kind))
-        section.statements.declarations.extend(run.offsets, run.symbols, kinds, run.thresholds)
-        return section
+    def name_run(self, _: None, token: Token) -> None:
+        places, symbols, thresholds = token.value
+        kind = COLUMN_TYPES.index(self._section)
+        self._statements.declarations.extend(places, symbols, kind, thresholds)
 
     # Sets
 
@@ -292,103 +264,40 @@ class ToStatements(Transformer[Any, None]):
         return members
 
     def member_run(self, members: Members, token: Token) -> Members:
-        run: TermRun = token.value
-        members.extend(*run)
-        if math.isnan(run.values[0]):
-            members.bare = members.bare or (int(run.symbols[0]), token.start)
+        symbols, weights = token.value
+        members.extend(symbols, weights)
+        if math.isnan(weights[0]):
+            members.bare = members.bare or (int(symbols[0]), token.start)
         return members
 
-    def set(
-        self, section: Section, label: Token | None, head: Token, members: Members | None
-    ) -> Section:
+    def set(self, _: None, label: Token | None, head: Token, members: Members | None) -> None:
         members = members or Members()
         if members.bare:
             if not np.isnan(members["value"]).all():
+                symbol, offset = members.bare
                 message = "this member has no weight, though others of its set have one"
-                cited = quoted(section.statements.symbols.names[members.bare[0]] + ":")
-                hint = f"write {cited} and its weight"
-                section.report.add("bad-set", members.bare[1], message, hint)
+                cited = quoted(self._statements.symbols.names[symbol] + ":")
+                self._report.add("bad-set", offset, message, f"write {cited} and its weight")
             members["value"][:] = np.arange(1, len(members) + 1)
-        return _add_set(section, label, (label or head).start, head.value, members)
+        self._add_set(label, (label or head).start, head.value, members)
 
     def set_row(
-        self, section: Section, label: Token | None, expression: Sum, relation: Token, kind: Token
-    ) -> Section:
-        start = section.statements.statement_offset
+        self, _: None, label: Token | None, expression: Sum, relation: Token, kind: Token
+    ) -> None:
+        start = self._statements.statement_offset
         if relation.value != "=" or expression.others:
             message = "a set is written `weight name + weight name = S1`, with nothing else"
-            section.report.add("bad-set", start, message)
-            return section
-        return _add_set(section, label, start, kind.value, expression.terms)
-
-    def set_run(self, section: Section, token: Token) -> Section:
-        _add_sets(section.statements, token.value)
-        return section
-
-
-def _add_indicator(section: Section, row: int, switch: Token, value: Token) -> None:
-    if value.value in (0, 1):
-        section.statements.indicators.append(switch.start, row, switch.value, int(value.value))
-    else:
-        message = f"an indicator tests for 0 or 1, not for {spelled(value.value)}"
-        section.report.add("bad-indicator", value.start, message)
-
-
-def _weigh(section: Section, attributes: Token | None) -> None:
-    """The solvers report a sole objective without its weight, whose sign sets the direction."""
-    statements, dialect = section.statements, section.statements.dialect
-    if dialect.constant_column:  # Gurobi numbers it by objective
-        statements.dialect = dialect._replace(constant_column=dialect.constant_column + "0")
-    if not attributes or not (weight := _WEIGHT.search(attributes.value)):
-        return
-    if not weight["size"].strip(b"0."):
-        message = "an objective with the weight 0 has no direction, and solvers differ on it"
-        section.report.add("unsupported", attributes.start + weight.start(), message)
-    statements.maximize ^= weight["sign"] == b"-"
-
-
-def _add_constants_and_brackets(statements: Statements, row: int, expression: Sum) -> int:
-    """Returns the number of products."""
-    products = statements.objective_products if row == OBJECTIVE else statements.products
-    before = len(products)
-    for other in expression.others:
-        if isinstance(other, Token):
-            statements.constants.append(other.start, row, other.value)
-        elif isinstance(other, Bracket):
-            opening, own, divisor = other
-            if (len(own) and not divisor) if row == OBJECTIVE else divisor:
-                place = (divisor or opening).start
-                statements.odd_brackets.append(place, row, len(products), len(own))
-            products.absorb(own)
+            self._report.add("bad-set", start, message)
         else:
-            _add_others_of_run(statements, row, other)
-    return len(products) - before
+            self._add_set(label, start, kind.value, expression.terms)
 
+    def set_run(self, _: None, token: Token) -> None:
+        s, (sets, names, members) = self._statements, token.value
+        s.sets.extend(*sets)
+        s.set_names += names
+        s.members.extend(*members)
 
-def _add_others_of_run(statements: Statements, first_row: int, run: "SumRun") -> None:
-    places, rows, values = run.constants
-    statements.constants.extend(places, rows + first_row, values)
-    places, divisors, rows, counts = run.brackets
-    if first_row == OBJECTIVE:
-        products, is_odd = statements.objective_products, (divisors < 0) & (counts > 0)
-    else:
-        products, is_odd, places = statements.products, divisors >= 0, divisors
-    if is_odd.any():
-        fields = places, rows + first_row, offsets(counts)[:-1] + len(products), counts
-        statements.odd_brackets.extend(*(field[is_odd] for field in fields))
-    products.extend(*run.products)
-
-
-def _add_sets(statements: Statements, run: "SetRun") -> None:
-    statements.sets.extend(*run.sets)
-    statements.set_names += run.names
-    statements.members.extend(*run.members)
-
-
-def _add_set(
-    section: Section, label: Token | None, offset: int, kind: int, members: Terms
-) -> Section:
-    section.statements.sets.append(offset, kind, len(members))
-    section.statements.set_names.append(label.value if label else "")
-    section.statements.members.absorb(members)
-    return section
+    def _add_set(self, label: Token | None, offset: int, kind: int, members: Terms) -> None:
+        self._statements.sets.append(offset, kind, len(members))
+        self._statements.set_names.append(label.value if label else "")
+        self._statements.members.absorb(members)

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
-from lark import Lark, Transformer, UnexpectedToken, v_args
 
 from qcqpload import limits
 from qcqpload.parse.lp import grammar
@@ -72,13 +71,11 @@ def words_of(place: Place, start: int, end: int, has_runs: bool = True) -> Itera
 
 def expand(words: list[Word]) -> tuple[list[Side], list[Word]]:
     """The sides of a statement, and the relations between them."""
-    parser = _grammar().parse_interactive()
-    for word in [*words, Word("$END", b"", 0, 0)]:
-        try:
-            parts = parser.feed_token(cast(Any, word))
-        except (UnexpectedToken, AttributeError):  # Lark's error asks a word for its line
-            raise NotAlgebra from None
-    return list(parts[0::2]), list(parts[1::2])
+    parser = grammar.Parser("algebra", _Expansion())
+    if not all(map(parser.feed, [*words, Word("$END", b"", 0, 0)])):
+        raise NotAlgebra
+    (parts,) = parser.values
+    return parts[0::2], parts[1::2]
 
 
 def is_run(monomial: Monomial) -> bool:
@@ -124,9 +121,12 @@ def _number(value: Value) -> Fraction:
     return value.terms[()]
 
 
-@v_args(inline=True)
-class _Expansion(Transformer[Any, Any]):
-    def start(self, *parts: object) -> tuple[object, ...]:
+class _Expansion:
+    def first_side(self, side: Side) -> list[Side | Word]:
+        return [side]
+
+    def next_side(self, parts: list[Side | Word], relation: Word, side: Side) -> list[Side | Word]:
+        parts += relation, side
         return parts
 
     def first_addend(self, sign: Word | None, value: Value) -> Side:
@@ -190,13 +190,8 @@ class _Expansion(Transformer[Any, Any]):
 
 
 @cache
-def _grammar() -> Lark:
-    return grammar.parser("algebra", _Expansion())
-
-
-@cache
 def _operators() -> re.Pattern[bytes]:
     kinds = {name: grammar.terminal(name).decode() for name in ("SIGN", "RELATION", "NUMBER")}
-    kinds |= {each.name: each.pattern.to_regexp() for each in _grammar().terminals}
+    kinds |= grammar.table("algebra")["terminals"]
     groups = "|".join(f"(?P<{name}>{pattern})" for name, pattern in kinds.items())
     return re.compile(rf"\s*(?:{groups}|(?P<OTHER>\S))".encode())
