@@ -1,11 +1,10 @@
 """Sum repeated terms, and lay them out as compressed columns and upper triangles."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints
+from qcqpload.arrays import Floats, Ints, changes
 from qcqpload.arrays.sorting import repeats, sum_by_keys
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
@@ -14,36 +13,22 @@ from qcqpload.parse.statements import Products, Statements
 from qcqpload.translate.columns import Columns
 
 
-class Linear(NamedTuple):
-    starts: Ints
-    rows: Ints
-    values: Floats
-
-
-class Triangles(NamedTuple):
-    """Entries sorted by row, then first column, then second. The objective has no `rows`."""
-
-    first: Ints
-    second: Ints
-    values: Floats
-    rows: Ints
-
-
 class Matrices:
-    """Empties each table that it has read, which keeps the peak of memory low."""
+    """The coefficients of the objective and of the rows, under the load call's names.
 
-    def __init__(self, statements: Statements, columns: Columns, report: Report) -> None:
-        self._statements, self._columns, self._report = statements, columns, report
+    Each table is emptied once it has been read, which keeps the peak of memory low.
+    """
 
-    def build(self) -> tuple[tuple[Floats, float], Triangles, Linear, Triangles]:
-        """The objective's linear and quadratic part, and those of the rows."""
-        statements = self._statements
-        return (
-            self._objective(),
-            self._triangles(statements.objective_products),
-            self._linear(),
-            self._triangles(statements.products, statements.rows_of_products()),
-        )
+    def __init__(self, s: Statements, columns: Columns, report: Report) -> None:
+        self._statements, self._columns, self._report = s, columns, report
+        self.obj, self.constant = self._objective()
+        self.dqe, (self.mqcol1, self.mqcol2) = self._triangles(s.objective_products)
+        self.mstart, self.mrwind, self.dmatval = self._linear()
+        self.qcdqval, keys = self._triangles(s.products, s.rows_of_products())
+        rows, self.qcmqcol1, self.qcmqcol2 = keys
+        starts = np.flatnonzero(changes(rows))
+        self.qcrows, self.qcnquads = rows[starts], np.diff(starts, append=len(rows))
+        self.nqtr, self.qmn, self.mnel = len(self.dqe), len(starts), None
 
     def _objective(self) -> tuple[Floats, float]:
         """The linear coefficients and the constant."""
@@ -59,7 +44,7 @@ class Matrices:
         self._check_sums(sums, lambda j: (offset, columns.names[j : j + 1] or ["Constant"]))
         return sums[:-1], float(sums[-1])
 
-    def _linear(self) -> Linear:
+    def _linear(self) -> tuple[Ints, Ints, Floats]:
         statements, names = self._statements, self._columns.names
         terms = statements.terms
         values, (cols, rows) = sum_by_keys(
@@ -70,9 +55,10 @@ class Matrices:
             self._report_repeats(written, statements.rows_of_terms(), statements.rows["offset"])
         statements.terms.clear()
         self._check_sums(values, lambda k: (statements.rows["offset"][rows[k]], [names[cols[k]]]))
-        return Linear(cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values)
+        return cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values
 
-    def _triangles(self, products: Products, *rows: Ints) -> Triangles:
+    def _triangles(self, products: Products, *rows: Ints) -> tuple[Floats, list[Ints]]:
+        """The entries, sorted by their keys: any rows, first columns and second columns."""
         statements, names = self._statements, self._columns.names
         one, other = self._columns.of(products["first"]), self._columns.of(products["second"])
         keys = [*rows, np.minimum(one, other), np.maximum(one, other, out=other)]
@@ -88,7 +74,7 @@ class Matrices:
             return start, [names[keys[-2][k]], names[keys[-1][k]]]
 
         self._check_sums(values, place)
-        return Triangles(keys[-2], keys[-1], values, keys[0] if rows else keys[0][:0])
+        return values, keys
 
     def _report_repeats(self, cols: Ints, rows: Ints, offsets: Ints) -> None:
         again, writer = repeats(rows, cols), self._statements.dialect.writer

@@ -1,7 +1,5 @@
 """Row types and sides: `qrtypes`, `rhs` and `range`, and the rows that sections mark."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from qcqpload.arrays import Floats, Letters
@@ -13,13 +11,7 @@ from qcqpload.parse.statements import Statements
 _RELATIVE_ERROR = 1e-9  # of a range's lower side, above which there is a warning
 
 
-class Sides(NamedTuple):
-    types: Letters
-    rhs: Floats
-    widths: Floats
-
-
-def translate_sides(statements: Statements, report: Report) -> Sides:
+def translate_sides(statements: Statements, report: Report) -> tuple[Letters, Floats, Floats]:
     rows, offsets = statements.rows, statements.rows["offset"]
     lower = to_finite(np.fmax(rows["lower"], -INFINITY))
     upper = to_finite(np.fmin(rows["upper"], INFINITY))
@@ -51,7 +43,7 @@ def translate_sides(statements: Statements, report: Report) -> Sides:
     error = np.abs(upper[ranged] - widths[ranged] - lower[ranged])
     inexact = ranged[error > _RELATIVE_ERROR * np.abs(lower[ranged])]
     report.add_each("range-precision", inexact, describe_inexact)
-    return Sides(types, rhs, widths)
+    return types, rhs, widths
 
 
 def rows_under(statements: Statements, section: str) -> list[int]:

@@ -1,10 +1,10 @@
 """Special ordered sets and indicators."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Letters, offsets, owners
+from qcqpload.arrays import Ints, offsets, owners
 from qcqpload.arrays.sorting import repeats
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
@@ -16,19 +16,23 @@ from qcqpload.translate.names import unique_names
 from qcqpload.translate.rows import rows_under
 
 
-class Sets(NamedTuple):
-    names: list[str]
-    types: Letters
-    starts: Ints
-    columns: Ints
-    weights: Floats
-    offsets: Ints
+class Sets:
+    """The sets that have members, with their arrays under the load call's names."""
+
+    def __init__(self, s: Statements, columns: Columns, report: Report) -> None:
+        self.mscols, self.dref = columns.of(s.members["symbol"]), s.members["value"] + 0.0
+        if len(s.sets):
+            _check_sets(s, self.mscols, columns, report)
+        kept = np.flatnonzero(s.sets["members"])
+        self.nsets, self.offsets = len(kept), s.sets["offset"][kept]
+        self.names = unique_names([s.set_names[k] for k in kept], self.offsets, "set", report)
+        self.qstype = np.where(s.sets["type"][kept] == 1, b"1", b"2")
+        self.msstart = offsets(s.sets["members"][kept])
 
 
-def translate_sets(statements: Statements, columns: Columns, report: Report) -> Sets:
+def _check_sets(statements: Statements, members: Ints, columns: Columns, report: Report) -> None:
     counts, places = statements.sets["members"], statements.sets["offset"]
-    members, weights = columns.of(statements.members["symbol"]), statements.members["value"]
-    sets = owners(counts)
+    sets, weights = owners(counts), statements.members["value"]
 
     def describe_member(k: int) -> Finding:
         return Finding(places[sets[k]], f"{columns.quoted(members[k])} is in this set twice")
@@ -45,11 +49,6 @@ def translate_sets(statements: Statements, columns: Columns, report: Report) -> 
         report.add_each("bad-set", found[np.unique(sets[found], return_index=True)[1]], describe)
     empty = "this set has no members, and is left out"
     report.add_each("empty-set", places[counts == 0], lambda offset: Finding(offset, empty))
-
-    kept = np.flatnonzero(counts)
-    names = unique_names([statements.set_names[k] for k in kept], places[kept], "set", report)
-    types = np.where(statements.sets["type"][kept] == 1, b"1", b"2")
-    return Sets(names, types, offsets(counts[kept]), members, weights + 0.0, places[kept])
 
 
 def translate_indicators(

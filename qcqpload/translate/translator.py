@@ -1,8 +1,10 @@
 """Assemble the arguments of the load call."""
 
+from dataclasses import fields
+from functools import partial
+
 import numpy as np
 
-from qcqpload.arrays import changes
 from qcqpload.arrays.second_thread import SecondThread
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.arguments import Arguments, MipArguments
@@ -16,7 +18,7 @@ from qcqpload.translate.domains import Domains
 from qcqpload.translate.matrices import Matrices
 from qcqpload.translate.names import unique_names
 from qcqpload.translate.rows import rows_under, translate_sides
-from qcqpload.translate.sets import translate_indicators, translate_sets
+from qcqpload.translate.sets import Sets, translate_indicators
 
 _WORTH_A_THREAD = 100_000  # terms
 
@@ -29,68 +31,33 @@ def translate(
         _unescape_labels(statements)
     columns = number_columns(statements, report)
     matrices_report = report.branch()
-    matrices = Matrices(statements, columns, matrices_report)
     # Sorting the matrices mostly releases the GIL, so it can run beside the other steps.
     with SecondThread(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as thread:
-        building = thread.start(matrices.build)
+        building = thread.start(partial(Matrices, statements, columns, matrices_report))
         rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
         domains = Domains(statements, columns, report)
-        sides = translate_sides(statements, report)
-        sets = translate_sets(statements, columns, report)
-        (obj, constant), objective_q, linear, row_q = building.result()
+        types, rhs, widths = translate_sides(statements, report)
+        sets = Sets(statements, columns, report)
+        matrices = building.result()
     report.merge(matrices_report)
-
-    group_starts = np.flatnonzero(changes(row_q.rows))
-    qcrows = row_q.rows[group_starts]
-    negated = qcrows[:0] if keep_senses else qcrows[sides.types[qcrows] == b"G"]
-
-    arguments = Arguments(
-        probname=statements.probname or probname,
-        ncol=len(columns),
-        nrow=len(rownames),
-        qrtypes=sides.types,
-        rhs=sides.rhs,
-        range=sides.widths,
-        obj=obj,
-        mstart=linear.starts,
-        mnel=None,
-        mrwind=linear.rows,
-        dmatval=linear.values,
-        dlb=domains.lower,
-        dub=domains.upper,
-        nqtr=len(objective_q.values),
-        mqcol1=objective_q.first,
-        mqcol2=objective_q.second,
-        dqe=objective_q.values,
-        qmn=len(qcrows),
-        qcrows=qcrows,
-        qcnquads=np.diff(group_starts, append=len(row_q.rows)),
-        qcmqcol1=row_q.first,
-        qcmqcol2=row_q.second,
-        qcdqval=row_q.values,
-    )
     entities = np.flatnonzero(domains.types != b"C")
-    if len(entities) or sets.names:
-        arguments = MipArguments(
-            **vars(arguments),
-            ngents=len(entities),
-            nsets=len(sets.names),
-            qgtype=domains.types[entities],
-            mgcols=entities,
-            dlim=domains.limits[entities],
-            qstype=sets.types,
-            msstart=sets.starts,
-            mscols=sets.columns,
-            dref=sets.weights,
-        )
+    given = vars(matrices) | vars(sets)
+    given["probname"] = statements.probname or probname
+    given |= {"nrow": len(rownames), "qrtypes": types, "rhs": rhs, "range": widths}
+    given |= {"ncol": len(columns), "dlb": domains.lower, "dub": domains.upper}
+    given |= {"ngents": len(entities), "mgcols": entities}
+    given |= {"qgtype": domains.types[entities], "dlim": domains.limits[entities]}
+    call = MipArguments if len(entities) or sets.nsets else Arguments
+    arguments = call(**{field.name: given[field.name] for field in fields(call)})
+    negated = [] if keep_senses else matrices.qcrows[types[matrices.qcrows] == b"G"].tolist()
     metadata = Metadata(
         objsense="maximize" if statements.maximize else "minimize",
-        objconst=constant,
+        objconst=matrices.constant,
         objname=statements.objective_name,
         colnames=columns.names,
         rownames=rownames,
         setnames=sets.names,
-        negated_rows=negated.tolist(),
+        negated_rows=negated,
         indicators=translate_indicators(statements, columns, domains, report),
         delayed_rows=rows_under(statements, "DELAYED_ROWS"),
         model_cuts=rows_under(statements, "MODEL_CUTS"),
@@ -104,8 +71,7 @@ def translate(
         lower_bounds=domains.lower_at,
         upper_bounds=domains.upper_at,
     )
-    arguments = negate_rows(arguments, metadata["negated_rows"])
-    return Draft(arguments, metadata, is_from_translator=True), origin
+    return Draft(negate_rows(arguments, negated), metadata, is_from_translator=True), origin
 
 
 def _unescape_labels(statements: Statements) -> None:
