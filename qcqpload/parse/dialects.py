@@ -12,16 +12,16 @@ class Dialect(NamedTuple):
     """One way to read a file: a solver's, perhaps adjusted to the tool that wrote the file."""
 
     solver: str
-    halves_bare_objective: bool  # an objective bracket without `/ 2`
-    allows_row_divisor: bool  # `/ 2` after a row's bracket
-    integers_default_to_binary: bool  # `Integers`, no bound given
-    declarations_make_columns: bool  # a name seen only in bounds or a type section
-    default_threshold: float  # semi-continuous, no threshold, lower bound 0
-    semis_keep_negative_part: bool  # semi-continuous with a negative lower bound
-    only_spaces_part_tokens: bool  # `x-y` and `2x` are names
-    constant_column: str | None  # fixed at 1 and in no row, it is the objective's constant
-    refused_first: bytes  # characters that this solver refuses at the start of a name
     reserved: frozenset[str]  # words that this solver does not take as a column's name
+    refused_first: bytes  # characters that this solver refuses at the start of a name
+    halves_bare_objective: bool = True  # an objective bracket without `/ 2`
+    allows_row_divisor: bool = False  # `/ 2` after a row's bracket
+    integers_default_to_binary: bool = True  # `Integers`, no bound given
+    declarations_make_columns: bool = False  # a name seen only in bounds or a type section
+    default_threshold: float = 0.0  # semi-continuous, no threshold, lower bound 0
+    semis_keep_negative_part: bool = True  # semi-continuous with a negative lower bound
+    only_spaces_part_tokens: bool = False  # `x-y` and `2x` are names
+    constant_column: str | None = None  # fixed at 1 and in no row, it is the objective's constant
 
     # Names in LP text.
     name_symbols: str = ""  # allowed in a name, beyond those that all three solvers take
@@ -79,14 +79,8 @@ class Dialect(NamedTuple):
 
 XPRESS = Dialect(
     solver="Xpress",
-    halves_bare_objective=True,
-    allows_row_divisor=False,
-    integers_default_to_binary=True,
-    declarations_make_columns=False,
     default_threshold=1.0,
     semis_keep_negative_part=False,
-    only_spaces_part_tokens=False,
-    constant_column=None,
     refused_first=b"0123456789./(),{}",
     reserved=reserved_by("Xpress"),
     name_symbols="/|",
@@ -100,14 +94,6 @@ XPRESS = Dialect(
 )
 CPLEX = Dialect(
     solver="CPLEX",
-    halves_bare_objective=True,
-    allows_row_divisor=False,
-    integers_default_to_binary=True,
-    declarations_make_columns=False,
-    default_threshold=0.0,
-    semis_keep_negative_part=True,
-    only_spaces_part_tokens=False,
-    constant_column=None,
     refused_first=b"0123456789./",
     reserved=reserved_by("CPLEX"),
     max_row_name=255,
@@ -127,8 +113,6 @@ GUROBI = Dialect(
     allows_row_divisor=True,
     integers_default_to_binary=False,
     declarations_make_columns=True,
-    default_threshold=0.0,
-    semis_keep_negative_part=True,
     only_spaces_part_tokens=True,
     constant_column="Constant",
     refused_first=b"",

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from qcqpload.arrays import CACHED_ENTRIES, Mask, blocks
 
 # Empty fields of each type, for a table to start from.
-OFFSETS, INTS, BYTES, DOUBLES = (np.empty(0, t) for t in (np.int64, np.int32, np.int8, np.float64))
+OFFSETS, INTS = np.empty(0, np.int64), np.empty(0, np.int32)
+BYTES, DOUBLES = np.empty(0, np.int8), np.empty(0, np.float64)
 _FIRST_CAPACITY = 16
 
 
@@ -52,7 +53,7 @@ class Table:
             values[self._size] = value
         self._size += 1
 
-    def extend(self, first: NDArray[Any], *others: NDArray[Any] | float) -> None:
+    def extend(self, first: Any, *others: NDArray[Any] | float) -> None:
         """Add a run of entries. After the first field, one number may stand for a whole array."""
         size = self._size + len(first)
         self._make_room(size)
@@ -60,12 +61,15 @@ class Table:
             values[self._size : size] = more
         self._size = size
 
-    def absorb(self, other: "Table") -> None:
-        """Take over the entries of a table that is not used again."""
-        if self._size:
-            self.extend(*(other[field] for field in other.fields))
-        else:  # spares a copy of what may be most of the file
-            self._arrays, self._size, self._capacity = other._arrays, other._size, other._capacity
+    def add(self, other: "Table", **instead: NDArray[Any] | float) -> None:
+        """Add another table's entries, field by field, apart from the fields that are given."""
+        self.extend(*(instead[name] if name in instead else other[name] for name in self._arrays))
+
+    def part(self, which: slice | Mask) -> "Table":
+        return Table(**{field: self[field][which] for field in self._arrays})
+
+    def truncate(self, size: int) -> None:
+        self._size = size
 
     def keep(self, kept: Mask) -> None:
         """Remove the entries that are not marked, without a second copy of the rest."""
@@ -74,11 +78,6 @@ class Table:
             for block in blocks(len(kept), CACHED_ENTRIES):
                 at = np.flatnonzero(kept[block])
                 self.extend(*(values[block].take(at) for values in self._arrays.values()))
-
-    def scale(self, factor: float) -> None:
-        if factor != 1:
-            with np.errstate(over="ignore"):
-                self["value"][:] *= factor
 
     def clear(self) -> None:
         """Give the memory back."""

@@ -1,7 +1,7 @@
 """Drive lexer and parser through a file, and carry on after each syntax error."""
 
 import re
-from collections.abc import Container
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from qcqpload import limits
@@ -46,6 +46,7 @@ class Driver:
             elif self._recovers and self._recover(token, accepted):
                 is_whole = False
             else:
+                self._actions.drop_unfinished()
                 self._parsed.is_complete = False
                 return token.start
 
@@ -54,11 +55,12 @@ class Driver:
             return False
         if token.type in _OPENS_SECTION:
             self._lexer.section = token.type
+            self._actions.open_section(token.type)
             heading = Heading(token.type, token.start, token.end, len(self._statements.rows))
             self._statements.headings.append(heading)
         return True
 
-    def _track(self, token: Token, accepted: Container[str]) -> None:
+    def _track(self, token: Token, accepted: Collection[str]) -> None:
         if token.type in _OPENS_SECTION:
             self._statements.statement_offset = token.end
         elif between_statements(accepted):
@@ -77,7 +79,7 @@ class Driver:
             self._report.add("missing-end", self._lexer.previous.end, message, hint)
         return last.start
 
-    def _recover(self, token: Token, accepted: Container[str]) -> bool:
+    def _recover(self, token: Token, accepted: Collection[str]) -> bool:
         """Record the error, and set lexer and parser to the next statement if there is one."""
         from qcqpload.parse.lp.recovery import Recovery
         from qcqpload.parse.lp.rules.place import ParseError
@@ -104,9 +106,10 @@ class Driver:
         if re.search(rb"[<>=]", line[: start - line_start]) and not error.sees(r"@NAME\s*:", start):
             start = line_start  # what trails a whole statement belongs to it
         error.span = parsed.span(error.section, start, token.end)
-        cause, resume = diagnose(error)
         if is_own_statement:  # LALR reduces a statement only on seeing what follows it
             self._feed(Token(END_OF_FILE, token.start, token.start))
+        self._actions.drop_unfinished()
+        cause, resume = diagnose(error)
         parsed.errors.append((error, cause))
         offset = self._recovery.next_statement(error, resume)
         if len(parsed.errors) >= limits.MAX_ERRORS:
@@ -138,3 +141,4 @@ class Driver:
         # The grammar wants an objective or rows first; an empty section of rows changes nothing.
         for kind in [meant_section or "ROWS"] if section in OBJECTIVES else ["ROWS", section]:
             self._parser.feed(Token(kind, offset, offset))
+            self._actions.open_section(kind)

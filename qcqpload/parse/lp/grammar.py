@@ -126,6 +126,11 @@ def spellings(keyword: str) -> list[str]:
     return listed.replace("\\", "").split("|")
 
 
+def words(keyword: str) -> frozenset[bytes]:
+    """The `spellings` in lower case, to compare a word of the text with."""
+    return frozenset(spelling.lower().encode() for spelling in spellings(keyword))
+
+
 if __name__ == "__main__":
     for each in ("lp", "algebra"):
         with open(f"grammars/{each}.table.json", "w", encoding="ascii") as file:

@@ -6,65 +6,49 @@ a time. Context settles what a word is: keyword or name, `free`, `S1`, an indica
 
 import math
 import re
-from collections.abc import Container
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from qcqpload import limits
 from qcqpload.diagnostics.record import quoted
-from qcqpload.diagnostics.report import Report
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.clean import Text
-from qcqpload.parse.lp.grammar import terminal
-from qcqpload.parse.lp.patterns import patterns
+from qcqpload.parse.lp.grammar import terminal, words
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
-from qcqpload.parse.statements import COLUMN_TYPES, Statements
+from qcqpload.parse.statements import COLUMN_TYPES
 
 if TYPE_CHECKING:
     from qcqpload.parse.lp.bulk.scanner import BulkScanner
+    from qcqpload.parse.lp.parsed import Parsed
 
 _MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
-_NONZERO_MANTISSA = re.compile(rb"[0.]*[1-9]")
-_SIDE_BELOW = re.compile(rb"[<>=][ \t\r]*\n[-+\s]*[0-9.]+ *\Z")
-_TERM_ON_LINE = re.compile(rb"[ \t]*[^\s<>=+*^-]")
+_SIDE_BELOW = rb"[<>=][ \t\r]*\n[-+\s]*[0-9.]+ *\Z"
 _SIDE_REACH = 200  # bytes before a row in which the side above it is sought
+_TERM_ON_LINE = re.compile(rb"[ \t]*[^\s<>=+*^-]")
 _RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
+_STATEMENT_RUNS = frozenset(("ROW_RUN", "BOUND_RUN", "RANGE_RUN", "NAME_RUN", "SET_RUN"))
+_FREE, _SET_TYPES, _INFINITIES = map(words, ("_FREE", "SET_TYPE", "INFINITY"))
+_ENDS_ROW = ("NUMBER", "INFINITY", "ROW_RUN", "SET_TYPE")
+_STARTS_ROW = ("NAME", "SWITCH", "SIGN", "NUMBER", "OPEN", "LEFT_SIDE", "RELATION")
 
 
-def between_statements(accepted: Container[str]) -> bool:
+def between_statements(accepted: Collection[str]) -> bool:
     """Only there can the parser take a run of whole statements."""
-    return (
-        "ROW_RUN" in accepted
-        or "BOUND_RUN" in accepted
-        or "RANGE_RUN" in accepted
-        or "NAME_RUN" in accepted
-        or "SET_RUN" in accepted
-    )
+    return not _STATEMENT_RUNS.isdisjoint(accepted)
 
 
 class Lexer:
-    def __init__(
-        self,
-        text: Text,
-        start: int,
-        statements: Statements,
-        report: Report,
-        bulk: "BulkScanner | None",
-    ):
-        self.text = text
-        self.patterns = patterns(statements.dialect)
+    def __init__(self, parsed: "Parsed", bulk: "BulkScanner | None") -> None:
+        self.text, self.patterns = parsed.text, parsed.patterns
         self.section: str | None = None
-        self.previous = Token(
-            "", start, start
-        )  # the last token taken; reading goes on from its end
-        self._statements, self._symbols = statements, statements.symbols
-        self._report, self._bulk = report, bulk
+        self.previous = Token("", parsed.start, parsed.start)  # reading goes on from its end
+        self._symbols, self._report, self._bulk = parsed.statements.symbols, parsed.report, bulk
         self._keyword_words = keywords.first_words()
 
     def starts_line(self, offset: int) -> bool:
         """Whether the token after `previous`, which is at `offset`, stands first on its line."""
         return self.previous.end == 0 or self.text.find(b"\n", self.previous.end, offset) >= 0
 
-    def next(self, accepted: Container[str]) -> Token:
+    def next(self, accepted: Collection[str]) -> Token:
         scanner = self.patterns.set_token if self.section == "SETS" else self.patterns.token
         found = scanner.match(self.text, self.previous.end)
         assert found and found.lastgroup
@@ -79,27 +63,21 @@ class Lexer:
         self._interpret(token, found[token.type], accepted)
         if "LEFT_SIDE" in accepted and token.type in ("SIGN", "NUMBER", "INFINITY"):
             token = self._left_side(token.start) or token
-        if "ROW_RUN" in accepted and self.previous.type in (
-            "NUMBER",
-            "INFINITY",
-            "ROW_RUN",
-            "SET_TYPE",
-        ):
+        if "ROW_RUN" in accepted and self.previous.type in _ENDS_ROW:
             self._check_row_start(token)
         is_name = token.type in ("NAME", "SWITCH") and token.type in accepted
         if is_name and self.section not in keywords.DECLARING:
             self._symbols.use(token.value, token.start)
         return token
 
-    def _objective_head(self, token: Token, accepted: Container[str]) -> Token | None:
+    def _objective_head(self, token: Token, accepted: Collection[str]) -> Token | None:
         for kind in ("MULTI_OBJECTIVES", "ATTRIBUTES"):
-            if kind in accepted and (
-                found := re.compile(terminal(kind)).match(self.text, token.start)
-            ):
+            found = kind in accepted and re.compile(terminal(kind)).match(self.text, token.start)
+            if found:
                 return Token(kind, token.start, found.end(), found[0])
         return None
 
-    def _interpret(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
+    def _interpret(self, token: Token, spelling: bytes, accepted: Collection[str]) -> None:
         match token.type:
             case "NAME" | "LABEL":
                 if spelling.lower() in self._keyword_words and self._open_section(token, accepted):
@@ -109,7 +87,7 @@ class Lexer:
                 else:
                     self._word(token, spelling, accepted)
             case "NUMBER":
-                self._number(token, spelling, accepted)
+                self._number(token, spelling)
             case "SIGN":
                 token.value = _sign(spelling)
             case "RELATION":
@@ -119,7 +97,7 @@ class Lexer:
             case "EOF":
                 token.type = END_OF_FILE
 
-    def _number(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
+    def _number(self, token: Token, spelling: bytes) -> None:
         token.value = float(spelling)
         if _MALFORMED_TAIL.match(self.text, token.end):
             token.type = INVALID
@@ -129,18 +107,18 @@ class Lexer:
             self._check_underflow(spelling, token.start)
 
     def _check_underflow(self, zero: bytes, offset: int) -> None:
-        if _NONZERO_MANTISSA.match(zero):
+        if zero.lstrip(b"0.")[:1].isdigit():
             message = f"{quoted(zero)} is too small for a double, and is read as 0"
             self._report.add("underflow", offset, message, "rescale the model")
 
-    def _word(self, token: Token, spelling: bytes, accepted: Container[str]) -> None:
-        if self.patterns.is_infinity(spelling):
+    def _word(self, token: Token, spelling: bytes, accepted: Collection[str]) -> None:
+        if spelling.lower() in _INFINITIES:
             token.type, token.value = "INFINITY", math.inf
         elif spelling.lower() == b"nan":
             token.type = INVALID
-        elif "_FREE" in accepted and self.patterns.is_free(spelling):
+        elif "_FREE" in accepted and spelling.lower() in _FREE:
             token.type = "_FREE"
-        elif "SET_TYPE" in accepted and self.patterns.is_set_type(spelling):
+        elif "SET_TYPE" in accepted and spelling.lower() in _SET_TYPES:
             token.type, token.value = "SET_TYPE", int(spelling[1:])
         else:
             if "SWITCH" in accepted and self.patterns.condition.match(self.text, token.end):
@@ -148,7 +126,7 @@ class Lexer:
             token.value = self._bulk and self._bulk.symbol_at(token.start, token.end)
             token.value = token.value or self._symbols.number(spelling.decode())
 
-    def _keyword(self, start: int, accepted: Container[str]) -> keywords.Keyword | None:
+    def _keyword(self, start: int, accepted: Collection[str]) -> keywords.Keyword | None:
         around = keywords.Surroundings(
             section=self.section,
             starts_line=self.starts_line(start),
@@ -159,25 +137,22 @@ class Lexer:
         )
         return keywords.keyword_at(self.text, start, self.patterns, around)
 
-    def _open_section(self, token: Token, accepted: Container[str]) -> bool:
+    def _open_section(self, token: Token, accepted: Collection[str]) -> bool:
         if not (keyword := self._keyword(token.start, accepted)):
             return False
         word = self.text[token.start : keyword.end].decode()
         if keyword.kind == "END" and not self.starts_line(token.start):
             if self._symbols.is_used(word):
                 return False
-        elif (
-            keyword.kind != "RANGES"
-            and self.section in COLUMN_TYPES
-            and self._symbols.is_used(word)
-            and self._is_listed(token, keyword, word)
-        ):
+        elif self.section in COLUMN_TYPES and self._is_listed(token, keyword, word):
             return False
         token.type, token.end, token.value = keyword.kind, keyword.end, keyword.spelling
         return True
 
     def _is_listed(self, token: Token, keyword: keywords.Keyword, word: str) -> bool:
         """In a list of names, only indentation tells a column from a keyword spelled the same."""
+        if keyword.kind == "RANGES" or not self._symbols.is_used(word):
+            return False
         if keyword.kind == "END" and keywords.NOTHING_MORE.match(self.text, keyword.end):
             return False
         listed = keyword.kind == UNSUPPORTED or self.text[token.start - 1] in b" \t"
@@ -198,14 +173,12 @@ class Lexer:
             if after.lastgroup in ("LABEL", "EOF"):
                 return None
             if self.text.find(b"\n", right.end(), at) >= 0 and after.lastgroup != "RELATION":
-                if after.lastgroup != "NAME" or keywords.pattern(self.patterns).match(
-                    self.text, at
-                ):
+                keyword = keywords.pattern(self.patterns).match(self.text, at)
+                if keyword or after.lastgroup != "NAME":
                     return None
                 message = "this is read as a range that goes on in the next line, not as two rows"
-                self._report.add(
-                    "ambiguous-line", start, message, "join the lines, or name the rows"
-                )
+                hint = "join the lines, or name the rows"
+                self._report.add("ambiguous-line", start, message, hint)
         value = _sign(left["sign"] or b"") * float(left["size"])
         if value == 0 and left["sign"]:  # without one, it was seen as a number
             self._check_underflow(left["size"], left.start("size"))
@@ -213,23 +186,14 @@ class Lexer:
 
     def _check_row_start(self, token: Token) -> None:
         """What follows a right side on its line is a new row only with a name or a relation."""
-        starts_row = token.type in (
-            "NAME",
-            "SWITCH",
-            "SIGN",
-            "NUMBER",
-            "OPEN",
-            "LEFT_SIDE",
-            "RELATION",
-        )
-        if not starts_row or self.starts_line(token.start):
+        if token.type not in _STARTS_ROW or self.starts_line(token.start):
             return
         is_stray = token.type == "NAME" and _TERM_ON_LINE.match(self.text, token.end)
         could_start = token.type not in ("RELATION", "SIGN") and not is_stray
         if could_start and _RELATION_ON_LINE.match(self.text, token.start):
             message = "a second row starts here, on the line of the first and without a name"
             hint = "if these are two rows, give each its own line"
-            if _SIDE_BELOW.search(self.text, max(token.start - _SIDE_REACH, 0), token.start):
+            if re.search(_SIDE_BELOW, self.text[max(token.start - _SIDE_REACH, 0) : token.start]):
                 hint = f"if the row above lacks its right side, add that; {hint}"
             self._report.add("ambiguous-line", token.start, message, hint)
         else:

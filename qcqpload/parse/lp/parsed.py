@@ -61,8 +61,7 @@ class Parsed:
             bulk = BulkScanner(self.text, self.start, self.patterns, report, progress)
         self.statements = Statements(None, dialect, bulk.symbols if bulk else one_by_one())
         with bulk or nullcontext():
-            lexer = Lexer(self.text, self.start, self.statements, report, bulk)
-            self.end = Driver(self, lexer, recovers).read()
+            self.end = Driver(self, Lexer(self, bulk), recovers).read()
         # Offsets of valid text that the rules have to look at, by what is unusual about it.
         self.suspects: dict[str, Ints] = {"pasted symbol": pasted[pasted < self.end]}
 

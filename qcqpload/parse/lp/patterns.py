@@ -1,7 +1,6 @@
 """The regular expressions of the token-by-token lexer, built from the grammar's terminals."""
 
 import re
-import string
 from functools import cache
 
 from qcqpload.parse.dialects import Dialect
@@ -9,7 +8,7 @@ from qcqpload.parse.lp.grammar import terminal
 
 _NON_ASCII = bytes(range(0x80, 0x100))
 _SYMBOLS = b"!\"#$%&'(),./;?@_`{|}~"
-_LETTERS_AND_DIGITS = (string.ascii_letters + string.digits).encode()
+_LETTERS_AND_DIGITS = bytes(byte for byte in range(128) if chr(byte).isalnum())
 _LETTER, _IN_WORD = rb"[A-Za-z_\x80-\xff]", rb"\w\x80-\xff"
 _MAX_SUBSCRIPTS = 99  # of one name: `x[1][2]` has two
 _OPERATORS = "_ARROW SIGN RELATION OPEN _CLOSE _TIMES _SQUARE HALF _COLON"
@@ -78,9 +77,6 @@ class Patterns:
             "two_sided": rb"%s\s*%s\s*%s\s*%s" % (value, relation, name, relation),
             "condition": rb"\s*==?\s*%s\s*%s" % (terminal("NUMBER"), terminal("_ARROW")),
         }
-        self.is_infinity = re.compile(terminal("INFINITY")).fullmatch
-        self.is_free = re.compile(terminal("_FREE")).fullmatch
-        self.is_set_type = re.compile(terminal("SET_TYPE")).fullmatch
 
     def __getattr__(self, name: str) -> re.Pattern[bytes]:
         if name not in self.sources:

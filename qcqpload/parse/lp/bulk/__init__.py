@@ -1,6 +1,6 @@
 """Recognise long runs of terms and statements with numpy, for the lexer to hand over whole.
 
-    scanner -> tokens (edges, numerals, vocabulary) -> roles -> sums, rows, lists, sets -> runs
+    scanner -> tokens (edges, numerals, vocabulary) -> roles -> sums, rows, lists, sets
 
 A run is a stretch of whole terms or statements that the parser takes as one token. Each token gets
 a role from its neighbours, and a table says which role may follow which. A run ends before the

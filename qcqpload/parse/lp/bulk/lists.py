@@ -8,8 +8,7 @@ import numpy as np
 
 from qcqpload.arrays import Mask, follows, precedes
 from qcqpload.parse.lp.bulk import kinds as k
-from qcqpload.parse.lp.bulk.roles import Neighbours, Runs, between, sides
-from qcqpload.parse.lp.bulk.runs import BoundRun, NameRun
+from qcqpload.parse.lp.bulk.roles import Neighbours, Runs, sides
 from qcqpload.parse.lp.bulk.tokens import Tokens
 
 _LEFT = {"left_sign": "left", "left": "left_relation", "left_relation": "centre"}
@@ -53,20 +52,15 @@ def bounds(tokens: Tokens, neighbours: Neighbours) -> Runs:
     before, after = kinds.take(at - 1), kinds.take(at + 1)
     has_left, has_right = roles["centre"].take(at), roles["relation"].take(at + 1)
     breaks[at.compress(has_left & has_right & ((before != after) | (before == k.EQUALS)))] = True
-    right = tokens.values.take(at + 2 + tokens.is_sign.take(at + 2), mode="clip")
+    right = tokens.signed_values(at + 2)
     upper, lower = sides(before, np.where(has_left, tokens.values.take(at - 2), np.nan))
     given = sides(after, np.where(has_right, right, np.nan))
     lower, upper = np.fmax(lower, given[0]), np.fmin(upper, given[1])
     is_free = roles["free"].take(at + 1)
     lower[is_free], upper[is_free] = -np.inf, np.inf
-    offsets, symbols = tokens.offsets(at), tokens.symbols.take(at)
-
-    def run(first: int, stop: int) -> BoundRun:
-        own = between(at, first, stop)
-        return BoundRun(offsets[own], symbols[own], lower[own], upper[own])
-
+    table = tokens.table(at, symbol=tokens.symbols.take(at), lower=lower, upper=upper)
     boundaries = roles["name"] | roles["left_sign"] | (roles["left"] & ~follows(roles["left_sign"]))
-    return Runs(boundaries, breaks, run)
+    return Runs(boundaries, breaks, {"bounds": table})
 
 
 def declarations(tokens: Tokens, neighbours: Neighbours) -> Runs:
@@ -75,13 +69,8 @@ def declarations(tokens: Tokens, neighbours: Neighbours) -> Runs:
     at, breaks = np.flatnonzero(roles["name"]), neighbours.breaks(roles)
     thresholds, given = np.full(len(at), np.nan), np.flatnonzero(roles["relation"].take(at + 1))
     relations = at.take(given) + 1
-    values = tokens.values.take(relations + 1 + tokens.is_sign.take(relations + 1), mode="clip")
+    values = tokens.signed_values(relations + 1)
     is_valid = (tokens.kinds.take(relations) == k.AT_LEAST) & (values >= 0) & (values < np.inf)
     thresholds[given], breaks[relations.compress(~is_valid)] = values, True
-    offsets, symbols = tokens.offsets(at), tokens.symbols.take(at)
-
-    def run(first: int, stop: int) -> NameRun:
-        own = between(at, first, stop)
-        return NameRun(offsets[own], symbols[own], thresholds[own])
-
-    return Runs(roles["name"], breaks, run)
+    table = tokens.table(at, symbol=tokens.symbols.take(at), threshold=thresholds)
+    return Runs(roles["name"], breaks, {"names": table})

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.parse.lp.bulk import kinds as k
-from qcqpload.parse.lp.bulk.runs import Uses
+from qcqpload.parse.tables import INTS, Table
 
 
 class Neighbours:
@@ -43,25 +43,23 @@ def _union(masks: list[Mask]) -> Mask:
 class Runs:
     """A chunk's runs of one kind. A run holds the whole items before the first invalid token.
 
-    `boundaries` marks the tokens that begin an item, and `breaks` the invalid ones.
-    `arrays(first, stop)` gives the content of the run of those tokens. `warnings` has, for each
-    code, the ascending tokens at which the token-by-token lexer would warn. `is_separate` says
-    whether the token after a run is clearly no part of its last item. If it is not, an error there
-    may belong to that item, so the run stops one item earlier.
+    `boundaries` marks the tokens that begin an item, and `breaks` the invalid ones. Each of the
+    `tables` has the ascending field `token`, by which a run takes its part. The table `uses`, if
+    there is one, has the names that become columns. At the tokens in `ambiguous`, the
+    token-by-token lexer would warn. `is_separate` says whether the token after a run is clearly no
+    part of its last item. If not, an error there may belong to that item, so the run stops earlier.
     """
 
     def __init__(
         self,
         boundaries: Mask,
         breaks: Mask,
-        arrays: Callable[[int, int], Any],
-        uses: Uses | None = None,
-        warnings: Mapping[str, Ints] | None = None,
+        tables: Mapping[str, Table],
+        ambiguous: Ints = INTS,
         is_separate: Callable[[Ints], Mask] | None = None,
     ) -> None:
         self._boundaries, self._breaks = boundaries.tobytes(), breaks.tobytes()
-        self._is_separate = is_separate
-        self.arrays, self.uses, self.warnings = arrays, uses, warnings or {}
+        self.tables, self.ambiguous, self._is_separate = tables, ambiguous, is_separate
 
     def stop(self, first: int, latest: int) -> int | None:
         """The token after the run that begins at `first`, but `latest` at most; None if no run."""

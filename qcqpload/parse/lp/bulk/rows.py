@@ -6,14 +6,17 @@
 A row reaches from the token after one side to the next side.
 """
 
-import numpy as np
+from typing import Any
 
-from qcqpload.arrays import Ints, Mask, follows, precedes, within
+import numpy as np
+from numpy.typing import NDArray
+
+from qcqpload.arrays import Ints, Mask, distinct, follows, precedes, within
 from qcqpload.parse.lp.bulk import kinds as k
-from qcqpload.parse.lp.bulk.roles import Neighbours, Runs, between, sides
-from qcqpload.parse.lp.bulk.runs import IndicatorRun, RowRun, SetRun, TermRun, Uses
-from qcqpload.parse.lp.bulk.sums import FOLLOWERS, TERM, Sums, sum_roles
+from qcqpload.parse.lp.bulk.roles import Neighbours, Runs, sides
+from qcqpload.parse.lp.bulk.sums import FOLLOWERS, TERM, sum_roles, sum_tables
 from qcqpload.parse.lp.bulk.tokens import Tokens
+from qcqpload.parse.tables import Table
 
 _SUM = f"sign {TERM} relation"
 _RANGE = f"left_sign left {_SUM}"
@@ -91,155 +94,94 @@ class Rows:
     """Arrays with an entry per row. Tokens before the first side belong to no whole row."""
 
     def __init__(self, tokens: Tokens) -> None:
-        self._tokens, self._roles = tokens, (roles := row_roles(tokens))
-        self._breaks, self._sums = NEIGHBOURS.breaks(roles), Sums(tokens, roles)
-        self._uses, self._ambiguous = tokens.uses, [tokens.starts[:0]]
-        self._ends = np.flatnonzero(roles["side"] | roles["set_type"])
+        self._tokens, self._roles = tokens, row_roles(tokens)
+        self._breaks, self._ambiguous = NEIGHBOURS.breaks(self._roles), [tokens.starts[:0]]
+        self._ends = np.flatnonzero(self._roles["side"] | self._roles["set_type"])
         self._first, self._last = self._ends[:-1] + 1, self._ends[1:]
-        self._terms = self._sums.linear_at.searchsorted(self._ends)
-        self._products = self._sums.product_at.searchsorted(self._ends)
-        # The number before a row's very first name is the side of the row above.
-        self._sums.terms.values[self._terms[:-1][roles["linear"].take(self._first)]] = 1
-
         self._relations = self._last - 1 - tokens.is_sign.take(self._last - 1)
-        self._sides = sides(tokens.kinds.take(self._relations), tokens.values.take(self._last))
-        self._names, self._offsets = self._read_labels(), tokens.offsets(self._first)
-        self._ranged, self._indicators = self._read_left_sides(), self._read_conditions()
-        self._is_set = self._check_sets()
 
     def runs(self) -> dict[str, Runs]:
-        tokens, roles, uses, breaks = self._tokens, self._roles, self._uses, self._breaks
-        del self._roles  # the runs would keep all these masks in memory
-        relation, close = roles["relation"], roles["close"]
-        warnings = {"ambiguous-line": np.sort(np.concatenate(self._ambiguous))}
-        opens_row, in_sum = follows(roles["side"] | roles["set_type"]), breaks.copy()
+        tokens, roles, tables = self._tokens, self._roles, self._tables()
+        relation, close, in_sum = roles["relation"], roles["close"], self._breaks.copy()
         # In the objective, `st + x` opens the rows if it stands first on its line.
         keywords = np.flatnonzero(tokens.kinds == k.OPENS_ROWS)
         in_sum[keywords.compress(tokens.start_lines(keywords))] = True
+        opens, ambiguous = follows(roles["side"] | roles["set_type"]), distinct(*self._ambiguous)
         return {
-            "ROW_RUN": Runs(opens_row, breaks, self._run, uses, warnings, tokens.start_lines),
-            "TERM_RUN": Runs(
-                roles["sign"] | relation, in_sum | follows(relation), self._sums.run, uses
-            ),
-            "PRODUCT_RUN": Runs(
-                roles["inner_sign"] | close, in_sum | follows(close), self._sums.products, uses
-            ),
+            "ROW_RUN": Runs(opens, self._breaks, tables, ambiguous, tokens.start_lines),
+            "TERM_RUN": Runs(roles["sign"] | relation, in_sum | follows(relation), tables),
+            "PRODUCT_RUN": Runs(roles["inner_sign"] | close, in_sum | follows(close), tables),
         }
 
-    def _rows_of(self, at: Ints) -> tuple[Ints, Ints]:
-        """Of the tokens that lie in a whole row: their rows, and the tokens themselves."""
+    def _tables(self) -> dict[str, Table]:
+        tokens, roles, sums = self._tokens, self._roles, sum_tables(self._tokens, self._roles)
+        terms = sums["terms"]["token"].searchsorted(self._ends)
+        # The number before a row's very first name is the side of the row above.
+        sums["terms"]["value"][terms[:-1][roles["linear"].take(self._first)]] = 1
+        rows = tokens.table(
+            self._first,
+            name=self._read_labels(),
+            terms=np.diff(terms),
+            products=np.diff(sums["products"]["token"].searchsorted(self._ends)),
+            type=self._set_types(np.diff(terms)),
+            **self._read_sides(),
+        )
+        names = np.flatnonzero(tokens.among(k.NAME, k.OPENS_ROWS) & ~roles["set_type"])
+        uses = Table(token=names, symbol=tokens.symbols.take(names))
+        return sums | {"rows": rows, "indicators": self._read_conditions(), "uses": uses}
+
+    def _with_role(self, role: str) -> tuple[Ints, Ints]:
+        """The rows that have a token in this role, and those tokens."""
+        at = np.flatnonzero(self._roles.get(role, False))
         rows = self._ends.searchsorted(at) - 1
         inside = (rows >= 0) & (rows < len(self._last))
         return rows[inside], at[inside]
 
-    def _with_role(self, role: str) -> tuple[Ints, Ints]:
-        mask = self._roles.get(role)
-        return (self._ends[:0],) * 2 if mask is None else self._rows_of(np.flatnonzero(mask))
-
     def _reject(self, rows: Ints | Mask) -> None:
         self._breaks[self._last[rows]] = True
 
-    def _read_labels(self) -> list[str]:
-        tokens = self._tokens
+    def _read_labels(self) -> NDArray[np.object_]:
+        tokens, roles = self._tokens, self._roles
         is_named = tokens.kinds.take(self._first) == k.LABEL
-        names, valid = tokens.labels(self._first.compress(is_named))
-        self._reject(np.flatnonzero(is_named).compress(~valid))
-        if len(names) == len(is_named):
-            return names
-        nameless = np.flatnonzero(~is_named)
-        self._check_shared_lines(nameless.compress(~tokens.start_lines(self._first[nameless])))
-        all_names = np.full(len(is_named), "", object)
-        all_names[is_named] = names
-        return list(all_names)
+        names, is_valid = tokens.labels(self._first, is_named)
+        self._reject(~is_valid)
+        # A nameless row may share a line if its relation is on it and it opens with no sign.
+        rows = np.flatnonzero(~is_named)
+        if len(rows := rows.compress(~tokens.start_lines(self._first[rows]))):
+            first, relations = self._first[rows], np.flatnonzero(tokens.among(k.AT_MOST, k.EQUALS))
+            own = relations.take(relations.searchsorted(first), mode="clip")
+            is_cut = tokens.start_lines(own, first)
+            self._reject(rows[is_cut | roles["sign"][first] | roles["relation"][first]])
+            self._ambiguous.append(first)
+        return names
 
-    def _check_shared_lines(self, rows: Ints) -> None:
-        """A nameless row may share a line if its relation is on it and it opens with no sign."""
-        if not len(rows):
-            return
-        tokens, first = self._tokens, self._first[rows]
-        relations = np.flatnonzero(tokens.among(k.AT_MOST, k.EQUALS))
-        is_cut = tokens.start_lines(
-            relations.take(relations.searchsorted(first), mode="clip"), first
-        )
-        self._reject(rows[is_cut | self._roles["sign"][first] | self._roles["relation"][first]])
-        self._ambiguous.append(first)
+    def _read_sides(self) -> dict[str, NDArray[Any]]:
+        tokens, (rows, at) = self._tokens, self._with_role("left")
+        relations, is_ranged = tokens.kinds.take(self._relations), np.zeros(len(self._last), bool)
+        lower, upper = sides(relations, tokens.values.take(self._last))
+        if len(rows):
+            relations, values, is_ranged[rows] = relations[rows], tokens.values.take(at), True
+            rising = relations == k.AT_MOST
+            lower[rows[rising]], upper[rows[~rising]] = values[rising], values[~rising]
+            right, wraps = _wraps(tokens, at)
+            opposed = (tokens.kinds.take(at + 1) != relations) | (relations == k.EQUALS)
+            self._reject(rows[opposed | (wraps & (tokens.kinds.take(right + 1) >= k.KEYWORD))])
+            self._ambiguous.append(at[wraps])
+        return {"lower": lower, "upper": upper, "is_ranged": is_ranged}
 
-    def _read_left_sides(self) -> Ints:
-        rows, at = self._with_role("left")
-        if not len(rows):
-            return rows
-        tokens, (lower, upper) = self._tokens, self._sides
-        relations, values = tokens.kinds.take(self._relations[rows]), tokens.values.take(at)
-        rising = relations == k.AT_MOST
-        lower[rows[rising]], upper[rows[~rising]] = values[rising], values[~rising]
-        right, wraps = _wraps(tokens, at)
-        opposed = (tokens.kinds.take(at + 1) != relations) | (relations == k.EQUALS)
-        self._reject(rows[opposed | (wraps & (tokens.kinds.take(right + 1) >= k.KEYWORD))])
-        self._ambiguous.append(at[wraps])
-        return rows
-
-    def _read_conditions(self) -> IndicatorRun:
+    def _read_conditions(self) -> Table:
         tokens, (rows, at) = self._tokens, self._with_role("switch")
         values = tokens.values.take(at + 2)
         self._reject(rows[(values != 0) & (values != 1)])
-        is_one = (values == 1).view(np.int8)
-        return IndicatorRun(tokens.offsets(at), rows, tokens.symbols.take(at), is_one)
+        return tokens.table(at, symbol=tokens.symbols.take(at), value=values == 1)
 
-    def _check_sets(self) -> Mask | None:
-        """Which rows are sets, if any is. They have `=`, and nothing but linear terms."""
-        if not self._roles["set_type"].any():
-            return None
-        is_set = self._roles["set_type"].take(self._last)
+    def _set_types(self, terms: Ints) -> Ints:
+        """1 or 2 for a set, which has `=` and nothing but linear terms; 0 for a true row."""
+        if not (is_set := self._roles["set_type"].take(self._last)).any():
+            return is_set.view(np.int8)
         is_wrong = self._tokens.kinds.take(self._relations) != k.EQUALS
-        is_wrong |= (np.diff(self._terms) == 0) | (self._relations != self._last - 1)
+        is_wrong |= (terms == 0) | (self._relations != self._last - 1)
         for role in ("left", "switch", "constant", "open"):
-            rows, _ = self._with_role(role)
-            is_wrong[rows] = True
+            is_wrong[self._with_role(role)[0]] = True
         self._reject(is_set & is_wrong)
-        is_used = ~self._roles["set_type"].take(self._uses.tokens)
-        self._uses = Uses(*(field.compress(is_used) for field in self._uses))
-        return is_set
-
-    def _run(self, first: int, stop: int) -> RowRun:
-        rows = between(self._first, first, stop)
-        terms, products = (
-            np.diff(at[rows.start : rows.stop + 1]) for at in (self._terms, self._products)
-        )
-        lower, upper = self._sides
-        offsets, switched, symbols, values = self._indicators
-        among = between(switched, rows.start, rows.stop)
-        run = RowRun(
-            (self._offsets[rows], lower[rows], upper[rows], terms, products),
-            self._names[rows],
-            self._sums.run(first, stop, self._last[rows]),
-            self._ranged[between(self._ranged, rows.start, rows.stop)] - rows.start,
-            IndicatorRun(
-                offsets[among], switched[among] - rows.start, symbols[among], values[among]
-            ),
-        )
-        if self._is_set is None or not self._is_set[rows].any():
-            return run
-        return _split_off_sets(run, self._is_set[rows], self._tokens.last_digits(self._last[rows]))
-
-
-def _split_off_sets(run: RowRun, is_set: Mask, types: Ints) -> RowRun:
-    is_row, sums, names = ~is_set, run.sums, np.array(run.names, object)
-    offsets, lower, upper, terms, products = run.rows
-    number, is_member = np.cumsum(is_row) - 1, is_set.repeat(terms)
-    constants, brackets, indicators = sums.constants, sums.brackets, run.indicators
-    return RowRun(
-        (offsets[is_row], lower[is_row], upper[is_row], terms[is_row], products[is_row]),
-        list(names[is_row]),
-        sums._replace(
-            terms=TermRun(sums.terms.symbols[~is_member], sums.terms.values[~is_member]),
-            constants=constants._replace(rows=number[constants.rows]),
-            brackets=brackets._replace(rows=number[brackets.rows]),
-        ),
-        number[run.ranged],
-        indicators._replace(rows=number[indicators.rows]),
-        SetRun(
-            (offsets[is_set], types[is_set], terms[is_set]),
-            list(names[is_set]),
-            TermRun(sums.terms.symbols[is_member], sums.terms.values[is_member]),
-        ),
-    )
+        return np.where(is_set, self._tokens.last_digits(self._last), 0)

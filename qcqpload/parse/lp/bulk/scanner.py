@@ -10,7 +10,7 @@ from qcqpload.parse import Progress
 from qcqpload.parse.lp.bulk import lists
 from qcqpload.parse.lp.bulk.roles import Runs, between
 from qcqpload.parse.lp.bulk.rows import Rows
-from qcqpload.parse.lp.bulk.sets import Sets
+from qcqpload.parse.lp.bulk.sets import sets
 from qcqpload.parse.lp.bulk.tokens import Tokens
 from qcqpload.parse.lp.bulk.vocabulary import name_index
 from qcqpload.parse.lp.clean import Text
@@ -31,7 +31,7 @@ _ANALYSES: dict[str | None, _Analysis] = {
     **dict.fromkeys(_NAMES_ONLY, lambda t: {"NAME_RUN": lists.declarations(t, lists.NAMES)}),
     "RANGES": lambda tokens: {"RANGE_RUN": lists.bounds(tokens, lists.RANGES)},
     "BOUNDS": lambda tokens: {"BOUND_RUN": lists.bounds(tokens, lists.BOUNDS)},
-    "SETS": lambda tokens: Sets(tokens).runs(),
+    "SETS": sets,
 }
 
 
@@ -103,7 +103,8 @@ class BulkScanner:
         """The run's end and its arrays. Its names become used, and its warnings are counted."""
         if (first := tokens.starting_at(offset)) is None:
             return None
-        latest, warnings = len(tokens.kinds), {"underflow": tokens.underflows, **runs.warnings}
+        latest = len(tokens.kinds)
+        warnings = {"underflow": tokens.underflows, "ambiguous-line": runs.ambiguous}
         warnings = {code: at for code, at in warnings.items() if len(at)}
         for code, at in warnings.items():
             # A warning that will be shown is left to the token-by-token lexer, which words it.
@@ -113,12 +114,10 @@ class BulkScanner:
             return None
         for code, at in warnings.items():
             self._report.count(code, len(at[between(at, first, stop)]))
-        if uses := runs.uses:
-            covered = between(uses.tokens, first, stop)
-            new = self.symbols.unused_among(uses.symbols[covered]) + covered.start
-            if len(new):
-                self.symbols.use_all(uses.symbols.take(new), tokens.offsets(uses.tokens.take(new)))
-        return tokens.end_offset(stop - 1), runs.arrays(first, stop)
+        run = {key: t.part(between(t["token"], first, stop)) for key, t in runs.tables.items()}
+        if (uses := run.get("uses")) and len(new := self.symbols.unused_among(uses["symbol"])):
+            self.symbols.use_all(uses["symbol"].take(new), tokens.offsets(uses["token"].take(new)))
+        return tokens.end_offset(stop - 1), run
 
     def _chunk_at(self, offset: int, expected: _Analysis) -> _Chunk:
         number = offset // self._size

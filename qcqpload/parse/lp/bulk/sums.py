@@ -6,11 +6,10 @@ role    sign  coefficient  linear  sign  open  factor  first  power  second  clo
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, follows, precedes
+from qcqpload.arrays import Mask, follows, precedes
 from qcqpload.parse.lp.bulk import kinds as k
-from qcqpload.parse.lp.bulk.roles import between
-from qcqpload.parse.lp.bulk.runs import BracketRun, ConstantRun, ProductRun, SumRun, TermRun
 from qcqpload.parse.lp.bulk.tokens import Tokens
+from qcqpload.parse.tables import Table
 
 TERM = "coefficient linear constant open"
 FOLLOWERS = {
@@ -53,46 +52,19 @@ def sum_roles(tokens: Tokens, taken: Mask) -> dict[str, Mask]:
     return roles | {"constant": numbers & ~coefficient}
 
 
-class Sums:
-    """`linear_at` and `product_at` give each term's first name."""
-
-    def __init__(self, tokens: Tokens, roles: dict[str, Mask]) -> None:
-        self._tokens = tokens
-        self.linear_at = at = np.flatnonzero(roles["linear"])
-        self.terms = TermRun(tokens.symbols.take(at), tokens.values.take(at - 1))
-        self.product_at = at = np.flatnonzero(roles["first"])
-        first = tokens.symbols.take(at)
-        second = np.where(tokens.kinds.take(at + 1) == k.CARET, first, tokens.symbols.take(at + 2))
-        self._products = ProductRun(first, second, tokens.values.take(at - 1))
-        self.constant_at, self.open_at = (np.flatnonzero(roles[r]) for r in ("constant", "open"))
-        self._close_at = np.flatnonzero(roles["close"])
-
-    def products(self, first: int, stop: int) -> ProductRun:
-        own = between(self.product_at, first, stop)
-        return ProductRun(*(values[own] for values in self._products))  # type: ignore[arg-type]
-
-    def run(self, first: int, stop: int, row_ends: Ints | None = None) -> SumRun:
-        """The terms in these tokens. In a run of rows, `row_ends` has each row's last token."""
-        tokens, own = self._tokens, between(self.linear_at, first, stop)
-        constants, opens, closes = (
-            at[between(at, first, stop)] for at in (self.constant_at, self.open_at, self._close_at)
-        )
-        ends = constants[:0] if row_ends is None else row_ends
-        counts = np.diff(self.product_at.searchsorted(np.append(opens, stop)))
-        products = self.products(first, stop)
-        if (is_negated := tokens.kinds.take(opens - 1) == k.MINUS).any():
-            factors = np.where(is_negated, -1.0, 1.0).repeat(counts)
-            products = products._replace(values=products.values * factors)
-        divisors = np.where(
-            tokens.kinds.take(closes + 1) == k.SLASH, tokens.offsets(closes + 1), -1
-        )
-        return SumRun(
-            TermRun(self.terms.symbols[own], self.terms.values[own]),
-            products,
-            ConstantRun(
-                tokens.offsets(constants),
-                ends.searchsorted(constants),
-                tokens.values.take(constants),
-            ),
-            BracketRun(tokens.offsets(opens), divisors, ends.searchsorted(opens), counts),
-        )
+def sum_tables(tokens: Tokens, roles: dict[str, Mask]) -> dict[str, Table]:
+    """The `token` of a term is its first name. A product's value lacks its bracket's sign."""
+    kinds, symbols, values = tokens.kinds, tokens.symbols, tokens.values
+    linear, first, constants, opens, closes = (
+        np.flatnonzero(roles[role]) for role in ("linear", "first", "constant", "open", "close")
+    )
+    one = symbols.take(first)
+    other = np.where(kinds.take(first + 1) == k.CARET, one, symbols.take(first + 2))
+    divisors = np.where(kinds.take(closes + 1) == k.SLASH, tokens.offsets(closes + 1), -1)
+    return {
+        "terms": Table(token=linear, symbol=symbols.take(linear), value=values.take(linear - 1)),
+        "products": Table(token=first, first=one, second=other, value=values.take(first - 1)),
+        "constants": tokens.table(constants, value=values.take(constants)),
+        "brackets": tokens.table(opens, sign=np.where(kinds.take(opens - 1) == k.MINUS, -1.0, 1.0)),
+        "closings": Table(token=closes, divisor=divisors),  # the offset of a `/ 2`, or -1
+    }

@@ -13,16 +13,18 @@ Their kind is OTHER, which also makes it safe to look one token back and two ahe
 from bisect import bisect_left
 from copy import copy
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qcqpload.arrays import Bytes, Floats, Ints, Mask, follows, precedes, within
 from qcqpload.parse.lp.bulk import kinds as k
 from qcqpload.parse.lp.bulk import numerals
 from qcqpload.parse.lp.bulk.edges import token_edges
-from qcqpload.parse.lp.bulk.runs import Uses
-from qcqpload.parse.lp.bulk.vocabulary import spell_all
+from qcqpload.parse.lp.bulk.vocabulary import spell
 from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.tables import Table
 from qcqpload.parse.words import keys, names, numbers
 from qcqpload.parse.words.window import Window
 
@@ -58,15 +60,14 @@ class Tokens:
         self._read_numbers(np.flatnonzero((self.kinds == k.NUMBER) & is_long))
         self.is_sign = self.among(k.PLUS, k.MINUS)
         self.symbols = np.zeros(len(self.kinds), np.int32)
-        self.uses = self._resolve(np.flatnonzero(self.kinds == k.NAME))
+        self._resolve(np.flatnonzero(self.kinds == k.NAME))
 
     def tail(self, offset: int) -> "Tokens":
         """The tokens from just before this offset of the file to the end of the chunk."""
         first = max(bisect_left(self.starts.data, offset - self.window.origin) - 3, 0)
-        tail, used = copy(self), self.uses.tokens.searchsorted(first)
+        tail = copy(self)
         for name in ("starts", "ends", "kinds", "values", "is_sign", "symbols"):
             setattr(tail, name, getattr(self, name)[first:])
-        tail.uses = Uses(self.uses.tokens[used:] - first, self.uses.symbols[used:])
         tail.underflows = self.underflows[self.underflows >= first] - first
         return tail
 
@@ -106,6 +107,14 @@ class Tokens:
         """Where the tokens start in the file."""
         return self.starts.take(at) + self.window.origin
 
+    def table(self, at: Ints, **fields: NDArray[Any]) -> Table:
+        """An entry for each of these tokens, with its offset and further fields."""
+        return Table(token=at, offset=self.offsets(at), **fields)
+
+    def signed_values(self, at: Ints) -> Floats:
+        """The value of each token, or if that is a sign, of the number behind it."""
+        return self.values.take(at + self.is_sign.take(at), mode="clip")
+
     def start_lines(self, at: Ints, since: Ints | None = None) -> Mask:
         """Whether a line ends between each token and the one before it, or the one in `since`."""
         afters, starts = self.ends.take(at - 1 if since is None else since), self.starts.take(at)
@@ -114,30 +123,30 @@ class Tokens:
         gaps = zip(afters.tolist(), starts.tolist(), strict=True)
         return np.array([self.window.data.find(b"\n", *gap) >= 0 for gap in gaps], bool)
 
-    def labels(self, at: Ints) -> tuple[list[str], Mask]:
-        """The text of each label, and whether it is a valid one."""
-        starts = self.starts.take(at)
-        return spell_all(self.window, starts, self.ends.take(at) - starts, self._patterns)
+    def labels(self, at: Ints, is_label: Mask) -> tuple[NDArray[np.object_], Mask]:
+        """The text of each token that is a label, or else "", and whether that is valid."""
+        texts, is_valid = np.full(len(at), "", object), np.ones(len(at), bool)
+        labels = np.flatnonzero(is_label)
+        starts, ends = self.starts.take(at[labels]), self.ends.take(at[labels])
+        for which, padded in keys.by_width(self.window, starts, ends - starts):
+            words, is_valid[labels[which]] = spell(padded, self._patterns)
+            texts[labels[which]] = np.fromiter(words, object, len(words))
+        return texts, is_valid
 
     def look_up(self, at: Ints) -> tuple[Ints, Bytes]:
         """The symbol of each word, and its kind by spelling alone."""
         starts = self.starts.take(at)
         return self._index.look_up(self.window, starts, self.ends.take(at) - starts)
 
-    def _resolve(self, at: Ints) -> Uses:
-        """Give words their symbols and final kinds, and return those that may be names."""
-        symbols, kinds = self.look_up(at)
-        self.symbols[at] = symbols
+    def _resolve(self, at: Ints) -> None:
+        """Give words their symbols and final kinds."""
+        self.symbols[at], kinds = self.look_up(at)
         if len(unusual := np.flatnonzero(kinds != k.NAME)):
             special, own = at.take(unusual), kinds.take(unusual)
             self.kinds[special] = own
             self.kinds[self._headings(special[within(own, k.KEYWORD, k.OPENS_ROWS)])] = k.OTHER
-            if len(infinite := special.compress(own == k.INFINITY)):
-                self.values[infinite] = np.where(
-                    self.kinds[infinite - 1] == k.MINUS, -np.inf, np.inf
-                )
-                at, symbols = (field.compress(kinds != k.INFINITY) for field in (at, symbols))
-        return Uses(at, symbols)
+            infinite = special.compress(own == k.INFINITY)
+            self.values[infinite] = np.where(self.kinds[infinite - 1] == k.MINUS, -np.inf, np.inf)
 
     def _headings(self, at: Ints) -> Ints:
         """The keywords that may open a section. Before an operator, one is usually a name."""

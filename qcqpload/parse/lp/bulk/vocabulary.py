@@ -4,14 +4,13 @@ from functools import cache, partial
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, Mask, Words, within
+from qcqpload.arrays import Bytes, Mask, Words, within
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, OPENS_ROWS, OTHER, SET_TYPE
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.patterns import Patterns
-from qcqpload.parse.words.keys import SPACES, by_width
+from qcqpload.parse.words.keys import SPACES
 from qcqpload.parse.words.names import NameIndex
-from qcqpload.parse.words.window import Window
 
 
 def name_index(patterns: Patterns) -> NameIndex:
@@ -26,18 +25,6 @@ def spell(keys: Words, patterns: Patterns) -> tuple[list[str], Mask]:
     words = text.split()
     valid = np.fromiter(map(bool, map(patterns.word.fullmatch, words)), bool, len(words))
     return b" ".join(words).decode().split(" "), valid
-
-
-def spell_all(
-    window: Window, starts: Ints, lengths: Ints, patterns: Patterns
-) -> tuple[list[str], Mask]:
-    """The text and validity of names that occur once, such as labels."""
-    names, valid = np.empty(len(starts), object), np.empty(len(starts), bool)
-    for which, keys in by_width(window, starts, lengths):
-        if isinstance(which, slice):
-            return spell(keys, patterns)
-        names[which], valid[which] = spell(keys, patterns)
-    return names.tolist(), valid
 
 
 @cache

@@ -17,6 +17,7 @@ Monomial = tuple[bytes, ...]  # names, sorted; none for the constant
 Polynomial = dict[Monomial, Fraction]  # in order of appearance, with zeros kept
 
 _CLOSING = {b"(": b")", b"[": b"]", b"{": b"}"}
+_NO_NAMES = grammar.words("INFINITY") | {b"nan"}
 _MOST_BITS = 1 << 14  # of a numerator or a denominator
 _MOST_DIGITS = 400  # of a number as written
 _LONGEST_COLUMN = 500  # bytes of a name that holds punctuation
@@ -63,7 +64,7 @@ def words_of(place: Place, start: int, end: int, has_runs: bool = True) -> Itera
             name = patterns.identifier.match(text, at, end)
         if run and bool(run["terms"]) == (depth == 0):
             kind, start = "TERMS" if run["terms"] else "PRODUCTS", run.end()
-        elif name and not patterns.is_infinity(name[0]) and name[0].lower() != b"nan":
+        elif name and bytes(name[0]).lower() not in _NO_NAMES:
             kind, start = "NAME", name.end()
         yield (word := Word(kind, bytes(text[at:start]), at, start))
         depth += (word.text == b"[") - (word.text == b"]")
