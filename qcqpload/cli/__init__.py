@@ -11,14 +11,13 @@ from typing import NoReturn
 
 import click
 
-from qcqpload.cli.advice import probably_meant
+from qcqpload.cli import terminal
 from qcqpload.cli.check import check
 from qcqpload.cli.diff import diff
 from qcqpload.cli.explain import explain
 from qcqpload.cli.load import load
 from qcqpload.cli.show import show
-from qcqpload.cli.terminal import KILLED_BY, complain, echo, show_diagnostics, unwind_on_signals
-from qcqpload.diagnostics.internal import internal_error
+from qcqpload.cli.terminal import complain
 from qcqpload.diagnostics.record import ModelError, printable
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # more than the imports create, which is no garbage
@@ -35,26 +34,52 @@ def run(words: Sequence[str]) -> int:
             try:
                 return command.invoke(context) or 0
             except ModelError as error:
-                show_diagnostics(error.diagnostics)
+                terminal.show_diagnostics(error.diagnostics)
                 return 1
     except click.exceptions.Exit as stop:
         return stop.exit_code
     except (click.ClickException, FileNotFoundError, IsADirectoryError, PermissionError) as error:
-        advice = probably_meant(words, _COMMANDS, error) if command is load else None
+        advice = _probably_meant(words, error) if words and command is load else None
         if not isinstance(error, click.ClickException):
-            message = f"{error.filename}: {error.strerror}"
-            return complain(f"{message}; {advice}" if advice else message)
+            return complain(f"{error.filename}: {error.strerror}", advice)
         error.show()
         if advice:
-            echo(f"Hint: {printable(advice)}", err=True)
+            terminal.echo(f"Hint: {printable(advice)}", err=True)
         return 2
+
+
+def _probably_meant(words: Sequence[str], error: Exception) -> str | None:
+    """Advice for words that were taken as `qcqpload MODEL`, and did not work."""
+    import difflib
+    import shlex
+
+    def instead(*lines: Sequence[str]) -> str:
+        return f"did you mean {' or '.join(f'`qcqpload {shlex.join(line)}`' for line in lines)}?"
+
+    for k, word in enumerate(words):
+        if word in _COMMANDS and not os.path.exists(word):
+            return f"the command comes first: {instead([word, *words[:k], *words[k + 1 :]])}"
+    first, *rest = words
+    close = difflib.get_close_matches(first.lower(), [*_COMMANDS, "help"], n=1)
+    if close and not os.path.exists(first) and "." not in first and not first.startswith("-"):
+        return instead([*rest, "--help"] if close == ["help"] else [*close, *rest])
+    options = {word.partition("=")[0] for word in words if word.startswith("-")}
+    of_check, of_load = ({flag for each in c.params for flag in each.opts} for c in (check, load))
+    if os.path.isdir(first) or options & (of_check - of_load):
+        return instead(["check", *words])
+    if rest and isinstance(error, click.UsageError) and not options:
+        # `-o` would overwrite a second model.
+        other = ["diff", *words] if os.path.lexists(rest[0]) else [first, "-o", *rest]
+        lines = [["check", *words], other] if len(rest) == 1 else [["check", *words]]
+        return f"one MODEL is loaded at a time: {instead(*lines)}"
+    return None
 
 
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    unwind_on_signals()
+    terminal.unwind_on_signals()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         status = run(sys.argv[1:])
@@ -63,7 +88,7 @@ def main() -> NoReturn:
         gc.freeze()  # or Python would search all imported objects for garbage on exit
         sys.exit(status)
     except KeyboardInterrupt:
-        status = KILLED_BY + signal.SIGINT
+        status = terminal.KILLED_BY + signal.SIGINT
     except BrokenPipeError:
         status = 2
     except OSError as error:
@@ -73,7 +98,7 @@ def main() -> NoReturn:
     except MemoryError:
         status = complain("there is not enough memory")
     except Exception as error:
-        status = complain(internal_error(error))
+        status = complain(terminal.internal_error(error))
     # Python would flush a broken standard output again on exit, and print that error.
     with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

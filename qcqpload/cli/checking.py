@@ -5,14 +5,21 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
 
-from qcqpload.checking import CheckOptions, Selection, check_stream
+from qcqpload.checking import (
+    CheckOptions,
+    Selection,
+    check_stream,
+    solution_content,
+    solvers_to_ask,
+)
 from qcqpload.cli.files import Pattern
-from qcqpload.diagnostics.internal import internal_error
+from qcqpload.cli.options import Given, how_to_read
+from qcqpload.cli.terminal import internal_error
 from qcqpload.diagnostics.record import ModelError, located, refusal
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.parse import Progress
 from qcqpload.reading import STANDARD_INPUT, opened
-from qcqpload.text.unpack import read_raw
+from qcqpload.text.unpack import compression_of, packed, read_raw
 
 
 @dataclass(frozen=True)
@@ -22,19 +29,31 @@ class Checks(CheckOptions):
     fixing: Literal["write", "show"] | None = None
     ignored_in: Sequence[tuple[Pattern, Collection[str]]] = ()
 
-    def selection(self, path: str) -> Selection:
-        ignored = [key for glob, keys in self.ignored_in if glob.matches(path) for key in keys]
-        return Selection(path, self, ignored)
+
+def checks_for(given: Given) -> Checks:
+    return Checks(
+        how_to_read(given),
+        portable=solvers_to_ask(given["portable"], given["for"], given["error"]),
+        numerics=given["numerics"],
+        ignored=given["ignore"],
+        promoted=given["error"],
+        time_limit=given["time_limit"] if given["feasibility"] else None,
+        solution=solution_content(given["solution"]),
+        fixing="show" if given["diff"] else "write" if given["fix"] else None,
+        ignored_in=given.get("per_file_ignores", ()),
+    )
 
 
 def check_file(path: str, checks: Checks, progress: Progress = None) -> FileResult:
     shown = STANDARD_INPUT if path == "-" else path
     try:
+        ignored = [key for glob, keys in checks.ignored_in if glob.matches(shown) for key in keys]
+        selection = Selection(shown, checks, ignored)
         with opened(path) as stream:
             if not checks.fixing:
-                return check_stream(stream, checks, checks.selection(shown), progress)
+                return check_stream(stream, checks, selection, progress)
             file = read_raw(stream, checks.reading.max_size)
-        return _fixed(cast(bytes, file), shown, checks, progress)
+        return _fixed(cast(bytes, file), checks, selection, progress)
     except ModelError as error:
         return failure(shown, error.diagnostics[0].code, error.diagnostics[0].message)
     except OSError as error:
@@ -45,22 +64,21 @@ def check_file(path: str, checks: Checks, progress: Progress = None) -> FileResu
         return failure(shown, "internal", internal_error(error))
 
 
-def _fixed(file: bytes, path: str, checks: Checks, progress: Progress) -> FileResult:
+def _fixed(file: bytes, checks: Checks, selection: Selection, progress: Progress) -> FileResult:
     """What is left once the file is fixed."""
     from qcqpload.cli.fixing import fixed
     from qcqpload.formats.atomic import replacing
     from qcqpload.text.patch import patch
 
-    selection = checks.selection(path)
     done = fixed(file, checks.reading, selection.is_wanted, selection.read_comments, progress)
     result = check_stream(io.BytesIO(done.after), checks, selection, progress)
-    result = result._replace(fixed=done.fixes)
+    result, path = result._replace(fixed=done.fixes), result.path
     if done.fixes and checks.fixing == "show":
         return result._replace(patch=patch(path, done.before, done.after, done.origins))
     try:
         if done.fixes:
             with replacing(path, expected=file) as stream:
-                stream.write(done.file)
+                stream.write(packed(done.after, compression_of(file)))
     except OSError as error:
         return failure(path, "unreadable", f"cannot be fixed: {error.strerror or error}")
     return result

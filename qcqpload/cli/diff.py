@@ -8,48 +8,29 @@ from typing import Any
 
 import click
 
-from qcqpload.cli.options import reading_options
+from qcqpload.cli.options import format_option, json_option, option, reading_options
 from qcqpload.cli.terminal import echo, emit
 
 
 @click.command(no_args_is_help=True)
 @click.argument("paths", metavar="A B", nargs=-1)
-@click.option("--ignore-names", is_flag=True, help="Do not count renames as differences.")
-@click.option(
-    "--tolerance",
-    metavar="T",
-    type=float,
+@option("--ignore-names", "Do not count renames as differences.")
+@option(
+    "--tolerance T",
+    "Numbers are equal if |a - b| <= T max(1, |a|, |b|). By default 0: exactly.",
     default=0.0,
-    help="Numbers are equal if |a - b| <= T max(1, |a|, |b|). By default 0: exactly.",
 )
-@click.option(
-    "--max-differences",
-    "most",
-    metavar="N",
+@option(
+    "--max-differences N",
+    "Show N differences, and count the rest.",
     type=click.IntRange(0),
     default=50,
     show_default=True,
-    help="Show N differences, and count the rest.",
 )
-@click.option("--json", "as_json", is_flag=True, help="The same as --format json.")
-@click.option(
-    "--format",
-    "report",
-    type=click.Choice(["text", "json"]),
-    default="text",
-    show_default=True,
-    help="How to report.",
-)
+@json_option
+@format_option(["text", "json"])
 @reading_options
-def diff(
-    paths: tuple[str, ...],
-    ignore_names: bool,
-    tolerance: float,
-    most: int,
-    as_json: bool,
-    report: str,
-    **reading: Any,
-) -> int:
+def diff(paths: tuple[str, ...], **given: Any) -> int:
     """Tell whether A and B hold the same model, whatever their order, spelling or format.
 
     Columns, rows and sets are paired by name, or by content where that explains more. A rename
@@ -73,31 +54,29 @@ def diff(
       1  they differ, or one has errors
       2  wrong usage, or a file cannot be opened
     """
-    if not 0 <= tolerance < math.inf:
+    if not 0 <= given["tolerance"] < math.inf:
         raise click.BadParameter("it must be a finite number, 0 or more", param_hint="--tolerance")
     is_from_git = _are_from_git(paths)
     if len(paths) != 2 and not is_from_git:
         raise click.UsageError(f"two files or folders are needed, A and B, but got {len(paths)}")
     if paths == ("-", "-"):
         raise click.UsageError("only one of A and B can be standard input")
-    from qcqpload.cli import comparing
+    from qcqpload.cli.comparing import compare_files, compare_folders, lines_for_git
 
-    settings = comparing.Settings(tolerance, most, ignore_names, reading)
     if is_from_git:
         try:
-            echo("\n".join(comparing.lines_for_git(paths, settings)))
+            echo("\n".join(lines_for_git(paths, given)))
         except BrokenPipeError:  # the pager was closed; git notices that by itself
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 0  # git stops at any other status
-    first, second = paths
-    are_folders = os.path.isdir(first) and os.path.isdir(second)
-    found = (comparing.Folders if are_folders else comparing.Files)(first, second, settings)
-    if as_json or report == "json":
-        emit(json.dumps(found.as_json(), indent=1))
+    compare = compare_folders if all(map(os.path.isdir, paths)) else compare_files
+    found = compare(paths[0], paths[1], given)
+    if given["json"] or given["format"] == "json":
+        emit(json.dumps(found.document, indent=1))
     else:
-        for line in found.lines():
+        for line in found.lines:
             echo(line)
-    return int(not found.is_same)
+    return int(found.status != "same")
 
 
 def _are_from_git(words: tuple[str, ...]) -> bool:

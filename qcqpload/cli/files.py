@@ -11,7 +11,7 @@ from qcqpload.diagnostics.record import counted
 _PACKED = ("", ".gz", ".bz2", ".xz")
 _LP = tuple(".lp" + packed for packed in _PACKED)
 # Models that a folder is not searched for, unless `include` says so.
-_OTHERS = {f".{name}{packed}": f"*.{name}" for name in ("mps", "qps", "ilp") for packed in _PACKED}
+_OTHERS = {f".{name}{packed}": name for name in ("mps", "qps", "ilp") for packed in _PACKED}
 
 
 class Pattern(NamedTuple):
@@ -43,15 +43,13 @@ class Pattern(NamedTuple):
         return any(fnmatchcase(each, form) for each in tried for form in forms)
 
 
-class Found(NamedTuple):
-    files: list[str]
-    passed_over: Counter[str]  # other model files, by the glob that would include them
-
-
 def find_files(
     paths: Sequence[str], include: Sequence[Pattern] = (), exclude: Sequence[Pattern] = ()
-) -> Found:
-    """The named files, and the LP files below the named folders, each once and in a fixed order."""
+) -> tuple[list[str], str]:
+    """The named files, and the LP files below the named folders, each once and in a fixed order.
+
+    Also a remark on the other model files below those folders, which is empty if there are none.
+    """
     files: dict[str, str] = {}
     others: dict[str, str] = {}
     for path in paths:
@@ -64,13 +62,10 @@ def find_files(
                 files.setdefault(os.path.abspath(file), file)
             elif ending := next((end for end in _OTHERS if file.lower().endswith(end)), None):
                 others[os.path.abspath(file)] = _OTHERS[ending]
-    left = [glob for file, glob in others.items() if file not in files]
-    return Found(list(files.values()), Counter(sorted(left)))
-
-
-def is_excluded(path: str, exclude: Sequence[Pattern]) -> bool:
-    """Whether `--force-exclude` leaves out this named file or folder."""
-    return path != "-" and any(pattern.matches(path) for pattern in exclude)
+    left = Counter(sorted(kind for file, kind in others.items() if file not in files))
+    counts = " and ".join(counted(count, f"{kind.upper()} file") for kind, count in left.items())
+    flags = " ".join(f"--include '*.{kind}'" for kind in left)
+    return list(files.values()), f"{counts} passed over; add {flags}" if left else ""
 
 
 def _below(top: str, exclude: Sequence[Pattern]) -> list[str]:
@@ -88,12 +83,3 @@ def _below(top: str, exclude: Sequence[Pattern]) -> list[str]:
         # Opening a pipe would wait for ever; a broken link is worth reporting.
         found += [path for path in paths if os.path.isfile(path) or not os.path.exists(path)]
     return sorted(found)
-
-
-def passed_over(found: Found) -> str:
-    """A remark on the model files that the search left out; empty if there are none."""
-    counts = " and ".join(
-        counted(count, f"{glob[2:].upper()} file") for glob, count in found.passed_over.items()
-    )
-    flags = " ".join(f"--include '{glob}'" for glob in found.passed_over)
-    return f"{counts} passed over; add {flags}" if counts else ""

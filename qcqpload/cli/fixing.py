@@ -10,7 +10,7 @@ from qcqpload.diagnostics.record import Diagnostic, ModelError
 from qcqpload.parse import Progress
 from qcqpload.reading import Options, read
 from qcqpload.text.edit import edited
-from qcqpload.text.unpack import compression_of, packed, unpacked
+from qcqpload.text.unpack import unpacked
 
 _MAX_ROUNDS = 100  # a fix can uncover another, but only so deep
 
@@ -18,7 +18,6 @@ _MAX_ROUNDS = 100  # a fix can uncover another, but only so deep
 class Fixed(NamedTuple):
     before: bytes  # unpacked, as is `after`
     after: bytes
-    file: bytes  # `after`, compressed as the file was
     fixes: int
     origins: Sequence[int | None] = ()  # for each line of `after`, its line in `before`
 
@@ -33,7 +32,7 @@ def fixed(
     try:
         before = after = unpacked(file, reading.max_size)
     except ModelError:
-        return Fixed(file, file, file, 0)
+        return Fixed(file, file, 0)
     reading, total = replace(reading, max_diagnostics=sys.maxsize), 0
     origins: Sequence[int | None] = range(before.count(b"\n") + 1)
     for _ in range(_MAX_ROUNDS):
@@ -46,5 +45,4 @@ def fixed(
             break
         after, total = done.data, total + done.fixes
         origins = [None if line is None else origins[line] for line in done.origins]
-    file = packed(after, compression_of(file)) if total else file
-    return Fixed(before, after, file, total, origins)
+    return Fixed(before, after, total, origins)

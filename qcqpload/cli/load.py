@@ -3,53 +3,37 @@
 import io
 import os
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from qcqpload import formats
-from qcqpload.cli.options import SOLVER, keep_senses_option, read_model, reading_options
+from qcqpload.cli.options import SOLVER, Given, option, read_model, reading_options, senses_option
 from qcqpload.cli.terminal import show_diagnostics
 from qcqpload.diagnostics.record import Diagnostic
+from qcqpload.diagnostics.source import Source
 from qcqpload.version import VERSION
-
-if TYPE_CHECKING:
-    from qcqpload.public_model import Model
 
 
 @click.command(no_args_is_help=True)
 @click.argument("path", metavar="MODEL")
-@click.option("--json", "as_json", is_flag=True, help="Print the arrays as JSON, and nothing else.")
+@option("--json", "Print the arrays as JSON, and nothing else.")
 @click.option(
     "-o",
     "--output",
-    "outputs",
     metavar="OUT",
     multiple=True,
     help="Store it, by suffix: .json .npz .c .lp .mps .png .svg, then perhaps .gz .bz2 .xz. "
     "- is standard output. May be repeated.",
 )
-@click.option(
-    "--to", type=click.Choice(formats.FORMATS), help="The format of an OUT that has no suffix."
-)
-@click.option("--for", "solver", type=SOLVER, help="For .lp and .mps: this solver's own dialect.")
-@click.option(
-    "--function", metavar="NAME", help="For .c: the function's name, load_model by default."
-)
-@click.option("--index64", is_flag=True, help="For .c: call the 64-bit load function.")
-@keep_senses_option
+@option("--to", "The format of an OUT that has no suffix.", type=click.Choice(formats.FORMATS))
+@option("--for", "For .lp and .mps: this solver's own dialect.", type=SOLVER)
+@option("--function NAME", "For .c: the function's name, load_model by default.")
+@option("--index64", "For .c: call the 64-bit load function.")
+@senses_option
 @reading_options
 @click.version_option(VERSION, message="qcqpload %(version)s")
-def load(
-    path: str,
-    as_json: bool,
-    outputs: tuple[str, ...],
-    to: str | None,
-    solver: str | None,
-    function: str | None,
-    index64: bool,
-    **reading: Any,
-) -> None:
+def load(path: str, **given: Any) -> None:
     """Load MODEL into the arrays of XPRSloadqcqp, and print a summary.
 
     MODEL is an LP or MPS file, which may be compressed, a .json or .npz that qcqpload wrote, or a
@@ -74,19 +58,21 @@ def load(
       1  the model has errors
       2  wrong usage, or a file cannot be opened or written
     """
-    choices = formats.Choices(index64, function, solver)
-    targets = _targets(outputs, to, as_json, choices)
-    model = read_model(path, reading)
+    choices = formats.Choices(given["index64"], given["function"], given["for"])
+    targets = _targets(given, choices)
+    model = read_model(path, given)
     if not targets:
         from qcqpload.cli.summary import print_summary
 
-        print_summary(model, reading["max_diagnostics"])
+        print_summary(model, given["max_diagnostics"])
         return
+    from qcqpload.model.data import origin_of
+
     show_diagnostics(model.diagnostics)
     for target in targets:
         if target.path != "-":
             show_diagnostics(formats.save(model, target, choices))
-            show_diagnostics(_lost_comments(model, target.path))
+            show_diagnostics(_lost_comments(origin_of(model).source, target.path))
         elif sys.stdout is None:
             raise BrokenPipeError
         elif target.format == "json":
@@ -96,10 +82,9 @@ def load(
             sys.stdout.buffer.write(whole.getbuffer())
 
 
-def _targets(
-    outputs: tuple[str, ...], to: str | None, as_json: bool, choices: formats.Choices
-) -> list[formats.Target]:
+def _targets(given: Given, choices: formats.Choices) -> list[formats.Target]:
     """What to write. Wrong usage is found here, before a read that may be long."""
+    outputs, to = given["output"], given["to"]
     if "-" in outputs and not to:
         raise click.UsageError("-o - needs a format, such as --to lp")
     if to and not outputs:
@@ -112,7 +97,7 @@ def _targets(
         raise click.UsageError(f"{error}; --to names the format otherwise") from None
     if to and to not in (target.format for target in targets):
         raise click.UsageError(f"--to {to} contradicts the suffix of OUT")
-    targets += [formats.Target("-", "json", None)] if as_json else []
+    targets += [formats.Target("-", "json", None)] if given["json"] else []
     if sum(target.path == "-" for target in set(targets)) > 1:
         raise click.UsageError("only one format can go to standard output")
     try:
@@ -123,19 +108,12 @@ def _targets(
     return list(dict.fromkeys(targets))
 
 
-def _lost_comments(model: "Model", written: str) -> list[Diagnostic]:
+def _lost_comments(source: Source, path: str) -> list[Diagnostic]:
     """A warning if the file that was just written is the text that the model was read from."""
-    from qcqpload.model.data import origin_of
-
-    source = origin_of(model).source
     if source.text is None or not source.path or not os.path.exists(source.path):
         return []
-    if not os.path.samefile(source.path, written):
-        return []
+    code = "comments-lost"
     message = "the output has replaced its own input, whose comments and layout are lost"
     hint = "to keep them, write to another file; `check --fix` changes only what is wrong"
-    return [
-        Diagnostic(
-            code="comments-lost", severity="warning", message=message, hint=hint, path=written
-        )
-    ]
+    warning = Diagnostic(code=code, severity="warning", message=message, hint=hint, path=path)
+    return [warning] if os.path.samefile(source.path, path) else []

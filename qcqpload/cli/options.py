@@ -1,4 +1,4 @@
-"""The options that all commands share for reading a model, and the function that reads it."""
+"""The options that commands share, and the function that reads a model as they say."""
 
 import re
 import sys
@@ -14,52 +14,64 @@ from qcqpload.formats import SOLVERS
 
 if TYPE_CHECKING:
     from qcqpload.public_model import Model
+    from qcqpload.reading import Options
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+Given = dict[str, Any]  # a command's values by name, such as `max_size` for `--max-size`
+_F = TypeVar("_F", bound=Callable[..., Any])
 _UNITS = {"": 1, "K": 1024, "M": 1024**2, "G": 1024**3}
 SOLVER = click.Choice(list(SOLVERS), case_sensitive=False)
 
 
-def _size(_: click.Context, __: click.Parameter, text: str) -> int:
+def option(usage: str, help: str, **settings: Any) -> Callable[[_F], _F]:
+    """`usage` is as `--help` lists it: `--jobs N`. One with no such word and no type is a flag."""
+    flags, _, metavar = usage.partition(" ")
+    if not metavar and "type" not in settings:
+        settings["is_flag"] = True
+    return click.option(flags, metavar=metavar or None, help=help, **settings)
+
+
+def repeatable(usage: str, help: str, **settings: Any) -> Callable[[_F], _F]:
+    return option(usage, f"{help}; may be repeated.", multiple=True, **settings)
+
+
+def format_option(formats: Iterable[str]) -> Callable[[_F], _F]:
+    choice = click.Choice(list(formats))
+    return option("--format", "How to report.", type=choice, default="text", show_default=True)
+
+
+def reading_options(command: _F) -> _F:
+    """Add the options that `how_to_read` takes."""
+    dialect = option(
+        "--dialect",
+        "Read the file as this solver does, where solvers differ. By default the file's header "
+        "decides.",
+        type=click.Choice(["auto", *SOLVERS], case_sensitive=False),
+        default="auto",
+    )
+    max_size = option(
+        "--max-size SIZE",
+        "Refuse content larger than this, after decompression.",
+        type=_size,
+        default=f"{limits.MAX_SIZE >> 30}G",
+        show_default=True,
+    )
+    max_diagnostics = option(
+        "--max-diagnostics N",
+        "Show N diagnostics of each code, and count the rest. By default "
+        f"{limits.KEPT['error']} errors and {limits.KEPT['warning']} warnings.",
+        type=click.IntRange(0),
+    )
+    return dialect(max_size(max_diagnostics(command)))
+
+
+json_option = option("--json", "The same as --format json.")
+senses_option = option("--keep-senses", "Leave quadratic >= rows as type G, not negated to L.")
+
+
+def _size(text: str) -> int:
     if not (found := re.fullmatch(r"([0-9]{1,18})([KMG]?)", text.upper())):
         raise click.BadParameter(f"{text!r} is not a size such as 500M or 8G")
     return int(found[1]) * _UNITS[found[2]]
-
-
-keep_senses_option = click.option(
-    "--keep-senses", is_flag=True, help="Leave quadratic >= rows as type G, not negated to L."
-)
-
-
-def reading_options(command: _Command) -> _Command:
-    """Add the options. The command gets them as keyword arguments for `reading.Options`."""
-    options = [
-        click.option(
-            "--dialect",
-            type=click.Choice(["auto", *SOLVERS], case_sensitive=False),
-            default="auto",
-            help="Read the file as this solver does, where solvers differ. By default the file's "
-            "header decides.",
-        ),
-        click.option(
-            "--max-size",
-            metavar="SIZE",
-            default=f"{limits.MAX_SIZE >> 30}G",
-            show_default=True,
-            callback=_size,
-            help="Refuse content larger than this, after decompression.",
-        ),
-        click.option(
-            "--max-diagnostics",
-            metavar="N",
-            type=click.IntRange(0),
-            help="Show N diagnostics of each code, and count the rest. By default "
-            f"{limits.KEPT['error']} errors and {limits.KEPT['warning']} warnings.",
-        ),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
 
 
 def checked_code(text: str, to_ignore: bool = False) -> str:
@@ -69,14 +81,21 @@ def checked_code(text: str, to_ignore: bool = False) -> str:
         raise click.BadParameter(str(error)) from None
 
 
-def read_model(path: str, reading: dict[str, Any]) -> "Model":
-    from qcqpload.reading import Options, read_path
+def how_to_read(given: Given) -> "Options":
+    from qcqpload.reading import Options
+
+    keep_senses = given.get("keep_senses", False)
+    return Options(given["dialect"], keep_senses, given["max_size"], given["max_diagnostics"])
+
+
+def read_model(path: str, given: Given) -> "Model":
+    from qcqpload.reading import read_path
 
     path, *more = expanded([path])
     if more:
         raise click.UsageError("the wildcard matches several files; `qcqpload check` takes many")
-    with progress_bar(path) as progress:
-        return read_path(path, Options(**reading), progress)
+    with progress_bar(path, "reading") as progress:
+        return read_path(path, how_to_read(given), progress)
 
 
 def expanded(paths: Iterable[str]) -> list[str]:
@@ -86,7 +105,5 @@ def expanded(paths: Iterable[str]) -> list[str]:
     import glob
 
     # `[` is no wildcard there, and is common in names.
-    matches = (
-        (path, sorted(glob.glob(path.replace("[", "[[]"), recursive=True))) for path in paths
-    )
-    return [each for path, found in matches for each in found or [path]]
+    matches = (sorted(glob.glob(p.replace("[", "[[]"), recursive=True)) or [p] for p in paths)
+    return [path for found in matches for path in found]

@@ -6,16 +6,27 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
 
 from qcqpload.arrays.second_thread import processors
 from qcqpload.cli.checking import Checks, check_file, failure
-from qcqpload.cli.terminal import unwind_on_signals
+from qcqpload.cli.terminal import progress_bar, unwind_on_signals
 from qcqpload.diagnostics.render import FileResult
 
 _WORTH_A_PROCESS = 16_000_000  # bytes that can be read in the 0.3 s that a process takes to start
 _COST_OF_A_FILE = 100_000  # bytes that could be read in the fixed time that each file takes
 _MAX_WINDOWS_WORKERS = 61  # one pool can wait for no more
+
+
+def check_files(files: list[str], checks: Checks, jobs: int | None) -> Iterator[FileResult]:
+    if (processes := processes_for(files, jobs)) > 1:
+        yield from check_in_processes(files, checks, processes)
+        return
+    activity = "fixing" if checks.fixing else "reading"
+    for path in files:
+        with progress_bar(path, activity) as progress, progress_bar(path, "solving") as solving:
+            result = check_file(path, replace(checks, on_solving=solving), progress)
+        yield result
 
 
 def processes_for(files: list[str], jobs: int | None) -> int:
@@ -32,11 +43,11 @@ def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iter
     """Results come in the order of `files`. If a worker dies, the next file is retried alone."""
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    done, alone = 0, False
-    prepare = partial(_prepare_worker, writes_files=checks.fixing == "write")
+    done, alone, writes_files = 0, False, checks.fixing == "write"
     while done < len(files):
         batch = files[done : done + 1] if alone else files[done:]
-        pool = ProcessPoolExecutor(1 if alone else processes, initializer=prepare)
+        workers = 1 if alone else processes
+        pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(writes_files,))
         try:
             for result in pool.map(_check_in_worker, batch, [checks] * len(batch)):
                 done += 1

@@ -10,52 +10,51 @@ import click
 from click.core import ParameterSource
 
 from qcqpload.cli.files import Pattern
-from qcqpload.cli.options import checked_code
+from qcqpload.cli.options import Given, checked_code
 from qcqpload.diagnostics.record import printable
 
 _PER_FILE = "per-file-ignores"
 _ONLY_ON_THE_COMMAND_LINE = ("--isolated", "--json", "--diff", "--solution")
-_OPPOSITE = {"ignored": "promoted", "promoted": "ignored"}
+_OPPOSITE = {"ignore": "error", "error": "ignore"}
 
 
-def with_settings(context: click.Context, given: dict[str, Any]) -> dict[str, Any]:
-    """Merge the settings into the command line's values, which win. May add `ignored_in`."""
-    if not (found := _nearest(given["paths"])):
-        return given
-    path, table = found
+def with_settings(given: Given, paths: Sequence[str]) -> Given:
+    """Merge the settings into the command line's values, which win. May add `per_file_ignores`."""
+    context = click.get_current_context()
+    path, table = _nearest(paths)
     options = {
         each.opts[0].removeprefix("--"): each
         for each in context.command.params
         if isinstance(each, click.Option) and each.opts[0] not in _ONLY_ON_THE_COMMAND_LINE
     }
+    typed = {key for key in given if context.get_parameter_source(key) != ParameterSource.DEFAULT}
     merged, base = dict(given), os.path.dirname(path)
     for key, value in table.items():
+        name = key.replace("-", "_")
         try:
             if key == _PER_FILE:
-                merged["ignored_in"] = _per_file(value, base)
+                merged[name] = _per_file(value, base)
                 continue
             if key not in options:
                 raise click.BadParameter(_no_setting(key, [*options, _PER_FILE]))
-            name, value = str(options[key].name), _converted(options[key], value, context)
+            value = _converted(options[key], value, context)
         except click.BadParameter as error:
-            message = f"{_shown(path)}: `{key}`: {error.message}"
-            raise click.UsageError(printable(message)) from None
-        if name in _OPPOSITE:
-            overriding = given[_OPPOSITE[name]]
+            raise _wrong(f"{path}: `{key}`: {error.message}") from None
+        if key in _OPPOSITE:
+            overriding = given[_OPPOSITE[key]]
             value = [code for code in value if not {code, code.split(":")[0]} & {*overriding}]
-        elif name in ("include", "exclude"):
+        elif key in ("include", "exclude"):
             value = [Pattern(pattern.glob, base) for pattern in value]
         if options[key].multiple:
             merged[name] = [*value, *given[name]]
-        elif context.get_parameter_source(name) == ParameterSource.DEFAULT:
+        elif name not in typed:
             merged[name] = value
-    is_asked = context.get_parameter_source("portable") != ParameterSource.DEFAULT
-    if is_asked and not given["portable"]:
-        merged["solvers"] = given["solvers"]
+    if "portable" in typed and not given["portable"]:
+        merged["for"] = given["for"]
     return merged
 
 
-def _nearest(paths: Sequence[str]) -> tuple[str, dict[str, Any]] | None:
+def _nearest(paths: Sequence[str]) -> tuple[str, dict[str, Any]]:
     """Search upward from the working folder, and then from the paths that are checked."""
     for folder in _folders(paths):
         for name in ("qcqpload.toml", "pyproject.toml"):
@@ -63,7 +62,7 @@ def _nearest(paths: Sequence[str]) -> tuple[str, dict[str, Any]] | None:
             table = _table(path, name == "qcqpload.toml") if os.path.isfile(path) else None
             if table is not None:
                 return path, table
-    return None
+    return "", {}
 
 
 def _folders(paths: Sequence[str]) -> Iterator[str]:
@@ -87,16 +86,17 @@ def _table(path: str, is_ours: bool) -> dict[str, Any] | None:
     try:
         whole = tomllib.loads(data.decode("utf-8-sig"))
     except (ValueError, RecursionError) as error:
-        raise click.UsageError(printable(f"{_shown(path)} is not valid TOML: {error}")) from None
+        raise _wrong(f"{path} is not valid TOML: {error}") from None
     tools = whole.get("tool")
     table = whole if is_ours else tools.get("qcqpload") if isinstance(tools, dict) else None
     if not isinstance(table, dict | None):
-        raise click.UsageError(printable(f"{_shown(path)}: `tool.qcqpload` must be a table"))
+        raise _wrong(f"{path}: `tool.qcqpload` must be a table")
     return table
 
 
-def _shown(path: str) -> str:
-    return path.removeprefix(os.getcwd() + os.sep)
+def _wrong(message: str) -> click.UsageError:
+    """The message starts with the file's path, which is shown from the working folder."""
+    return click.UsageError(printable(message.removeprefix(os.getcwd() + os.sep)))
 
 
 def _no_setting(key: str, keys: list[str]) -> str:

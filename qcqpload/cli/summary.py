@@ -38,6 +38,14 @@ def print_summary(model: ModelData, max_diagnostics: int | None) -> None:
         "in the objective's Q": a.nqtr,
         "in the rows' Q": len(a.qcdqval),
     }
+    ranges = {
+        "matrix": _range(a.dmatval),
+        "objective": _range(a.obj),
+        "objective Q": _range(a.dqe),
+        "rows' Q": _range(a.qcdqval),
+        "bounds": _range(a.dlb, a.dub, below=INFINITY),
+        "right sides": _range(*row_sides(a), below=INFINITY),
+    }
     families = {"columns": _families(model.colnames), "rows": _families(model.rownames)}
     facts = {
         "call": model.function,
@@ -47,7 +55,7 @@ def print_summary(model: ModelData, max_diagnostics: int | None) -> None:
         "entries": _parts(entries) or "0",
         "senses": _senses(model),
         "families": _table(families),
-        "ranges": _table(_ranges(model)),
+        "ranges": _table(ranges),
         "convexity": _convexity(model, convexity),
         "feasibility": ", ".join(dict.fromkeys(proof.code for proof in proofs)),
         "diagnostics": tally(diagnostics) or "none",
@@ -90,18 +98,6 @@ def _families(names: list[str]) -> str:
 
 def _shortened(label: str) -> str:
     return label if len(label) <= _LONGEST_FAMILY else f"{label[:_LONGEST_FAMILY]}..."
-
-
-def _ranges(model: ModelData) -> dict[str, str]:
-    a = model.arguments
-    return {
-        "matrix": _range(a.dmatval),
-        "objective": _range(a.obj),
-        "objective Q": _range(a.dqe),
-        "rows' Q": _range(a.qcdqval),
-        "bounds": _range(a.dlb, a.dub, below=INFINITY),
-        "right sides": _range(*row_sides(a), below=INFINITY),
-    }
 
 
 def _range(*arrays: Floats, below: float = np.inf) -> str:

@@ -12,6 +12,7 @@ import click
 from qcqpload.diagnostics.folding import folded
 from qcqpload.diagnostics.record import Diagnostic, printable
 from qcqpload.diagnostics.render import as_text
+from qcqpload.version import VERSION
 
 PROGRESS_DELAY = 1.0  # seconds before a progress bar appears
 _BAR, _LONGEST_NAME, _USUAL_COLUMNS = 30, 30, 80  # characters
@@ -38,8 +39,7 @@ def emit(text: str) -> None:
 
 
 def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
-    context = click.get_current_context(silent=True)
-    is_number_given = context and context.params.get("max_diagnostics") is not None
+    is_number_given = click.get_current_context().params["max_diagnostics"] is not None
     for diagnostic in diagnostics if is_number_given else folded(diagnostics):
         echo(as_text(diagnostic), err=True)
 
@@ -54,17 +54,30 @@ def show_patch(patch: bytes) -> None:
         echo(click.style(printable(line.expandtabs()), fg=colour))
 
 
-def complain(message: str) -> int:
+def complain(message: str, advice: str | None = None) -> int:
     """Report an error that is not in the model, such as a missing file. Returns exit status 2."""
+    message += f"; {advice}" if advice else ""
     with suppress(OSError):
         echo(f"qcqpload: error: {printable(message)}", err=True)
     return 2
 
 
+def internal_error(error: BaseException) -> str:
+    """The message for a bug in qcqpload. With QCQPLOAD_TRACEBACK=1, also print the traceback."""
+    message = f"internal error in qcqpload {VERSION}, please report it: {error!r}"
+    if os.environ.get("QCQPLOAD_TRACEBACK", "") in ("", "0"):
+        return f"{message}; set QCQPLOAD_TRACEBACK=1 to see the traceback"
+    import traceback
+
+    # The exception may quote the user's file, which a terminal must not obey.
+    lines = "".join(traceback.format_exception(error)).rstrip("\n").split("\n")
+    with suppress(OSError):
+        echo("\n".join(map(printable, lines)), err=True)
+    return message
+
+
 @contextmanager
-def progress_bar(
-    path: str, activity: str = "reading"
-) -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(path: str, activity: str) -> Iterator[Callable[[int, int], None] | None]:
     """A callback that draws a bar on a terminal if the work is slow. It is erased at the end."""
     began, drawn = time.monotonic(), ""
 
