@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence, Sized
+from functools import cache
 from typing import NamedTuple
 
 from qcqpload import limits
-from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.record import Diagnostic, Edit, ModelError, and_more
+from qcqpload.diagnostics.record import Diagnostic, Edit, ModelError, Severity, and_more
 from qcqpload.diagnostics.source import Source
 
 
@@ -55,6 +55,8 @@ class Report:
 
     def add_each(self, code: str, cases: Sized, describe: Callable[..., Finding]) -> None:
         """Add a finding for each case; `describe(case)` runs only for those that are kept."""
+        if not len(cases):
+            return
         shown = cases[: self.room(code)]  # type: ignore[index]
         for case in shown:
             self.add(code, *describe(case))
@@ -73,7 +75,8 @@ class Report:
 
     def room(self, code: str) -> int:
         """How many more are kept: one beyond the limit, to stand for all the rest."""
-        return max(self._limit(code) + 1 - self._counts[code], 0)
+        limit = limits.KEPT[_severity(code)] if self._kept is None else self._kept
+        return max(limit + 1 - self._counts[code], 0)
 
     def findings(self, code: str) -> list[Finding]:
         return [finding for key, finding in self._findings if key.partition("/")[0] == code]
@@ -87,37 +90,32 @@ class Report:
         ends = [source.marked_end(finding.offset) for _, finding in findings]
         edges = [at for _, finding in findings for edit in finding.edits for at in edit[:2]]
         places = source.locate({*(finding.offset for _, finding in findings), *ends, *edges})
-        seen: Counter[str] = Counter()
         kept = Counter(key for key, _ in findings)
-        result = []
+        left, result = kept.copy(), []
         for (key, (offset, message, hint, edits)), end in zip(findings, ends, strict=True):
-            count = self._counts[key] - seen[key] if seen[key] + 1 == kept[key] else 1
-            seen[key] += 1
+            left[key] -= 1
+            count = 1 if left[key] else 1 + self._counts[key] - kept[key]
             code_and_kind, _, rule = key.partition("/")
             code, _, kind = code_and_kind.partition(":")
             (line, column), last = (places.get(at, (None, None)) for at in (offset, end))
-            result.append(
-                Diagnostic(
-                    code=code,
-                    kind=kind or None,
-                    severity=CODES[code].severity,
-                    message=message + and_more(count),
-                    hint=hint,
-                    path=source.path,
-                    line=line,
-                    column=column,
-                    end_line=last[0],
-                    end_column=last[1],
-                    edits=tuple(Edit(*places[a], *places[b], t.decode()) for a, b, t in edits),
-                    count=count,
-                    excerpt=source.excerpt(offset),
-                    _rule=rule or None,
-                )
+            found = Diagnostic(
+                code=code,
+                kind=kind or None,
+                severity=_severity(key),
+                message=message + and_more(count),
+                hint=hint,
+                path=source.path,
+                line=line,
+                column=column,
+                end_line=last[0],
+                end_column=last[1],
+                edits=tuple(Edit(*places[a], *places[b], t.decode()) for a, b, t in edits),
+                count=count,
+                excerpt=source.excerpt(offset),
+                _rule=rule or None,
             )
+            result.append(found)
         return result
-
-    def _limit(self, code: str) -> int:
-        return limits.KEPT[_severity(code)] if self._kept is None else self._kept
 
     def count(self, code: str, count: int) -> None:
         """Findings for which there is no room."""
@@ -126,5 +124,8 @@ class Report:
             self.errors += count
 
 
-def _severity(code: str) -> str:
+@cache
+def _severity(code: str) -> Severity:
+    from qcqpload.diagnostics.codes import CODES  # a file without findings does not wait for it
+
     return CODES[code.partition("/")[0].partition(":")[0]].severity

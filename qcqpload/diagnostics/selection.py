@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from qcqpload.diagnostics.codes import CODES, KINDS, kinds_of
 from qcqpload.diagnostics.record import Diagnostic, printable
 
-_COMMENT = re.compile(rb"qcqpload[ \t]*:[ \t]*ignore\b[ \t:]*((?:\w[\w:-]*[ \t,]*)*)")
+_COMMENT = rb"qcqpload[ \t]*:[ \t]*ignore\b[ \t:]*((?:\w[\w:-]*[ \t,]*)*)"
 _MAX_GAP = 100  # bytes between a comment's mark and its text
 
 
@@ -35,7 +35,7 @@ def commented_codes(text: bytes) -> Iterator[tuple[int, str]]:
     """Each word of the `qcqpload: ignore` comments, with its offset; "" if a comment has none."""
     if (first := text.find(b"qcqpload")) < 0:
         return
-    for found in _COMMENT.finditer(text, first):
+    for found in re.compile(_COMMENT).finditer(text, first):
         before = text[max(found.start() - _MAX_GAP, 0) : found.start()].rpartition(b"\n")[2]
         if re.search(rb"(\\|^\*)[\\* \t]*$", before):
             words = list(re.finditer(rb"[\w:-]+", found[1]))

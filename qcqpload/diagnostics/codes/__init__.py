@@ -1,8 +1,8 @@
 """Every code with its reason and examples: the source of `explain` and of `docs/codes.md`."""
 
-from qcqpload.diagnostics.codes import checks, dialects, feasibility, reading
+from qcqpload.diagnostics.codes import checks, feasibility, reading
 
-CODES = reading.CODES | dialects.CODES | checks.CODES | feasibility.CODES
+CODES = reading.CODES | checks.CODES | feasibility.CODES
 KINDS = checks.KINDS | feasibility.KINDS
 
 

@@ -29,11 +29,3 @@ def row_code(severity: Severity, reason: str, bad: str, good: str, rest: str = "
 
 def section_code(severity: Severity, reason: str, bad: str, good: str) -> Code:
     return Code(severity, reason, lp_file(rest=bad), lp_file(rest=good))
-
-
-def mps_file(rows: str = "", columns: str = "", rest: str = "RHS\n rhs c 4\n") -> str:
-    head = f"NAME m\nROWS\n N obj\n L c\n{rows}"
-    return f"{head}COLUMNS\n x obj 1 c 1\n y c 2\n{columns}{rest}ENDATA\n"
-
-
-GUROBI_HEADER = "\\ LP format - for model browsing\n"
