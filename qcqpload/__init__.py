@@ -27,25 +27,21 @@ __all__ = [
 ]
 
 # Imported on first use, so that `qcqpload --help` does not wait for numpy.
-_MODULES = {
-    "Arguments": "model.arguments",
-    "Diagnostic": "diagnostics.record",
-    "MipArguments": "model.arguments",
-    "Model": "public_model",
-    "ModelError": "diagnostics.record",
-    "check": "checking",
-    "load": "reading",
-    "loadmiqcqp": "public_model",
-    "loadqcqp": "public_model",
-    "loads": "reading",
+_NAMES_BY_MODULE = {
+    "checking": ["check"],
+    "diagnostics.record": ["Diagnostic", "ModelError"],
+    "model.arguments": ["Arguments", "MipArguments"],
+    "public_model": ["Model", "loadmiqcqp", "loadqcqp"],
+    "reading": ["load", "loads"],
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in _MODULES:
-            raise AttributeError(f"module 'qcqpload' has no attribute {name!r}")
-        return getattr(import_module(f"qcqpload.{_MODULES[name]}"), name)
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(import_module(f"qcqpload.{module}"), name)
+        raise AttributeError(f"module 'qcqpload' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -12,8 +12,7 @@ from qcqpload.cli.options import SOLVER, Given, option, repeatable
 from qcqpload.cli.settings import with_settings
 from qcqpload.cli.terminal import complain, echo, emit, show_patch
 from qcqpload.diagnostics.codes.feasibility import TIME_LIMIT
-from qcqpload.diagnostics.folding import folded
-from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report
+from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report, folded
 
 _WRONG_USAGE = ("unreadable", "bad-ignore")
 

@@ -73,12 +73,13 @@ def _fixed(file: bytes, checks: Checks, selection: Selection, progress: Progress
     done = fixed(file, checks.reading, selection.is_wanted, selection.read_comments, progress)
     result = check_stream(io.BytesIO(done.after), checks, selection, progress)
     result, path = result._replace(fixed=done.fixes), result.path
-    if done.fixes and checks.fixing == "show":
+    if not done.fixes:
+        return result
+    if checks.fixing == "show":
         return result._replace(patch=patch(path, done.before, done.after, done.origins))
     try:
-        if done.fixes:
-            with replacing(path, expected=file) as stream:
-                stream.write(packed(done.after, compression_of(file)))
+        with replacing(path, expected=file) as stream:
+            stream.write(packed(done.after, compression_of(file)))
     except OSError as error:
         return failure(path, "unreadable", f"cannot be fixed: {error.strerror or error}")
     return result

@@ -23,7 +23,7 @@ SOLVER = click.Choice(list(SOLVERS), case_sensitive=False)
 
 
 def option(usage: str, help: str, **settings: Any) -> Callable[[_F], _F]:
-    """`usage` is as `--help` lists it: `--jobs N`. One with no such word and no type is a flag."""
+    """`usage` is as `--help` lists it: `--jobs N`. With no metavar and no type, it is a flag."""
     flags, _, metavar = usage.partition(" ")
     if not metavar and "type" not in settings:
         settings["is_flag"] = True

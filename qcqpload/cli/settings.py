@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any
 
 import click
@@ -56,12 +57,10 @@ def with_settings(given: Given, paths: Sequence[str]) -> Given:
 
 def _nearest(paths: Sequence[str]) -> tuple[str, dict[str, Any]]:
     """Search upward from the working folder, and then from the paths that are checked."""
-    for folder in _folders(paths):
-        for name in ("qcqpload.toml", "pyproject.toml"):
-            path = os.path.join(folder, name)
-            table = _table(path, name == "qcqpload.toml") if os.path.isfile(path) else None
-            if table is not None:
-                return path, table
+    for folder, name in product(_folders(paths), ("qcqpload.toml", "pyproject.toml")):
+        path = os.path.join(folder, name)
+        if os.path.isfile(path) and (table := _table(path, name == "qcqpload.toml")) is not None:
+            return path, table
     return "", {}
 
 

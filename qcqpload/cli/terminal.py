@@ -9,9 +9,8 @@ from contextlib import contextmanager, suppress
 
 import click
 
-from qcqpload.diagnostics.folding import folded
 from qcqpload.diagnostics.record import Diagnostic, printable
-from qcqpload.diagnostics.render import as_text
+from qcqpload.diagnostics.render import as_text, folded
 from qcqpload.version import VERSION
 
 PROGRESS_DELAY = 1.0  # seconds before a progress bar appears

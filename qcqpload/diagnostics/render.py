@@ -3,14 +3,17 @@
 import json
 import math
 import os
+import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import click
 
-from qcqpload.diagnostics.record import Diagnostic, counted, located, place, printable
+from qcqpload.diagnostics.record import Diagnostic, and_more, counted, located, place, printable
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 _FEASIBILITY = {
@@ -19,6 +22,9 @@ _FEASIBILITY = {
     "undecided": "feasibility undecided",
 }
 _MAX_RELATED = 20  # lines shown below one diagnostic
+_MAX_UNFOLDED = 10  # repeats of one mistake that are all shown
+_EXAMPLES = 3  # that are shown of more
+_DETAILS = r"`[^`]*`|-?[0-9][-+0-9.,e]*"  # in which the messages of such repeats differ
 
 
 class FileResult(NamedTuple):
@@ -32,6 +38,33 @@ class FileResult(NamedTuple):
     objective: float | None = None  # at the point of `--solution`
 
 
+def folded(diagnostics: Iterable[Diagnostic]) -> Iterator[Diagnostic]:
+    """Show a mistake that is repeated many times as a few examples and a count."""
+    keyed = [(_mistake(found), found) for found in diagnostics]
+    totals, seen, shown = (Counter[Hashable]() for _ in range(3))
+    for key, found in keyed:
+        totals[key] += found.count
+    for key, found in keyed:
+        seen[key] += 1
+        if key is None or totals[key] <= _MAX_UNFOLDED or seen[key] < _EXAMPLES:
+            shown[key] += found.count
+            yield found
+        elif seen[key] == _EXAMPLES:
+            count = totals[key] - shown[key]
+            yield replace(found, message=_own_message(found) + and_more(count), count=count)
+
+
+def _mistake(found: Diagnostic) -> Hashable:
+    """The same for repeats of one mistake. None for notes and the like, which are lists to read."""
+    if found.severity == "note" or found.code in ("violated", "infeasible"):
+        return None
+    return found.code, found.kind, found._rule or re.sub(_DETAILS, "", _own_message(found))
+
+
+def _own_message(found: Diagnostic) -> str:
+    return found.message.removesuffix(and_more(found.count))
+
+
 def tally(diagnostics: Iterable[Diagnostic]) -> str:
     counts = dict.fromkeys(_COLOURS, 0)
     for diagnostic in diagnostics:
@@ -41,9 +74,8 @@ def tally(diagnostics: Iterable[Diagnostic]) -> str:
 
 def as_line_start(text: str) -> str:
     """A line that starts with `::` is a command to GitHub's runner."""
-    return printable(
-        f"./{text}" if text.lstrip().startswith(("::", "##[")) or text.strip() == ":" else text
-    )
+    is_command = text.lstrip().startswith(("::", "##[")) or text.strip() == ":"
+    return printable(f"./{text}" if is_command else text)
 
 
 def as_text(diagnostic: Diagnostic) -> str:
@@ -55,27 +87,24 @@ def as_text(diagnostic: Diagnostic) -> str:
     gutter = " " * len(f"{diagnostic.line or '':>4}")
     if excerpt := diagnostic.excerpt:
         parts = excerpt.before, excerpt.marked, excerpt.after
-        before, marked, after = (
-            printable(part.replace("\t", " ").replace("\xa0", " ")) for part in parts
-        )
+        spaced = (part.replace("\t", " ").replace("\xa0", " ") for part in parts)
+        before, marked, after = map(printable, spaced)
         carets = click.style("^" * max(_width(marked), 1), fg=colour, bold=True)
-        lines += [
-            f"{diagnostic.line:>4} | {before}{marked}{after}",
-            f"{gutter} | {' ' * _width(before)}{carets}",
-        ]
-    lines += [f"{gutter} = {printable(text)}" for text in _related_lines(diagnostic)]
-    if diagnostic.hint:
-        lines.append(f"{gutter} = hint: {printable(diagnostic.hint)}")
+        lines.append(f"{diagnostic.line:>4} | {before}{marked}{after}")
+        lines.append(f"{gutter} | {' ' * _width(before)}{carets}")
+    lines += [f"{gutter} = {printable(text)}" for text in _lines_below(diagnostic)]
     if diagnostic.kind:
         lines.append(f"{gutter} = kind: {diagnostic.code}:{diagnostic.kind}")
     return "\n".join(lines)
 
 
-def _related_lines(diagnostic: Diagnostic) -> Iterator[str]:
+def _lines_below(diagnostic: Diagnostic) -> Iterator[str]:
     for other in diagnostic.related[:_MAX_RELATED]:
         yield f"line {other.line}: {other.message}" if other.line else other.message
     if len(diagnostic.related) > _MAX_RELATED:
         yield "and more, which `--format json` lists"
+    if diagnostic.hint:
+        yield f"hint: {diagnostic.hint}"
 
 
 def _width(text: str) -> int:
@@ -100,15 +129,14 @@ def text_report(results: Iterable[FileResult]) -> Iterator[str]:
 
 def _status(result: FileResult) -> Iterator[str]:
     yield "linear" if result.is_linear else result.convexity or "not loaded"
-    codes = {found.code for found in result.diagnostics}
-    yield from codes & {"infeasible", "unbounded"}
+    yield from {found.code for found in result.diagnostics} & {"infeasible", "unbounded"}
     if result.feasibility in _FEASIBILITY:
         yield _FEASIBILITY[result.feasibility]
     if result.objective is not None:
-        verdict = "breaks the model" if "violated" in codes else "satisfies the model"
-        is_rounding = all(found.kind for found in result.diagnostics if found.code == "violated")
-        if "violated" in codes and is_rounding:
-            verdict = "satisfies the model up to its rounding"
+        broken = [found for found in result.diagnostics if found.code == "violated"]
+        verdict = "satisfies the model up to its rounding" if broken else "satisfies the model"
+        if not all(found.kind == "rounding" for found in broken):
+            verdict = "breaks the model"
         yield f"the solution {verdict}, objective value {result.objective:.12g}"
     if result.diagnostics:
         yield tally(result.diagnostics)
@@ -125,12 +153,8 @@ def json_report(results: Iterable[FileResult]) -> Iterator[str]:
 
 
 def _file_as_json(result: FileResult) -> dict[str, Any]:
-    fields: dict[str, Any] = {
-        "path": valid_text(result.path),
-        "convexity": result.convexity,
-        "diagnostics": list(map(as_json, result.diagnostics)),
-        "fixed": result.fixed,
-    }
+    fields: dict[str, Any] = {"path": valid_text(result.path), "convexity": result.convexity}
+    fields.update(diagnostics=list(map(as_json, result.diagnostics)), fixed=result.fixed)
     if result.feasibility:
         fields["feasibility"] = result.feasibility
     if result.objective is not None:
@@ -162,45 +186,28 @@ def _in_workspace(path: str) -> str:
 
 
 def github_report(results: Iterable[FileResult]) -> Iterator[str]:
-    def escaped(text: str, characters: str = "%") -> str:
-        for char in characters:
-            text = text.replace(char, f"%{ord(char):02X}")
-        return printable(text)
-
     for result in results:
         path = PurePath(_in_workspace(result.path)).as_posix()
+        file = printable(re.sub("[%:,\n\r]", lambda char: f"%{ord(char[0]):02X}", path))
         for found in result.diagnostics:
-            properties = {
-                "file": path,
-                "line": found.line,
-                "col": found.column,
-                "title": found.code,
-                "endLine": found.end_line,
-                "endColumn": found.end_column,
-            }
-            listed = ",".join(
-                f"{key}={escaped(str(value), '%:,' + chr(10) + chr(13))}"
-                for key, value in properties.items()
-                if value
-            )
+            start = {"file": file, "line": found.line, "col": found.column, "title": found.code}
+            properties = start | {"endLine": found.end_line, "endColumn": found.end_column}
+            listed = ",".join(f"{key}={value}" for key, value in properties.items() if value)
             level = "notice" if found.severity == "note" else found.severity
             # Beyond ten annotations of a level, GitHub only logs the message.
             where = as_line_start(place(located(found, path)))
-            lines = [f"{where}: {found.message}", *_related_lines(found)]
-            lines += [f"hint: {found.hint}"] if found.hint else []
-            yield f"::{level} {listed}::{'%0A'.join(map(escaped, lines))}"
+            lines = [f"{where}: {found.message}", *_lines_below(found)]
+            message = "%0A".join(printable(line.replace("%", "%25")) for line in lines)
+            yield f"::{level} {listed}::{message}"
 
 
 def sarif_report(results: Iterable[FileResult]) -> Iterator[str]:
-    from qcqpload.diagnostics.sarif import left_out, log
+    from qcqpload.diagnostics.sarif import log
 
-    found = [
-        located(each, _in_workspace(result.path))
-        for result in results
-        for each in result.diagnostics
-    ]
-    yield json.dumps(log(found), indent=1)
-    if remark := left_out(found):
+    found = [located(d, _in_workspace(each.path)) for each in results for d in each.diagnostics]
+    document, remark = log(found)
+    yield json.dumps(document, indent=1)
+    if remark:
         click.echo(f"qcqpload: warning: {remark}", err=True)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.record import Diagnostic, Edit, counted, position
+from qcqpload.diagnostics.record import Diagnostic, Edit, Related, counted, position
 from qcqpload.version import VERSION
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
@@ -17,28 +17,22 @@ _MAX_RELATED = 100  # locations that GitHub shows for one result
 _LEVELS = ("error", "warning", "note")
 
 
-def log(diagnostics: list[Diagnostic]) -> dict[str, Any]:
+def log(diagnostics: list[Diagnostic]) -> tuple[dict[str, Any], str]:
+    """The document, and a remark if there is no room for some of the results."""
+    errors_first = sorted(diagnostics, key=lambda found: _LEVELS.index(found.severity))
     rules = [_rule(code) for code in sorted({found.code for found in diagnostics})]
     run: dict[str, Any] = {
         "tool": {"driver": {"name": "qcqpload", "version": VERSION, "rules": rules}},
         "columnKind": "unicodeCodePoints",
-        "results": list(map(_result, _errors_first(diagnostics)[:MAX_RESULTS])),
+        "results": list(map(_result, errors_first[:MAX_RESULTS])),
     }
-    if remark := left_out(diagnostics):
+    remark = ""
+    if left_out := Counter(found.severity for found in errors_first[MAX_RESULTS:]):
+        listed = ", ".join(counted(count, severity) for severity, count in left_out.items())
+        remark = f"GitHub limits the number of results, so SARIF leaves out {listed}"
         notes = [{"level": "warning", "message": _message(remark)}]
         run["invocations"] = [{"executionSuccessful": True, "toolExecutionNotifications": notes}]
-    return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
-
-
-def left_out(diagnostics: list[Diagnostic]) -> str | None:
-    """Say which results there is no room for, if any."""
-    counts = Counter(found.severity for found in _errors_first(diagnostics)[MAX_RESULTS:])
-    listed = ", ".join(counted(count, severity) for severity, count in counts.items())
-    return f"GitHub limits the number of results, so SARIF leaves out {listed}" if listed else None
-
-
-def _errors_first(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
-    return sorted(diagnostics, key=lambda found: _LEVELS.index(found.severity))
+    return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, remark
 
 
 def _message(text: str) -> dict[str, str]:
@@ -61,26 +55,20 @@ def _rule(name: str) -> dict[str, Any]:
 def _result(found: Diagnostic) -> dict[str, Any]:
     path = PurePath(found.path or "")
     file = {"uri": path.as_uri() if path.is_absolute() else quote(os.fsencode(path.as_posix()))}
-    region = _region(found)
+
+    def location(region: dict[str, int | None]) -> dict[str, Any]:
+        return {"physicalLocation": {"artifactLocation": file, "region": region}}
+
     result = {
         "ruleId": found.code,
         "level": found.severity,
         "message": _message(found.message + (f". Hint: {found.hint}" if found.hint else "")),
-        "locations": [{"physicalLocation": {"artifactLocation": file, "region": region}}],
+        "locations": [location(_region(found))],
     }
-    others = [
-        each for each in found.related if each.line and position(found) != (each.line, each.column)
-    ]
+    others = [at for at in found.related if at.line and (at.line, at.column) != position(found)]
     if others:
         result["relatedLocations"] = [
-            {
-                "id": number,
-                "physicalLocation": {
-                    "artifactLocation": file,
-                    "region": {"startLine": other.line, "startColumn": other.column},
-                },
-                "message": _message(other.message),
-            }
+            {"id": number, **location(_start(other)), "message": _message(other.message)}
             for number, other in enumerate(others[:_MAX_RELATED], 1)
         ]
     if found.kind:
@@ -95,6 +83,9 @@ def _result(found: Diagnostic) -> dict[str, Any]:
     return result
 
 
+def _start(marked: Diagnostic | Edit | Related) -> dict[str, int | None]:
+    return {"startLine": marked.line, "startColumn": marked.column}
+
+
 def _region(marked: Diagnostic | Edit) -> dict[str, int | None]:
-    start = {"startLine": marked.line, "startColumn": marked.column}
-    return start | {"endLine": marked.end_line, "endColumn": marked.end_column}
+    return _start(marked) | {"endLine": marked.end_line, "endColumn": marked.end_column}

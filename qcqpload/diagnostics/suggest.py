@@ -17,14 +17,9 @@ def nearest_name(name: str, names: list[str]) -> str | None:
     if len(names) > _MAX_COMPARED:
         head, tail = name[: len(name) // 2 + 1], name[len(name) // 2 :]
         alike = (other for other in names if other.startswith(head) or other.endswith(tail))
-        names = sorted(
-            alike, key=lambda other: len(set(other) ^ set(name)) + abs(len(other) - len(name))
-        )
-    by_folded = {
-        other.casefold(): other
-        for other in reversed(names[:_MAX_COMPARED])
-        if len(other) <= _LONGEST_NAME
-    }
+        names = sorted(alike, key=lambda it: len(set(it) ^ set(name)) + abs(len(it) - len(name)))
+    compared = reversed(names[:_MAX_COMPARED])
+    by_folded = {other.casefold(): other for other in compared if len(other) <= _LONGEST_NAME}
     misread = folded.translate(_LETTERS_FOR_DIGITS)
     if twins := [other for other in by_folded if other.translate(_LETTERS_FOR_DIGITS) == misread]:
         return by_folded[twins[0]]
