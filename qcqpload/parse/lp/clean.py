@@ -14,7 +14,6 @@ import numpy as np
 from qcqpload.arrays import Bytes, Ints, blocks, changes, spans, within
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp.grammar import terminal
-from qcqpload.parse.lp.header import comments_end
 
 Text = bytes | bytearray
 
@@ -40,6 +39,7 @@ _IS_SPECIAL[[ord(char) for char in _RESPELLED]] = True
 _PAIRS = {tuple(char.encode()[:2]) for char in _RESPELLED}
 _SECOND_BYTES = {lead: [second for its, second in _PAIRS if its == lead] for lead, _ in _PAIRS}
 _OBJECTIVE = rb"\s*(?:%s|%s)\s+(?![\s:<>=^*\]])" % (terminal("MINIMIZE"), terminal("MAXIMIZE"))
+_HEADER, _LONGEST_HEADER = re.compile(rb"(?:\s*\\[^\n]*){0,1000}"), 1 << 20
 _LONGEST_EXPONENT = 9  # digits
 
 
@@ -49,13 +49,16 @@ class Cleaned(NamedTuple):
     start: int = 0  # up to here, the text has comments that are not blanked
 
 
+def comments_end(text: bytes) -> int:
+    """Where the comments above the first token end."""
+    return next(_HEADER.finditer(text, 0, _LONGEST_HEADER)).end()
+
+
 def clean(source: bytes, dialect: Dialect, may_skip_header: bool = False) -> Cleaned:
     """The text is copied only if something in it changes. Most tools comment only above it."""
     start = comments_end(source) if may_skip_header else 0
-    is_plain = (
-        start and re.compile(_OBJECTIVE).match(source, start) and source.find(b"\\", start) < 0
-    )
-    if is_plain and source.isascii():
+    is_plain = start and source.find(b"\\", start) < 0 and source.isascii()
+    if is_plain and re.compile(_OBJECTIVE).match(source, start):
         return Cleaned(source, np.zeros(0, np.intp), start)
     text: Text = source
     if b"\\" in source:
@@ -100,9 +103,7 @@ def _special_characters(text: Text) -> Iterator[tuple[Ints, Ints]]:
     octets = np.frombuffer(text, np.uint8)
     for block in blocks(len(text), _BLOCK):
         leads = _candidates(text, octets, block)
-        first, second, third = (
-            octets.take(leads + k, mode="clip").astype(np.int32) for k in range(3)
-        )
+        first, second, third = (octets.take(leads + k, mode="clip").astype(int) for k in range(3))
         short = (first & 0x1F) << 6 | second & 0x3F
         points = np.where(first < 0xE0, short, (short << 6 | third & 0x3F) & 0xFFFF)
         special = _IS_SPECIAL.take(points)

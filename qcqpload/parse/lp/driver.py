@@ -116,9 +116,8 @@ class Driver:
             message = f"reading stops here, after {limits.MAX_ERRORS:,} syntax errors"
             self._report.add("limit", max(token.end, token.start + 1), message)
             offset = None
-        error.span = parsed.span(
-            error.section, start, len(lexer.text) if offset is None else offset
-        )
+        end = len(lexer.text) if offset is None else offset
+        error.span = parsed.span(error.section, start, end)
         if offset is None:
             parsed.skipped.append(error.span._replace(section=None))
             return False

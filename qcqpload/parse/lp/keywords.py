@@ -15,10 +15,8 @@ ROW_SECTIONS = ("ROWS", "DELAYED_ROWS", "MODEL_CUTS")
 DECLARING = ("RANGES", "BOUNDS", *COLUMN_TYPES)  # sections whose names are no uses of columns
 SECTIONS = (*OBJECTIVES, *ROW_SECTIONS, *DECLARING, "SETS", "END")
 FEATURES = {
-    **dict.fromkeys(
-        ["general constraints", "general constraint", "general constrs", "gencons", "g.c."],
-        "general constraints",
-    ),
+    **dict.fromkeys(["general constraints", "general constraint"], "general constraints"),
+    **dict.fromkeys(["general constrs", "gencons", "g.c."], "general constraints"),
     "pwlobj": "a piecewise-linear objective",
     "pwl": "piecewise-linear constraints",
     "scenario": "scenarios",
@@ -86,15 +84,13 @@ def keyword_at(text: Text, start: int, patterns: Patterns, around: Surroundings)
     if not (found := pattern(patterns).match(text, start)):
         return None
     spelling = b" ".join(found[0].lower().split()).decode()
-    kind, end = kinds()[spelling], found.end()
+    word = Keyword(kind := kinds()[spelling], spelling, end := found.end())
     if kind == "RANGES":
-        return Keyword(kind, spelling, end) if _opens_ranges(text, end, patterns, around) else None
+        return word if _opens_ranges(text, end, patterns, around) else None
     if not around.starts_line and spelling != "subject to":
         is_last = kind == "END" and around.may_end and NOTHING_MORE.match(text, end)
-        return Keyword(kind, spelling, end) if is_last else None
-    if " " not in spelling and _is_plainly_a_name(
-        text, Keyword(kind, spelling, end), patterns, around
-    ):
+        return word if is_last else None
+    if " " not in spelling and _is_plainly_a_name(text, word, patterns, around):
         return None
     if kind in ROW_SECTIONS:
         tail = (_LAZY_LEVEL if kind == "DELAYED_ROWS" else _HEADING_TAIL).match(text, end)
@@ -109,9 +105,8 @@ def _opens_ranges(text: Text, end: int, patterns: Patterns, around: Surroundings
     if patterns.two_sided.match(text, end):
         return True
     is_alone = _LINE_END.match(text, end) and not _GOES_ON.match(text, end)
-    return (
-        bool(is_alone) and not around.mid_statement and around.section in (*ROW_SECTIONS, "BOUNDS")
-    )
+    may_follow = around.section in (*ROW_SECTIONS, "BOUNDS")
+    return bool(is_alone) and may_follow and not around.mid_statement
 
 
 def _is_plainly_a_name(text: Text, word: Keyword, patterns: Patterns, around: Surroundings) -> bool:

@@ -8,7 +8,7 @@ from qcqpload.parse.lp.grammar import terminal
 
 _NON_ASCII = bytes(range(0x80, 0x100))
 _SYMBOLS = b"!\"#$%&'(),./;?@_`{|}~"
-_LETTERS_AND_DIGITS = bytes(byte for byte in range(128) if chr(byte).isalnum())
+LETTERS, DIGITS = bytes(byte for byte in range(128) if chr(byte).isalpha()), b"0123456789"
 _LETTER, _IN_WORD = rb"[A-Za-z_\x80-\xff]", rb"\w\x80-\xff"
 _MAX_SUBSCRIPTS = 99  # of one name: `x[1][2]` has two
 _OPERATORS = "_ARROW SIGN RELATION OPEN _CLOSE _TIMES _SQUARE HALF _COLON"
@@ -38,7 +38,7 @@ class Patterns:
 
     def __init__(self, only_spaces_part_tokens: bool) -> None:
         self.spaces_only = only_spaces_part_tokens
-        plain = _LETTERS_AND_DIGITS + _SYMBOLS + _NON_ASCII
+        plain = LETTERS + DIGITS + _SYMBOLS + _NON_ASCII
         self.first_bytes = plain.translate(None, b"/")
         number, first = terminal("NUMBER"), _one_of(self.first_bytes)
         if only_spaces_part_tokens:

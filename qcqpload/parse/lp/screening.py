@@ -5,7 +5,6 @@ have the last word. A file with no suspects and no errors never imports the rule
 """
 
 import re
-import string
 import unicodedata
 from collections.abc import Callable
 
@@ -16,10 +15,10 @@ from qcqpload.arrays import Bytes, Ints, Mask, distinct, offsets, owners
 from qcqpload.parse.lp import keywords, latex
 from qcqpload.parse.lp.name_table import NameTable, among
 from qcqpload.parse.lp.parsed import Parsed
+from qcqpload.parse.lp.patterns import DIGITS, LETTERS
 from qcqpload.parse.symbols import UNUSED
 
 PUNCTUATION = "!\"#$%&'(),./;?`{|}•◦▪●○‣€£“”‘’"
-_LETTERS, _DIGITS = string.ascii_letters.encode(), string.digits.encode()
 _FOREIGN_TWINS = str.maketrans(
     "аеорсухіјѕАВЕКМНОРСТХІЈЅοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
     "aeopcyxijsABEKMHOPCTXIJSoABEZHIKMNOPTYX",
@@ -63,14 +62,14 @@ class _Screening:
         is_unmeant = (names.unbalanced() | names.ending_with(b";,")) & self._is_there
         is_odd = names.holding(b"|") | names.ending_with(b"!") | names.calling(["sqrt"])
         maybe = np.flatnonzero(names.starting_with(b"_O"))
-        is_odd[maybe] |= among(self._at(first[maybe] - 1), _DIGITS)
+        is_odd[maybe] |= among(self._at(first[maybe] - 1), DIGITS)
         has_mark = names.starting_with(PUNCTUATION.encode()) & self._is_there
         for k in np.flatnonzero(has_mark).tolist():
             before = self._parsed.text[max(first[k] - _LARGEST_INDENT, 0) : first[k]]
             is_odd[k] |= before.rstrip(b" \t").endswith(b"\n")
         has_slash = names.holding(b"/")
         if has_slash.any() and not re.search(r"/[01]\n", names.text):  # or else it is an index
-            is_odd |= has_slash & names.ending_with(_DIGITS)
+            is_odd |= has_slash & names.ending_with(DIGITS)
         # Other punctuation is a writer's habit, unless it only decorates or joins columns.
         has_mark |= has_slash | names.ending_with(b'"$%.?`') | names.calling(keywords.FUNCTIONS)
         has_mark |= names.with_comma_outside_subscripts()
@@ -98,9 +97,7 @@ class _Screening:
                 starts = np.full(len(at), s.objective_offset)
                 starts = starts if counts is None else s.rows["offset"][owners(counts)[at]]
                 starts, firsts = np.unique(starts, return_index=True)
-                for start, k in zip(
-                    starts.tolist(), table[field][at[firsts]].tolist(), strict=True
-                ):
+                for start, k in zip(starts, table[field][at[firsts]], strict=True):
                     offset = text.find(s.symbols.names[k].encode(), max(start, self._first[k]))
                     found[start] = min(found.get(start, offset), offset)
         listed = [t["offset"][is_wanted[t["symbol"]]] for t in (s.bounds, s.declarations)]
@@ -169,7 +166,7 @@ class _Screening:
         found = []
         for offset in self._statements.constants["offset"].tolist() if numbered else ():
             number = self._parsed.patterns.number.match(text, offset)
-            if number and bytes(number[0]).lstrip(_DIGITS + b".") in numbered:
+            if number and bytes(number[0]).lstrip(DIGITS + b".") in numbered:
                 found.append(offset)
         for letter in {"e", "E"}.intersection(alike) if self._is_typed else ():
             signed = re.compile(rb"%s(?<=[0-9.].)[-+][1-9]" % letter.encode())
@@ -180,11 +177,11 @@ class _Screening:
         """A column whose first use is joined to another word by a `-`."""
         if self._parsed.patterns.spaces_only:
             return
-        wordy = np.flatnonzero(self._names.ending_with(_LETTERS) & self._is_used)
+        wordy = np.flatnonzero(self._names.ending_with(LETTERS) & self._is_used)
         starts = self._first[wordy]
         ends = starts + self._names.lengths[wordy]
         dashes = distinct(*(at[self._at(at) == ord("-")] for at in (starts - 1, ends)))
-        is_joined = among(self._at(dashes - 1), _LETTERS) & among(self._at(dashes + 1), _LETTERS)
+        is_joined = among(self._at(dashes - 1), LETTERS) & among(self._at(dashes + 1), LETTERS)
         self._suspects["hyphen"] = dashes[is_joined]
 
     def nameless_rows(self) -> None:
@@ -194,11 +191,11 @@ class _Screening:
             return
         rows = np.flatnonzero(~np.fromiter(map(bool, s.row_names), bool, len(s.row_names)))
         starts = s.rows["offset"][rows]
-        in_digits, is_numbered = among(self._at(starts), _DIGITS), np.zeros(len(rows), bool)
+        in_digits, is_numbered = among(self._at(starts), DIGITS), np.zeros(len(rows), bool)
         for step in range(1, _LONGEST_LIST_NUMBER + 1):
             here, following = self._at(starts + step), self._at(starts + step + 1)
             is_numbered |= in_digits & (here == ord(".")) & (following <= ord(" "))
-            in_digits &= among(here, _DIGITS)
+            in_digits &= among(here, DIGITS)
         self._suspects["numbered row"] = starts[is_numbered][:1]
         is_dashed = (self._at(starts) == ord("-")) & (self._at(starts + 1) == ord(" "))
         if is_dashed.all() and len(rows) == len(s.rows) > 2:
@@ -229,9 +226,8 @@ class _Screening:
         if (first := parsed.source.find(b"\\", headings[0].end, parsed.end)) >= 0:
             commands = re.compile(latex.COMMAND).finditer(parsed.source, first, parsed.end)
             self._suspects["LaTeX"] = np.fromiter((m.start() for m in commands), np.int64)
-        if headings[-1].kind == "END" and (
-            rest := re.compile(rb"[^\s\0\x1a]").search(parsed.text, headings[-1].end)
-        ):
+        rest = re.compile(rb"[^\s\0\x1a]").search(parsed.text, headings[-1].end)
+        if rest and headings[-1].kind == "END":
             self._suspects["after End"] = np.array([rest.start()])
 
 

@@ -8,9 +8,9 @@ from qcqpload.arrays import Floats, Ints, changes, spans
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Finding
 from qcqpload.parse.lp.parsed import Parsed
-from qcqpload.parse.statements import ABSENT, OBJECTIVE, Products
+from qcqpload.parse.statements import ABSENT, OBJECTIVE
 
-_CONSTANT_COMMENT = re.compile(rb"\\\* constant term = ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) \*\\")
+_CONSTANT_COMMENT = rb"\\\* constant term = ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) \*\\"
 _CONSTANT_COMMENT_BYTES = 200  # how far above the next heading that comment is looked for
 
 
@@ -18,9 +18,7 @@ def settle(parsed: Parsed) -> None:
     s = parsed.statements
     overridden = _apply_ranges(parsed) if len(s.ranges) else []
     if len(s.odd_brackets):
-        is_bare = s.odd_brackets["row"] == OBJECTIVE
-        _bare_brackets(parsed, np.flatnonzero(is_bare))
-        _row_divisors(parsed, np.flatnonzero(~is_bare))
+        _apply_divisors(parsed)
     if len(s.constants):
         _move_constants(parsed, overridden)
     if s.dialect.reads_constant_comment:
@@ -57,26 +55,18 @@ def _apply_ranges(parsed: Parsed) -> list[int]:
     return ranged
 
 
-def _scale(parsed: Parsed, products: Products, brackets: Ints, factor: float) -> None:
-    table = parsed.statements.odd_brackets
-    with np.errstate(over="ignore"):
-        products["value"][spans(table["first"][brackets], table["count"][brackets])] *= factor
-
-
-def _bare_brackets(parsed: Parsed, brackets: Ints) -> None:
-    s = parsed.statements
+def _apply_divisors(parsed: Parsed) -> None:
+    """An objective's bracket without `/ 2`, and a row's with one, depend on the dialect."""
+    s, is_bare = parsed.statements, parsed.statements.odd_brackets["row"] == OBJECTIVE
+    bare, divided = s.odd_brackets.part(is_bare), s.odd_brackets.part(~is_bare)
+    parsed.suspects["bare bracket"] = bare["offset"]
     if not s.dialect.halves_bare_objective:
-        _scale(parsed, s.objective_products, brackets, 2)
-    parsed.suspects["bare bracket"] = s.odd_brackets["offset"][brackets]
-
-
-def _row_divisors(parsed: Parsed, brackets: Ints) -> None:
-    s, table = parsed.statements, parsed.statements.odd_brackets
+        with np.errstate(over="ignore"):
+            s.objective_products["value"][spans(bare["first"], bare["count"])] *= 2
     if s.dialect.allows_row_divisor:
-        _scale(parsed, s.products, brackets, 0.5)
+        s.products["value"][spans(divided["first"], divided["count"])] *= 0.5
     else:
-        first_in_row = brackets[changes(table["row"][brackets])]
-        parsed.suspects["row divisor"] = table["offset"][first_in_row]
+        parsed.suspects["row divisor"] = divided["offset"][changes(divided["row"])]
 
 
 def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
@@ -106,7 +96,8 @@ def _constant_comment(parsed: Parsed) -> None:
         return
     below = s.headings[1].start
     start = max(below - _CONSTANT_COMMENT_BYTES, s.headings[0].end)
-    if found := _CONSTANT_COMMENT.search(parsed.source, start, below):
+    has_comment = b"\\*" in parsed.source[start:below]
+    if has_comment and (found := re.compile(_CONSTANT_COMMENT).search(parsed.source, start, below)):
         s.objective_constant += (constant := float(found[1]))
         term = f"{'-' if constant < 0 else '+'} {spelled(abs(constant))}"
         message = "this comment is GLPK's way to write the objective's constant, and is read so; "

@@ -68,9 +68,8 @@ def home_slots(keys: Words, slots: int) -> Ints:
 def differing(one: Words, other: Words) -> Ints:
     """The positions at which two lists of keys differ."""
     unequal, width = one != other, one.shape[1]
-    return np.flatnonzero(
-        unequal.view(f"u{width}")[:, 0] != 0 if width <= 8 else unequal.any(axis=1)
-    )
+    differs = unequal.view(f"u{width}")[:, 0] != 0 if width <= 8 else unequal.any(axis=1)
+    return np.flatnonzero(differs)
 
 
 def representatives(keys: Words) -> Ints:

@@ -18,6 +18,7 @@ from qcqpload.parse.words.window import EVERY_BYTE, Window, leading_masks
 
 FEW = 64  # up to this many hard numbers are left to `float`, which is then quicker than numpy
 _U = np.uint64
+_Decimals = tuple[Words, Ints, Mask]  # mantissas, exponents, and which of them are valid
 _WIDEST = 3  # words of a mantissa
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 _LARGEST_EXPONENT = 250  # keeps every partial product clear of overflow and of subnormals
@@ -32,9 +33,8 @@ def parse(window: Window, starts: Ints, ends: Ints) -> Floats:
     """The value of each unsigned number, or NaN where it is malformed or not certain."""
     mantissas, exponents, valid = _decimals(window, ends, ends - starts)
     if len(rest := np.flatnonzero(~valid)) > FEW:
-        mantissas[rest], exponents[rest], valid[rest] = _scientific(
-            window, starts[rest], ends[rest]
-        )
+        scientific = _scientific(window, starts[rest], ends[rest])
+        mantissas[rest], exponents[rest], valid[rest] = scientific
     values = mantissas.astype(np.float64)
     values /= _EXACT_POWERS.take(-exponents, mode="clip")
     hard = np.flatnonzero((mantissas > _U(2**53)) | (exponents < -22) | (exponents > 0) | ~valid)
@@ -45,7 +45,7 @@ def parse(window: Window, starts: Ints, ends: Ints) -> Floats:
     return values
 
 
-def _decimals(window: Window, ends: Ints, lengths: Ints) -> tuple[Words, Ints, Mask]:
+def _decimals(window: Window, ends: Ints, lengths: Ints) -> _Decimals:
     """Read `digits[.digits]`. If most fit 8 bytes, only the others are read at a larger width."""
     long = np.flatnonzero(lengths > 8)
     width = min(-(-int(lengths.max(initial=1)) // 8), _WIDEST)
@@ -63,9 +63,7 @@ def _trailing_masks(width: int) -> Words:
     return ~leading_masks(width)[::-1].copy()
 
 
-def _decimals_of_width(
-    window: Window, ends: Ints, lengths: Ints, width: int
-) -> tuple[Words, Ints, Mask]:
+def _decimals_of_width(window: Window, ends: Ints, lengths: Ints, width: int) -> _Decimals:
     # Right-aligned, a digit a byte, and zeros to the left of the number.
     words = window.load(ends - 8 * width, width)
     words ^= _U(ord("0") * EVERY_BYTE)
@@ -105,7 +103,7 @@ def _join_digits(words: Words) -> None:
             words &= _U(kept)
 
 
-def _scientific(window: Window, starts: Ints, ends: Ints) -> tuple[Words, Ints, Mask]:
+def _scientific(window: Window, starts: Ints, ends: Ints) -> _Decimals:
     """Read `mantissa e [sign] digits`, with up to four characters after the `e`."""
     octets, marks = window.octets, starts.copy()
     for back in range(2, 6):

@@ -38,9 +38,8 @@ class KeyTable:
                 entries[pending] = [self._overflow.get(key.tobytes(), 0) for key in keys[pending]]
                 break
             entries[pending] = tried = self._slots.take(places.take(pending) + probe, mode="wrap")
-            pending = pending.take(
-                differing(self._keys.take(tried, axis=0), keys.take(pending, axis=0))
-            )
+            wrong = differing(self._keys.take(tried, axis=0), keys.take(pending, axis=0))
+            pending = pending.take(wrong)
         return self._values.take(entries)
 
     def with_more(self, keys: Words, values: Ints) -> "KeyTable":

@@ -139,7 +139,6 @@ class BulkScanner:
         return scanned.result() if scanned else self._scan(number, expected)
 
     def _scan(self, number: int, expected: _Analysis) -> _Chunk:
-        window = Window(
-            self._text, max(number * self._size, self._start), (number + 1) * self._size
-        )
+        start, stop = max(number * self._size, self._start), (number + 1) * self._size
+        window = Window(self._text, start, stop)
         return _Chunk(Tokens(window, self._patterns, self._index), expected)
