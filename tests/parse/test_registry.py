@@ -14,8 +14,14 @@ from qcqpload.parse.lp.rules.registry import RULES
 EACH_RULE = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.name)
 
 
+def example_of(rule):
+    """The whole file, before and after `--fix`."""
+    file, text, fixed = rule.example
+    return file.format(text), file.format(fixed or text)
+
+
 def assert_example_holds(rule, change):
-    text, fixed = map(change, rule.example)
+    text, fixed = map(change, example_of(rule))
     found = diagnostics(text)
     assert found, text
     is_own = found[0]._rule == rule.name and found[0].code in (rule.code, "missing-section")
@@ -31,7 +37,7 @@ def test_each_rule_has_its_own_name():
 
 @EACH_RULE
 def test_under_each_synonym_of_its_keywords(rule):
-    lines = (set(text.splitlines()) for text in rule.example)
+    lines = (set(text.splitlines()) for text in example_of(rule))
     kinds = {word: kind for word, kind in keywords.kinds().items() if kind in keywords.SECTIONS}
     headings = [line for line in set.intersection(*lines) if line.lower() in kinds]
     assert_example_holds(rule, str)
@@ -55,7 +61,7 @@ def test_inside_a_large_file(rule):
     comments = "\\ a long remark on nothing in particular\n" * 2500
 
     def enlarged(text):
-        if "Subject To\n" not in rule.example.text:
+        if "Subject To\n" not in example_of(rule)[0]:
             return re.sub(r"(?m)^End$", lambda _: f"st\n{rows}{comments}End", text)
         text = text.replace("Subject To\n", f"Subject To\n{rows}")
         return re.sub(r"(?m)^End$", lambda _: f"{comments}End", text)

@@ -2,26 +2,22 @@
 
 import re
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.lp.grammar import terminal
 from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.lp.rules.place import ParseError
 from qcqpload.parse.lp.token import END_OF_FILE
-
-if TYPE_CHECKING:
-    from qcqpload.parse.lp.rules.place import ParseError
 
 _RELATION = re.compile(rb"[<>=]")
 _RIGHT_SIDE = re.compile(rb"[<>=][-+<>=\s]*")
 _LABEL_REACH = 1024  # bytes before a colon in which its label starts
 _LINE, _ROW = re.compile(rb"\s*[^\n]+"), re.compile(rb"[^<>=]*[^\n]+")
 _NUMBER = re.compile(rb"(?<![\w.^/\x80-\xff])(?<![\^/] )" + terminal("NUMBER"))
-_WORD = re.compile(
-    rb"(?!%s|%s)(?<![A-Za-z_])[A-Za-z_\x80-\xff][\w\x80-\xff]*"
-    % (terminal("INFINITY") + rb"\b", terminal("_FREE") + rb"\b")
-)
+_NO_NAME = rb"(?!%s\b|%s\b)" % (terminal("INFINITY"), terminal("_FREE"))
+_WORD = re.compile(_NO_NAME + rb"(?<![A-Za-z_])[A-Za-z_\x80-\xff][\w\x80-\xff]*")
 _DIVIDER = re.compile(rb"([\[\]<>=])")
 
 
@@ -29,9 +25,8 @@ class Resume(NamedTuple):
     """What the rule that explains an error knows about where to read on."""
 
     offset: int = 0  # the error reaches at least this far
-    section: str | None = None  # read on from `offset` as if this keyword stood there
+    section: str | None = None  # read on from `offset` as if this keyword stood there; `END` stops
     skips_section: bool = False
-    stops: bool = False
 
 
 def shape(text: Text) -> bytes:
@@ -47,33 +42,19 @@ def shape(text: Text) -> bytes:
     return b"".join(parts)
 
 
-class _Search:
-    """A forward search that remembers its answer, so that many errors cost one pass."""
-
-    def __init__(self, text: Text, pattern: re.Pattern[bytes]) -> None:
-        self._text, self._pattern = text, pattern
-        self._from, self._found = len(text) + 1, -1
-
-    def __call__(self, offset: int) -> int:
-        if not self._from <= offset <= self._found:
-            found = self._pattern.search(self._text, offset)
-            self._from, self._found = offset, found.start() if found else len(self._text)
-        return self._found
-
-
 class Recovery:
     def __init__(self, text: Text, patterns: Patterns, shown: int) -> None:
         """`shown` is the number of errors of one kind that the report has room for."""
         self._text, self._shown = text, shown
         self._heading = rb"\n[ \t]*%s(?![ \t]*[-+<>=^*])" % keywords.pattern(patterns).pattern
-        self._searches: dict[bytes, _Search] = {}
+        self._searches: dict[bytes, tuple[int, int]] = {}  # where each began, and what it found
         self._kinds: Counter[tuple[str, str]] = Counter()
         self._known: dict[tuple[str | None, bytes], ParseError] = {}
 
-    def next_statement(self, error: "ParseError", resume: Resume) -> int | None:
+    def next_statement(self, error: ParseError, resume: Resume) -> int | None:
         """The offset from which to read on, or None to stop."""
         token, section = error.token, error.section
-        if resume.stops or resume.section == "END":
+        if resume.section == "END":
             return None
         if resume.section:
             return resume.offset
@@ -99,7 +80,7 @@ class Recovery:
             return limit if limit <= head else self._text.rfind(b"\n", start, head)
         return self._next(rb"\n", start)
 
-    def skip_repeats(self, error: "ParseError", offset: int) -> int:
+    def skip_repeats(self, error: ParseError, offset: int) -> int:
         """Count the next statements that are shaped like an earlier error, and return their end.
 
         A writer's bug may stand in every row. Once the report is full of it, there is nothing to
@@ -119,18 +100,17 @@ class Recovery:
         return offset
 
     def _next(self, pattern: bytes, offset: int) -> int:
-        if pattern not in self._searches:
-            self._searches[pattern] = _Search(self._text, re.compile(pattern))
-        return self._searches[pattern](offset)
+        """Where the pattern next matches. That is remembered, so that many errors cost one pass."""
+        start, found = self._searches.get(pattern, (0, -1))
+        if not start <= offset <= found:
+            match = re.compile(pattern).search(self._text, offset)
+            found = match.start() if match else len(self._text)
+            self._searches[pattern] = offset, found
+        return found
 
-    def _next_row(self, error: "ParseError", start: int, limit: int) -> int:
+    def _next_row(self, error: ParseError, start: int, limit: int) -> int:
         """The next label, or else the line after this row's right side if a row stands there."""
-        after = max(start, error.token.end)
-        while (colon := self._next(rb":", after)) < limit:
-            if (label := self._label_before(colon, after)) is not None:
-                limit = label
-                break
-            after = colon + 1
+        limit = self._next_label(max(start, error.token.end), limit)
         line_end = self._next(rb"\n", start)
         following = min(self._next(rb"\n", line_end + 1), limit)
         if error.trails_statement and _RELATION.search(self._text, line_end, following):
@@ -142,10 +122,13 @@ class Recovery:
         line_end = self._next(rb"\n", max(side.end(), start))
         return line_end if _RELATION.search(self._text, line_end, max(limit, line_end)) else limit
 
-    def _label_before(self, colon: int, after: int) -> int | None:
-        """The space before the label that ends at `colon`: its line's start if it has one near."""
-        reach = max(after, colon - _LABEL_REACH)
-        if (line := self._text.rfind(b"\n", reach, colon)) >= 0:
-            return line
-        space = self._text[reach:colon].rstrip().rfind(b" ")
-        return reach + space if space >= 0 else None
+    def _next_label(self, start: int, limit: int) -> int:
+        """The space before the next label: its line's start if it has one near."""
+        while (colon := self._next(rb":", start)) < limit:
+            reach = max(start, colon - _LABEL_REACH)
+            if (line := self._text.rfind(b"\n", reach, colon)) >= 0:
+                return line
+            if (space := self._text[reach:colon].rstrip().rfind(b" ")) >= 0:
+                return reach + space
+            start = colon + 1
+        return limit

@@ -1,6 +1,7 @@
 """The rules that explain mistakes in LP text and propose fixes. A clean file never imports them.
 
-rule, place                  what a rule is, and what it gets to look at
+rule, example                what a rule is
+place, columns               what it gets to look at
 headings, pasted, syntax     the rules about text that the grammar refuses
 suspicious                   the rules about text that loads, but is probably not meant
 registry                     all rules in order, and the code that reports what they find

@@ -44,12 +44,18 @@ class Value(NamedTuple):
 Side = list[Value]  # the addends, signs included
 
 
-def words_of(place: Place, start: int, end: int, has_runs: bool = True) -> Iterator[Word]:
-    """A column's name is one word, whatever it holds; any other name ends at an operator.
+def words_of(place: Place, has_runs: bool = True) -> Iterator[Word]:
+    """The statement's words, without its label and its indicator's condition.
 
+    A column's name is one word, whatever it holds; any other name ends at an operator.
     A run of valid terms is one word too, which counts as a single term with a long name.
     """
-    text, patterns, columns = place.parsed.text, place.parsed.patterns, place.parsed.columns
+    (_, start, end), text, patterns = place.span, place.text, place.patterns
+    if label := patterns.label.match(text, start, end):
+        start = label.end()
+    switch = patterns.token.match(text, start, end)
+    if switch and (condition := patterns.condition.match(text, switch.end(), end)):
+        start = condition.end()
     runs, depth, kind = {run.start(): run for run in place.runs if has_runs}, 0, ""
     odd = place.parsed.suspects.get("odd name", np.zeros(0, int))
     suspects = set(odd[slice(*odd.searchsorted([start, end]))].tolist())
@@ -60,7 +66,7 @@ def words_of(place: Place, start: int, end: int, has_runs: bool = True) -> Itera
         name = patterns.name.match(text, at, min(at + _LONGEST_COLUMN, end))
         if patterns.spaces_only:
             name = None if patterns.number.match(text, at) else name
-        elif not (name and at not in suspects and columns.is_used(bytes(name[0]))):
+        elif not (name and at not in suspects and place.columns.is_used(name[0])):
             name = patterns.identifier.match(text, at, end)
         if run and bool(run["terms"]) == (depth == 0):
             kind, start = "TERMS" if run["terms"] else "PRODUCTS", run.end()
@@ -87,7 +93,7 @@ def total(addends: Side) -> Polynomial:
     terms: Polynomial = {}
     for addend in addends:
         for monomial, value in addend.terms.items():
-            terms[monomial] = terms.get(monomial, 0) + value
+            terms[monomial] = terms[monomial] + value if monomial in terms else value
     return terms
 
 
@@ -97,19 +103,6 @@ def scaled(value: Value, factor: Fraction | int) -> Value:
 
 def is_constant(terms: Polynomial) -> bool:
     return not any(terms)
-
-
-def _product(left: Value, right: Value) -> Value:
-    if len(left.terms) * len(right.terms) > limits.MAX_EXPANDED:
-        raise NotAlgebra
-    terms: Polynomial = {}
-    for one, first in left.terms.items():
-        for other, second in right.terms.items():
-            monomial = tuple(sorted(one + other))
-            size = terms[monomial] = terms.get(monomial, 0) + first * second
-            if len(monomial) > 2 or _bits(size) > _MOST_BITS:
-                raise NotAlgebra
-    return Value(terms, left.first, right.last, left.called | right.called)
 
 
 def _bits(number: Fraction) -> int:
@@ -143,25 +136,34 @@ class _Expansion:
         return addends
 
     def with_sign(self, sign: Word, value: Value) -> Value:
-        return scaled(value, (-1) ** sign.text.count(b"-"))._replace(first=sign)
+        return (scaled(value, -1) if sign.text.count(b"-") % 2 else value)._replace(first=sign)
 
     def times(self, left: Value, right: Value) -> Value:
-        return _product(left, right)
+        if len(left.terms) * len(right.terms) > limits.MAX_EXPANDED:
+            raise NotAlgebra
+        terms: Polynomial = {}
+        for one, first in left.terms.items():
+            for other, second in right.terms.items():
+                monomial = tuple(sorted(one + other))
+                size = terms[monomial] = terms.get(monomial, 0) + first * second
+                if len(monomial) > 2 or _bits(size) > _MOST_BITS:
+                    raise NotAlgebra
+        return Value(terms, left.first, right.last, left.called | right.called)
 
     def over(self, left: Value, right: Value) -> Value:
         if not (divisor := _number(right)):
             raise NotAlgebra
-        return _product(left, right._replace(terms={(): 1 / divisor}))
+        return self.times(left, right._replace(terms={(): 1 / divisor}))
 
     def beside(self, left: Value, right: Value) -> Value:
         """`2 x` and `(a) (b)` are products. `x y` and `x 2` may as well lack a sign."""
         before, after = left.last, right.first
         if before.type == "NAME" and after.text == b"(":
-            return _product(left._replace(called=left.called | {before.text}), right)
+            return self.times(left._replace(called=left.called | {before.text}), right)
         is_factor = is_constant(left.terms) or before.text == b")"
         if after.type == "NUMBER" or not is_factor:
             raise NotAlgebra
-        return _product(left, right)
+        return self.times(left, right)
 
     def raised(self, base: Value, exponent: Value) -> Value:
         power = _number(exponent)
@@ -172,7 +174,7 @@ class _Expansion:
             return Value({(): size ** int(power)}, base.first, exponent.last)
         if power not in (1, 2):
             raise NotAlgebra
-        return (_product(base, base) if power == 2 else base)._replace(last=exponent.last)
+        return (self.times(base, base) if power == 2 else base)._replace(last=exponent.last)
 
     def number(self, word: Word) -> Value:
         size = float(word.text)

@@ -1,15 +1,20 @@
 """Which words are columns, in a file that has errors."""
 
 import re
+from collections import Counter
 from functools import cached_property
 from itertools import compress
+from typing import TYPE_CHECKING
 
 from qcqpload.arrays import Ints
 from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.lp.name_table import is_unbalanced
-from qcqpload.parse.lp.parsed import Parsed, Span
-from qcqpload.parse.lp.rules.place import compiled
+from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.symbols import UNUSED
+
+if TYPE_CHECKING:
+    from qcqpload.parse.lp.rules.place import Place
 
 _CUSTOMARY = {b"x", b"y", b"z"}
 # A word that is the only name in its term; `price * x` and `budget >= x + y` show no column.
@@ -25,43 +30,38 @@ class KnownColumns:
     """The names of the valid statements, and those that the others have as plain terms."""
 
     def __init__(self, parsed: Parsed) -> None:
-        self._parsed, self._holders = parsed, dict[bytes, int]()
+        self._parsed = parsed
 
-    def __contains__(self, name: bytes) -> bool:
-        return self.is_written(name) or name in self._in_skipped
+    def __contains__(self, name: Text) -> bool:
+        return self.is_written(bytes(name)) or bytes(name) in self._in_skipped
 
     def is_written(self, name: bytes) -> bool:
         """Whether any valid statement has it, and can mean it."""
-        return name in self._stored and not self.is_unmeant(name)
+        return name in self._stored and not self._is_unmeant(name)
 
-    def is_likely(self, name: bytes, span: Span) -> bool:
+    def is_likely(self, name: bytes, place: "Place") -> bool:
         """Whether a fix of this statement may make a column of the name."""
-        return name in self or name in _CUSTOMARY or name in self._terms_in(span)
+        return name in self or name in _CUSTOMARY or name in _terms_in(place)
 
     def is_used(self, name: bytes) -> bool:
         """Whether a valid row, set or objective has it, and can mean it."""
-        return name in self._used and not self.is_unmeant(name)
+        return name in self._used and not self._is_unmeant(name)
 
-    def is_unmeant(self, name: bytes) -> bool:
+    def _is_unmeant(self, name: bytes) -> bool:
         """Legal, but nobody can mean it: `(x`, a bare `#`, or `x;` beside `x`."""
         if name.endswith((b";", b",")) and name.rstrip(b";,") in self:
             return True
         return is_unbalanced(name) or not re.search(r"\w", name.decode(errors="ignore"))
 
-    def stands_again(self, name: bytes, offset: int) -> bool:
-        """Whether any later text has the name, valid or not."""
-        again = rb"(?<![A-Za-z_])%s(?!\w)" % re.escape(name)
-        return re.compile(again).search(self._parsed.text, offset) is not None
-
     def stands_alone(self, word: bytes) -> bool:
         """Whether the word is found without a `-` that joins it to another."""
         return self._lone_words is None or word in self._lone_words
 
-    def errors_holding(self, char: bytes) -> int:
-        if char not in self._holders:
-            spans = (error.span for error, _ in self._parsed.errors)
-            self._holders[char] = sum(char in self._parsed.text[s.start : s.end] for s in spans)
-        return self._holders[char]
+    @cached_property
+    def errors_holding(self) -> Counter[int]:
+        """For each byte, how many statements with an error have it."""
+        spans = (error.span for error, _ in self._parsed.errors)
+        return Counter(byte for s in spans for byte in set(self._parsed.text[s.start : s.end]))
 
     def count(self, name: str) -> int:
         return int(self._counts[self._parsed.statements.symbols.number(name)])
@@ -100,25 +100,23 @@ class KnownColumns:
         s = self._parsed.statements
         if s.dialect.declarations_make_columns:
             return self._stored
-        is_used = s.symbols.first_uses() != UNUSED
-        return self._stored & {
-            name.encode() for name in compress(s.symbols.names, is_used.tolist())
-        }
+        used = compress(s.symbols.names, (s.symbols.first_uses() != UNUSED).tolist())
+        return self._stored & {name.encode() for name in used}
 
     @cached_property
     def _in_skipped(self) -> set[bytes]:
-        return set().union(*(self._terms_in(error.span) for error, _ in self._parsed.errors))
+        return set().union(*(_terms_in(error) for error, _ in self._parsed.errors))
 
-    def _terms_in(self, span: Span) -> set[bytes]:
-        """Only on the left of a relation, where LP text has its columns."""
-        if span.section not in (*keywords.OBJECTIVES, *keywords.ROW_SECTIONS):
-            return set()
-        term, bracket, factors = (
-            compiled(pattern, self._parsed.patterns) for pattern in (_TERM, _BRACKET, _IN_BRACKET)
-        )
-        sides = re.split(rb"(?<=[<>=])(?![<>=])", bytes(self._parsed.text[span.start : span.end]))
-        is_turned = not re.search(rb"[A-Za-z\x80-\xff]", sides[0].rpartition(b":")[2])
-        side = sides[-1] if span.section in keywords.OBJECTIVES else sides[0]
-        side = sides[1] if is_turned and len(sides) > 1 else side
-        outside, inside = bracket.sub(b"0", side), b" ".join(bracket.findall(side))
-        return {*term.findall(outside), *(n for pair in factors.findall(inside) for n in pair if n)}
+
+def _terms_in(place: "Place") -> set[bytes]:
+    """Only on the left of a relation, where LP text has its columns."""
+    section, start, end = place.span
+    if section not in (*keywords.OBJECTIVES, *keywords.ROW_SECTIONS):
+        return set()
+    term, bracket, factors = map(place.pattern, (_TERM, _BRACKET, _IN_BRACKET))
+    sides = re.split(rb"(?<=[<>=])(?![<>=])", bytes(place.text[start:end]))
+    is_turned = not re.search(rb"[A-Za-z\x80-\xff]", sides[0].rpartition(b":")[2])
+    side = sides[-1] if section in keywords.OBJECTIVES else sides[0]
+    side = sides[1] if is_turned and len(sides) > 1 else side
+    outside, inside = bracket.sub(b"0", side), b" ".join(bracket.findall(side))
+    return {*term.findall(outside), *(n for pair in factors.findall(inside) for n in pair if n)}

@@ -5,7 +5,7 @@ Texts are tried with the real parser, each as the only statement of a small file
 
 import re
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement, Report
@@ -22,16 +22,9 @@ from qcqpload.parse.lp.rules.rule import Proposal
 from qcqpload.parse.lp.settle import settle
 
 _COMMENT = re.compile(rb"\\[^\r\n]*")
-_LOST = {
-    b"NAME": "a name",
-    b"9": "a number",
-    b"+": "a sign",
-    b"<=": "a relation",
-    b">=": "a relation",
-    b"*": "a `*`",
-    b"^": "a `^`",
-    b":": "a colon",
-}
+# Each token that may be lost, as it is put back, and what a hint calls it.
+_LOST = {b" NAME ": "a name", b" 9 ": "a number", b" + ": "a sign", b" <= ": "a relation"}
+_LOST |= {b" >= ": "a relation", b" * ": "a `*`", b" ^ ": "a `^`", b": ": "a colon"}
 # What a character may have been meant as: Shift was held, or was not, or the next key was hit.
 _MISTYPED = {typed: f"{digit}" for digit, typed in enumerate(")!@#$%^&*(")}
 _MISTYPED |= {"(": "9*", "&": "7^", ";": ":", ",": ".<", "/": ".", "=": "+-", "{": "[", "}": "]"}
@@ -45,43 +38,85 @@ def decide(place: Place, proposal: Proposal) -> Proposal:
     """The proposal itself if it is a fix, and else just its hint, with any rival reading."""
     if not proposal.edits:
         return proposal
-    if not _valid_text_stays(place, proposal.edits):
+    old, new = _Version(place, []), _Version(place, proposal.edits)
+    if not _valid_text_stays(place, old, new):
         return Proposal(proposal.hint)
     if not proposal.is_exact and (lost := _lost_text(place, proposal.edits)):
         return Proposal(f"if {quoted(lost)} is no part of the model, {proposal.hint}")
-    if rival := _rival_reading(place, proposal.edits):
+    if rival := _rival_reading(place, old, new):
         return Proposal(f"{proposal.hint}; but {rival}")
     return proposal
 
 
-def _valid_text_stays(place: Place, edits: Sequence[Replacement]) -> bool:
+class _Version:
+    """The statement after some edits, less the runs of valid terms that they do not touch."""
+
+    def __init__(self, place: Place, edits: Sequence[Replacement], tail: bytes = b"") -> None:
+        self.edits, self._place = edits, place
+        self._section, start, end = place.span
+        low, high = (edits[0].start, edits[-1].end) if edits else (0, 0)
+        runs = [(*run.span(), b"") for run in place.runs if run.end() <= low or run.start() >= high]
+        pieces, done = [], min(start, low) if edits else start
+        for first, stop, new in sorted([*edits, *runs]):
+            pieces += [place.source[done:first], new]
+            done = stop
+        self.text = b"".join([*pieces, place.source[done:end], tail])
+
+    def tokens(self) -> list[bytes]:
+        """As the lexer sees them, with the line breaks."""
+        cleaned = clean(self.text, self._place.dialect).text
+        return [token[0].strip(b" \t") for token in self._place.patterns.token.finditer(cleaned)]
+
+    @cached_property
+    def names(self) -> set[bytes]:
+        return _names(self._place, self.text)
+
+    def is_valid_text(self) -> bool:
+        """Whether it was read without an error, and all its names are in use."""
+        is_used = self._place.columns.is_used
+        return not isinstance(self._place, ParseError) and all(map(is_used, self.names))
+
+    def loads_cleanly(self) -> bool:
+        """Without a warning: a rival that needs one explains the text less well."""
+        plain = shape(_COMMENT.sub(b"", self.text))
+        return _loads_cleanly(self._place.dialect, self._section, plain)
+
+    @cached_property
+    def meaning(self) -> list[object] | None:
+        """What the text loads as, in a form that can be compared."""
+        if not (trial := _read(self._place.dialect, self._section, self.text)):
+            return None
+        s, found = trial.statements, list[object]()
+        tables = s.objective_terms, s.objective_products, s.terms, s.products, s.rows, s.bounds
+        for table in (*tables, s.declarations, s.indicators, s.members):
+            for field in sorted(table.fields - {"offset"}):
+                values = table[field].tolist()
+                is_name = field in ("symbol", "first", "second")
+                found.append([s.symbols.names[v] if is_name else repr(v + 0) for v in values])
+        return [*found, s.objective_constant]
+
+
+def _valid_text_stays(place: Place, old: _Version, new: _Version) -> bool:
     """Comments stay comments, columns keep their names, and what loads keeps its arrays."""
-    parsed, columns = place.parsed, place.parsed.columns
-    for start, end, new in edits:
-        is_in_comment = b"\\" in parsed.source[max(start - _REACH, 0) : start].rpartition(b"\n")[2]
-        if is_in_comment or not all(c in new for c in _COMMENT.findall(parsed.source, start, end)):
+    for start, end, text in new.edits:
+        is_in_comment = b"\\" in place.source[max(start - _REACH, 0) : start].rpartition(b"\n")[2]
+        if is_in_comment or not all(c in text for c in _COMMENT.findall(place.source, start, end)):
             return False
-    old, new = _edited(place, []), _edited(place, edits)
-    before, after = _names(place, old), _names(place, new)
-    in_comments = _names(place, b" ".join(_COMMENT.findall(new)).replace(b"\\", b" "))
-    if any(map(columns.is_used, before - after - in_comments)):
+    in_comments = _names(place, b" ".join(_COMMENT.findall(new.text)).replace(b"\\", b" "))
+    if any(map(place.columns.is_used, old.names - new.names - in_comments)):
         return False
-    if isinstance(place, ParseError) or not all(map(columns.is_used, before)):
+    if not old.is_valid_text() or old.tokens() == new.tokens():
         return True
-    if _tokens(place, old) == _tokens(place, new):
-        return True
-    meaning = _meaning(place, old)
-    return meaning is None or meaning == _meaning(place, new)
+    return old.meaning is None or old.meaning == new.meaning
 
 
 def _lost_text(place: Place, edits: Sequence[Replacement]) -> bytes | None:
     """What the edits would drop or comment out, if that could be part of the model."""
-    text = place.parsed.text
     for start, end, new in edits:
         if new.startswith(b"\\"):
-            lost = new[1:] + text[end : place.line_end(end)]
+            lost = new[1:] + place.text[end : place.line_end(end)]
         else:
-            lost = b"" if new.strip() else bytes(text[start:end])
+            lost = b"" if new.strip() else bytes(place.text[start:end])
         if _could_be_model(place, lost):
             return lost.strip()
     return None
@@ -92,94 +127,71 @@ def _could_be_model(place: Place, text: bytes) -> bool:
     text = place.pattern(r"^\s*\w+\)\s*$|</?\w+ ?/?>").sub(b"", text)  # `1)` and `<b>` are none
     kinds = ""  # a letter a token: number, column or keyword, other word, relation, sign
     for word in place.pattern(r"(@NUMBER)|(@KEYWORD)|(@WORD)|(@RELATION)|([-+*])").finditer(text):
-        is_column = word[3] and place.parsed.is_column(word[3])
-        kinds += "c" if is_column else "ncwrs"[(word.lastindex or 0) - 1]
+        kinds += "c" if word[3] and word[3] in place.columns else "ncwrs"[(word.lastindex or 0) - 1]
     is_all_known = "w" not in kinds and bool(kinds.strip("s"))
     is_statement = "r" in kinds and ("n" in kinds or "c" in kinds)
     has_term = re.search("sc|nc|snw|sn$", kinds)
     return is_all_known or is_statement or bool(has_term)
 
 
-def _rival_reading(place: Place, edits: Sequence[Replacement]) -> str | None:
+def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
     """A single lost or mistyped token that explains the text too, and gives another model."""
-    is_valid = not isinstance(place, ParseError)
-    if is_valid and all(map(place.parsed.columns.is_used, _names(place, _edited(place, [])))):
+    if old.is_valid_text():
         # The arrays stay the same, unless the statement goes on in the erroneous text below.
         rest = place.sees(r"\s*([^<>=:\s][^<>=:\n]*)$", place.span.end)
         is_cut = rest and any(span.start == rest.start(1) for span in place.parsed.skipped)
         return "if the next line belongs to it, first join them" if is_cut else None
-    section = place.span.section
-    if not is_valid and _loads_cleanly(place, _edited(place, [])):
+    if isinstance(place, ParseError) and old.loads_cleanly():
         return None  # the error lies between two statements
     # A row without a name may be the rest of this one.
-    following = place.sees(r"\s*(?!\s|@KEYWORD)[^<>=:]*@SIDE@EOL", place.span.end)
-    tails = [b"", bytes(following[0])] if following and section in keywords.ROW_SECTIONS else [b""]
-    proposed = _edited(place, edits)
+    below = place.sees(r"\s*(?!\s|@KEYWORD)[^<>=:]*@SIDE@EOL", place.span.end)
+    tails = [b"", below[0]] if below and place.span.section in keywords.ROW_SECTIONS else [b""]
     for edit, condition in _single_token_edits(place):
-        texts = (_edited(place, [edit]) + tail for tail in tails)
-        if not (rival := next((text for text in texts if _loads_cleanly(place, text)), None)):
-            continue
-        new_names = _names(place, rival) - _names(place, proposed) - {b"NAME"}
-        are_known = all(map(place.parsed.is_column, new_names))
-        if are_known and _meaning(place, rival) not in (None, _meaning(place, proposed)):
-            return f"if {condition}, write {_cited(place, edit)}"
+        versions = (_Version(place, [edit], tail) for tail in tails)
+        if rival := next(filter(_Version.loads_cleanly, versions), None):
+            are_known = all(name in place.columns for name in rival.names - new.names - {b"NAME"})
+            if are_known and rival.meaning not in (None, new.meaning):
+                return f"if {condition}, write {_cited(place, edit)}"
     return None
 
 
 def _single_token_edits(place: Place) -> Iterator[tuple[Replacement, str]]:
-    text, (_, start, end) = place.parsed.text, place.span
+    """A token near the place was lost, mistyped, typed twice or by accident, or misplaced."""
+    text, (_, start, end) = place.text, place.span
     tokens = place.pattern(r"@NUMBER|@WORD|@RELATION|\S")
     near = list(tokens.finditer(text, max(start, place.offset - _REACH), place.offset))
     near = near[-_TOKENS_BACK:] + [*tokens.finditer(text, place.offset, place.offset + _REACH)][:2]
     for token in (token for token in near if token.start() < end):
-        at, word = token.start(), bytes(token[0])
+        at, word = token.start(), token[0]
         may_lack_token = isinstance(place, ParseError) and at <= place.offset
         for lost, what in _LOST.items() if may_lack_token else ():
-            new = lost + b" " if lost == b":" else b" %s " % lost
-            yield Replacement(at, at, new), f"{what} is missing"
+            yield Replacement(at, at, lost), f"{what} is missing"
         for product in as_products(place, word):
             yield Replacement(at, token.end(), product), "an operator is missing"
         for meant in _MISTYPED.get(word.decode("latin-1"), ""):
             if not _is_deliberate(place, word, at):
                 yield Replacement(at, at + 1, meant.encode()), f"{quoted(word)} is mistyped"
-        yield from _typing_accidents(place, word, at)
-
-
-def _typing_accidents(place: Place, token: bytes, at: int) -> Iterator[tuple[Replacement, str]]:
-    """The token was typed twice, by accident, or on the wrong side of a digit."""
-    if doubled := place.sees(r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))", at):
-        yield Replacement(*doubled.span(), b""), f"{quoted(doubled[1])} is doubled"
-    if place.sees(r"[*/^][ \t]*[-+]\s", at):  # no notation puts a space after a factor's sign
-        yield Replacement(at, at + 1, b" "), f"{quoted(token)} is a stray character"
-    for start in (max(at - 1, 0), at) if token in (b"-", b"+", b"*", b"^", b":") else ():
-        if pair := place.sees(r"[0-9][-+*^:]|[-+*^:][0-9]", start):
-            yield Replacement(*pair.span(), pair[0][::-1]), "two characters are swapped"
+        if doubled := place.sees(r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))", at):
+            yield Replacement(*doubled.span(), b""), f"{quoted(doubled[1])} is doubled"
+        if place.sees(r"[*/^][ \t]*[-+]\s", at):  # no notation puts a space after a factor's sign
+            yield Replacement(at, at + 1, b" "), f"{quoted(word)} is a stray character"
+        for first in (max(at - 1, 0), at) if word in (b"-", b"+", b"*", b"^", b":") else ():
+            if pair := place.sees(r"[0-9][-+*^:]|[-+*^:][0-9]", first):
+                yield Replacement(*pair.span(), pair[0][::-1]), "two characters are swapped"
 
 
 def _is_deliberate(place: Place, char: bytes, at: int) -> bool:
     """A typing error does not recur, and does not give a usual notation by chance."""
-    columns = place.parsed.columns
-    if char != b"=" and columns.errors_holding(char) > 1:
+    columns = place.columns
+    if char != b"=" and columns.errors_holding[ord(char)] > 1:
         return True
     is_fraction = place.sees(r"(?<!\b0)/(?:[2-9]|[1-9][0-9])\b", at) and not columns.has_decimals
     notations = r"\*[A-Za-z_\x80-\xff(\[]|(?<=[0-9])[*^]|(?<=[<>=])=|(?<=[<>=] )=|= *[<>=]"
     return bool(is_fraction or place.sees(notations, at))
 
 
-def _edited(place: Place, edits: Sequence[Replacement]) -> bytes:
-    """The statement after the edits, less the runs of valid terms that they do not touch."""
-    source, (_, start, end) = place.parsed.source, place.span
-    low, high = (edits[0].start, edits[-1].end) if edits else (0, 0)
-    runs = [run.span() for run in place.runs if run.end() <= low or run.start() >= high]
-    pieces, done = [], min(start, low) if edits else start
-    for first, stop, new in sorted([*edits, *(Replacement(*run, b"") for run in runs)]):
-        pieces += [source[done:first], new]
-        done = stop
-    return b"".join([*pieces, source[done:end]])
-
-
 def _cited(place: Place, edit: Replacement) -> str:
-    text, (_, start, end) = place.parsed.text, place.span
+    text, (_, start, end) = place.text, place.span
     before = text[max(start, edit.start - _CITED) : edit.start]
     after = text[edit.end : min(end, edit.end + _CITED)]
     before = b"... " + before.partition(b" ")[2] if edit.start - _CITED > start else before
@@ -187,18 +199,11 @@ def _cited(place: Place, edit: Replacement) -> str:
     return quoted(bytes(before + edit.text.replace(b"9 ", b"NUMBER ") + after))
 
 
-def _tokens(place: Place, text: bytes) -> list[bytes]:
-    """As the lexer sees them, with the line breaks."""
-    cleaned = bytes(clean(text, place.parsed.statements.dialect).text)
-    return [token[0].strip(b" \t") for token in place.parsed.patterns.token.finditer(cleaned)]
-
-
 def _names(place: Place, text: bytes) -> set[bytes]:
     tokens = place.pattern(r"@BOL@KEYWORD|@NUMBER|@NAME\s*:|(@NAME)")
-    found = set(tokens.findall(bytes(clean(text, place.parsed.statements.dialect).text)))
-    return {
-        name for name in found if name and not place.pattern("@INFINITY|@_FREE").fullmatch(name)
-    }
+    is_reserved = place.pattern("@INFINITY|@_FREE").fullmatch
+    found = set(tokens.findall(clean(text, place.dialect).text))
+    return {name for name in found if name and not is_reserved(name)}
 
 
 def _read(dialect: Dialect, section: str | None, text: bytes) -> Parsed | None:
@@ -213,29 +218,9 @@ def _read(dialect: Dialect, section: str | None, text: bytes) -> Parsed | None:
     return None if "row divisor" in trial.suspects else trial
 
 
-def _loads_cleanly(place: Place, text: bytes) -> bool:
-    """Without a warning: a rival that needs one explains the text less well."""
-    dialect = place.parsed.statements.dialect
-    return _shape_loads_cleanly(dialect, place.span.section, shape(_COMMENT.sub(b"", text)))
-
-
 @lru_cache(_REMEMBERED_SHAPES)
-def _shape_loads_cleanly(dialect: Dialect, section: str | None, text: bytes) -> bool:
+def _loads_cleanly(dialect: Dialect, section: str | None, text: bytes) -> bool:
     if not (trial := _read(dialect, section, text)):
         return False
     is_nonconvex = trial.statements.ranged_rows and len(trial.statements.products)
     return not (is_nonconvex or trial.report.diagnostics() or trial.has_suspects)
-
-
-def _meaning(place: Place, text: bytes) -> list[object] | None:
-    """What the text loads as, in a form that can be compared."""
-    if not (trial := _read(place.parsed.statements.dialect, place.span.section, text)):
-        return None
-    s, found = trial.statements, list[object]()
-    tables = s.objective_terms, s.objective_products, s.terms, s.products, s.rows, s.bounds
-    for table in (*tables, s.declarations, s.indicators, s.members):
-        for field in sorted(table.fields - {"offset"}):
-            values = table[field].tolist()
-            is_name = field in ("symbol", "first", "second")
-            found.append([s.symbols.names[v] if is_name else repr(v + 0) for v in values])
-    return [*found, s.objective_constant]

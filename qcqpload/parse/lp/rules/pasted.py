@@ -9,42 +9,17 @@ from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
 from qcqpload.parse.lp import keywords, latex
 from qcqpload.parse.lp.clean import PASTED
+from qcqpload.parse.lp.rules.example import bound, file, objective, row, section
 from qcqpload.parse.lp.rules.place import Place
-from qcqpload.parse.lp.rules.rule import (
-    ANYWHERE,
-    BOUNDS,
-    ROWS,
-    ROWS_AND_BOUNDS,
-    SUMS,
-    TYPES,
-    Hit,
-    Proposal,
-    Rule,
-    bound,
-    file,
-    objective,
-    replace,
-    row,
-    section,
-    text,
-)
+from qcqpload.parse.lp.rules.rule import Hit, Proposal, Rule, replace, text
 
-_INSIDE = keywords.SECTIONS
-_TYPED = {
-    **dict.fromkeys("×·⋅∗∙", "*"),
-    **dict.fromkeys("÷∕", "/"),
-    **dict.fromkeys("‒—―", "-"),
-    **dict.fromkeys("\xad\u200e\u200f\u2060", ""),
-    **{
-        char: unicodedata.normalize("NFKC", char)
-        for char in "＋－＊／＜＝＞［］＾：０１２３４５６７８９"
-    },
-    "ˆ": "^",
-    "∞": "inf",
-}
+_FULL_WIDTH = "＋－＊／＜＝＞［］＾：０１２３４５６７８９"
+_TYPED = {char: unicodedata.normalize("NFKC", char) for char in _FULL_WIDTH}
+_TYPED |= dict.fromkeys("×·⋅∗∙", "*") | dict.fromkeys("÷∕", "/") | dict.fromkeys("‒—―", "-")
+_TYPED |= dict.fromkeys("\xad\u200e\u200f\u2060", "") | {"ˆ": "^", "∞": "inf"}
 _LATEX = {"cdot": "*", "times": "*", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">="}
 _RELATIONS = {b"l": b"<=", b"up": b" <=", b"g": b">=", b"lo": b" >=", b"e": b"=", b"fx": b" ="}
-_NO_COMMENT, _BACKSLASH = "{} starts no comment in this format", "start a comment with `\\`"
+_NO_COMMENT = "{} starts no comment in this format"
 _NO_TERM = "which no linear or quadratic term can say"
 _MARKS = r"#+|//|%+|!(?! ?=)"
 _LIST = r"@BOL(?P<it>(?P<low>[-+]?@NUMBER *@RELATION *)?(?P<names>@WORD(?: *, *@WORD)+)%s)"
@@ -53,23 +28,17 @@ _INDICES = r"[\w']+(?:, *[\w']+)*, +[\w']+"
 
 def _in_place(place: Place, spelling: str, start: int, end: int) -> bytes:
     """A space multiplies a coefficient and its variable."""
-    before = place.before(start)
-    source = place.parsed.source
-    is_coefficient = place.pattern(r"@APART@NUMBER *\Z").search(before)
-    if spelling == "*" and is_coefficient and place.pattern(" *@WORD").match(source, end):
-        return b"" if before.endswith(b" ") or place.sees(" ", end) else b" "
+    size = place.follows("@APART@NUMBER *", start)
+    if spelling == "*" and size and place.pattern(" *@WORD").match(place.source, end):
+        return b"" if size[0].endswith(b" ") or place.sees(" ", end) else b" "
     return spelling.encode()
-
-
-def _character_at(place: Place, offset: int) -> str:
-    return place.parsed.source[offset : offset + 4].decode(errors="ignore")[0]
 
 
 def _bad_character(place: Place) -> Hit | None:
     """The cleaned text has a control byte for each symbol that only looks like arithmetic."""
     if not (hit := text(r"[\x00-\x08\x0e-\x1f\x7f]")(place)):
         return None
-    char = _character_at(place, hit.start)
+    char = place.character(hit.start)
     name = f"U+{ord(char):04X} ({unicodedata.name(char, 'a control character').lower()})"
     advice = "" if char.isascii() else "operators are written `+ - * ^2 <= >= =`"
     return hit._replace(words={"character": name, "advice": advice})
@@ -78,7 +47,7 @@ def _bad_character(place: Place) -> Hit | None:
 def _type_characters(place: Place, hit: Hit) -> Proposal:
     edits = []
     for start in (match.start() for match in hit.matches):
-        if (char := _character_at(place, start)) not in _TYPED:
+        if (char := place.character(start)) not in _TYPED:
             return Proposal()
         end = start + len(char.encode())
         edits.append(Replacement(start, end, _in_place(place, _TYPED[char], start, end)))
@@ -88,7 +57,7 @@ def _type_characters(place: Place, hit: Hit) -> Proposal:
 
 def latex_between(place: Place, start: int, end: int) -> Hit | None:
     """Only a command that opens its comment, and that stands where a formula could go on."""
-    source = place.parsed.source
+    source = place.source
     for found in re.compile(latex.COMMAND).finditer(source, start, place.line_end(end)):
         line_start, line = place.line(found.start())
         is_whole = not line or place.pattern(r"@SIDE\Z").search(line)
@@ -112,7 +81,7 @@ def _separated(_: Place, found: re.Match[bytes]) -> list[bytes]:
     parts, marks = re.split(rb"[^0-9]+", found["it"]), re.findall(rb"[^0-9]+", found["it"])
 
     def is_grouped(parts: list[bytes], marks: list[bytes]) -> bool:
-        are_threes = all(len(part) == 3 for part in parts[1:]) and len(set(map(bytes, marks))) < 2
+        are_threes = all(len(part) == 3 for part in parts[1:]) and len(set(marks)) < 2
         return not marks or (are_threes and len(parts[0]) <= 3 and parts[0][:1] != b"0")
 
     readings = [b"".join(parts)] if is_grouped(parts, marks) else []
@@ -124,12 +93,12 @@ def _separated(_: Place, found: re.Match[bytes]) -> list[bytes]:
 
 def _percentage(_: Place, found: re.Match[bytes]) -> list[bytes]:
     """A model may count in percent."""
-    size = bytes(found["it"].rstrip(b" %"))
+    size = found["it"].rstrip(b" %")
     return [f"{Decimal(size.decode()).scaleb(-2).normalize():f}".encode(), size]
 
 
 def _priced(_: Place, found: re.Match[bytes]) -> list[bytes]:
-    size = bytes(found["size"] or found["before"])
+    size = found["size"] or found["before"]
     may_group = "€".encode() in found[0] and re.fullmatch(rb"[0-9]{1,3}\.[0-9]{3}", size)
     return [size.replace(b".", b""), size] if may_group else [size]
 
@@ -145,187 +114,185 @@ def _one_bound_each(place: Place, found: re.Match[bytes]) -> list[bytes]:
 
 def _bullet(place: Place, found: re.Match[bytes]) -> list[bytes]:
     """Beside a dash before a name, those before nameless rows may be bullets or signs."""
-    has_unclear = found["it"].startswith(b"-") and place.parsed.columns.has_dashed_row
+    has_unclear = found["it"].startswith(b"-") and place.columns.has_dashed_row
     return [] if has_unclear else [b""]
 
 
+_drop_spaces = replace(lambda _, found: [found[0].replace(b" ", b"")])
 # fmt: off
 RULES = (
-    Rule("code-fence", "syntax", ANYWHERE, text(r"@BOL(?P<it>(?:```|~~~)\w*)@EOL"),
+    Rule("code-fence", "syntax", "anywhere", text(r"@BOL(?P<it>(?:```|~~~)\w*)@EOL"),
          "this line is a Markdown code fence", file("```lp\nMax\n x\nEnd\n", "Max\n x\nEnd\n"),
          None, replace(b"")),
-    Rule("spreadsheet-error", "not-a-number", _INSIDE,
+    Rule("spreadsheet-error", "not-a-number", "inside",
          text(r"#(?:REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!)"),
          "{} is a spreadsheet's error, and no number", row("c: x <= #N/A"),
          "look for missing data in the spreadsheet"),
-    Rule("missing-value", "not-a-number", _INSIDE,
+    Rule("missing-value", "not-a-number", "inside",
          text(r"@APART(?P<stranger>None|null|NULL|NA)(?!\S)"),
          "{} is a missing value, and no number", bound("0 <= x <= None"),
          "look for missing data in the generator; a side without a limit is `inf` or `-inf`"),
-    Rule("block-comment", "syntax", ANYWHERE,
+    Rule("block-comment", "syntax", "anywhere",
          text(r"(?:/\*|<!--)(?:(?P<words>(?:(?!/\*|<!--).)*?)(?<! ) *(?:\*/|-->)@EOL)?"),
          "{} is no comment in this format", row("c: x <= 4 /* stock */", "c: x <= 4 \\ stock"),
          "a comment starts with `\\`, and reaches to the end of its line",
          replace(lambda _, m: [b"\\" + m["words"]] if m["words"] else [])),
-    Rule("percentage", "syntax", _INSIDE,
+    Rule("percentage", "syntax", "inside",
          text(r"@APART(?P<it>(?<![<>=] )(?<![<>=])@NUMBER ?%|@NUMBER(?:%| %(?=@EOL| of\b| ?\*)))"),
          "{} is a percentage", row("c: x <= 12.5%"), None, replace(_percentage)),
-    Rule("marked-row", "syntax", ANYWHERE, text(rf"@BOL(?P<it>{_MARKS}|\*|--) *[^\s#%*:]+:"),
+    Rule("marked-row", "syntax", "anywhere", text(rf"@BOL(?P<it>{_MARKS}|\*|--) *[^\s#%*:]+:"),
          _NO_COMMENT, row("* c: x <= 4"),
          "to leave the row out, start the line with `\\`; otherwise remove the mark"),
-    Rule("comment-mark", "syntax", ANYWHERE,
+    Rule("comment-mark", "syntax", "anywhere",
          text(rf"(?:@BOL|@SIDE;? *|(?<![-+*:<>=\[\s0-9.])[0-9]*[ \t]+|[ \t](?=(?:{_MARKS})\s))"
               rf"(?P<it>{_MARKS}|(?<![^\n])\*(?= +@WORD\b[^*\]]*$))"
               r"(?!(?<=/) *@NUMBER *(?:$|[-+<>=]))[^\n]*"), _NO_COMMENT,
-         row("c: x <= 4 # stock", "c: x <= 4 \\ stock"), _BACKSLASH,
-         lambda place, hit: replace(rb"\\")(place, hit)._replace(hint=None)),
-    Rule("remark-in-parentheses", "syntax", _INSIDE,
+         row("c: x <= 4 # stock", "c: x <= 4 \\ stock"), None,
+         replace(rb"\\", "start a comment with `\\`")),
+    Rule("remark-in-parentheses", "syntax", "inside",
          text(r"(?<=[ \t])\((?P<stranger>@WORD)(?:,? +@WORD)+\)@EOL"), "{} looks like a remark",
          objective("x + y (per week)", "x + y \\ (per week)"), None, replace(rb"\\ \g<0>")),
-    Rule("words-after-keyword", "syntax", _INSIDE,
+    Rule("words-after-keyword", "syntax", "inside",
          text(r"(?<=[A-Za-z.])(?: +(?:to|on|for|the|decision|following))* +"
               r"(?i:constraints|conditions|variables):?@EOL"), "no words follow this keyword",
-         section("Bounds on variables\n x <= 1", "Bounds\n x <= 1"), "remove them", replace(b"")),
-    Rule("html-entity", "syntax", _INSIDE,
+         section("Bounds on variables\n x <= 1", "Bounds\n x <= 1"), None, replace(b"")),
+    Rule("html-entity", "syntax", "inside",
          text(r"&(?:[lg][te]|amp|nbsp|minus|times|sup2|#[0-9]+|#x[0-9A-Fa-f]+);"),
          "{} is an HTML entity", row("c: x &lt;= 4", "c: x <= 4"), None, replace(_unescaped)),
-    Rule("html-tag", "syntax", ANYWHERE,
+    Rule("html-tag", "syntax", "anywhere",
          text(r"<sup>(?P<size>[0-9]+)</sup>|</?(?:br|p|b|i|pre|code|div|span|li|ul|em) ?/?>"),
          "{} is HTML", row("c: x <= 4<br>", "c: x <= 4"), None,
          replace(lambda _, m: [b"^" + m["size"] if m["size"] else b""])),
-    Rule("latex", "syntax", _INSIDE, lambda p: latex_between(p, p.span.start, p.span.end),
+    Rule("latex", "syntax", "inside", lambda p: latex_between(p, p.span.start, p.span.end),
          "{} is LaTeX or Markdown, and here a backslash starts a comment", row("c: x \\leq 4"),
          "{advice}"),
-    Rule("bullet", "syntax", _INSIDE,
-         text(r"@BOL(?P<it>(?:•|◦|▪|●|○|‣|⁃|-(?= +@NAME:))[ \t]*)"),
+    Rule("bullet", "syntax", "inside", text(r"@BOL(?P<it>(?:•|◦|▪|●|○|‣|⁃|-(?= +@NAME:))[ \t]*)"),
          "{} is the bullet of a list", row("• x <= 4", "x <= 4"), "remove the bullets",
          replace(_bullet)),
-    Rule("list-number", "syntax", ROWS_AND_BOUNDS,
+    Rule("list-number", "syntax", "rows, bounds",
          text(r"@BOL(?P<it>(?:[0-9]+\)|[a-z]\)|[0-9]+\.(?= +@NAME:)|"
               rf"\((?:[0-9]+(?:\.[0-9]+)*|(?P<stranger>{keywords.LIST_LETTERS}))\)"
               r"(?![ \t]*[*^/<>=(]))[ \t]+)"), "{} looks like a list number, and is no row's name",
          row("1) x >= 1\n 2) x - y <= 4", "x >= 1\n x - y <= 4"), None, replace(b"")),
-    Rule("label-in-parentheses", "syntax", ROWS,
+    Rule("label-in-parentheses", "syntax", "rows",
          text(r"@BOL(?P<it>\((?P<stranger>@WORD)\)) +[\w\[\x80-\xff]"),
          "{} is no row's name, since it has no colon", row("(c1) x + y <= 4"),
          "if it is a factor, write its number; if a name, drop the parentheses and add a colon"),
-    Rule("equation-number", "syntax", _INSIDE,
+    Rule("equation-number", "syntax", "inside",
          text(r"(?:@SIDE,?|(?<![-+*/:<>=(\s]))[ \t]+(?P<it>\([0-9][0-9,.]*(?P<stranger>[a-z])?\))"),
          "{} stands apart, as an equation number does", row("c: x >= 1 (2)"),
          "a comment starts with `\\`, a factor stands before its name, and a subscript touches it"),
-    Rule("accounting-negative", "syntax", _INSIDE,
+    Rule("accounting-negative", "syntax", "inside",
          text(r"(?:[<>=] *(?=\([0-9,]{3,}[0-9.]*\)@EOL)|[-+=] *(?=\([0-9,]+\.[0-9]0\)))"
               r"(?P<it>\((?P<size>[0-9.,]+)\))"), "{} may be a spreadsheet's negative number",
-         row("c: x >= (500)"), None, replace(lambda _, m: [b"-" + m["size"], bytes(m["size"])])),
-    Rule("python-number", "syntax", _INSIDE,
+         row("c: x >= (500)"), None, replace(lambda _, m: [b"-" + m["size"], m["size"]])),
+    Rule("python-number", "syntax", "inside",
          text(r"(?:np\.)?float(?:32|64)?\(['\"]?(?P<size>[-+]?(?:@INFINITY|@NUMBER))['\"]?\)"),
          "{} is Python's way to write a number", row("c: x <= np.float64(8.0)", "c: x <= 8.0"),
          None, replace(rb"\g<size>")),
-    Rule("gams-relation", "syntax", ROWS_AND_BOUNDS,
+    Rule("gams-relation", "syntax", "rows, bounds",
          text(r"(?i:=(?P<row>[leg])=)|(?<=[\w\x80-\xff])\.(?P<bound>up|lo|fx) *="),
          "{} is a relation in GAMS, but none here", row("c: x =l= 8", "c: x <= 8"), None,
-         replace(lambda _, m: [_RELATIONS[bytes(m["row"] or m["bound"]).lower()]])),
-    Rule("function", "syntax", SUMS,
+         replace(lambda _, m: [_RELATIONS[(m["row"] or m["bound"]).lower()]])),
+    Rule("function", "syntax", "sums",
          text(rf"\b(?P<it>(?i:{'|'.join(keywords.FUNCTIONS)})) ?\([^()]*[-+*^ ]"),
          "{} is a function, " + _NO_TERM, row("c: sqrt(2 x) <= 4")),
-    Rule("spaced-subscript", "bad-name", _INSIDE,
+    Rule("spaced-subscript", "bad-name", "inside",
          text(rf"(?<=[\w\x80-\xff])(?:\[{_INDICES}\]|\({_INDICES}\))"),
          "the subscript {} holds a space", row("c: x(1, 2) >= 1", "c: x(1,2) >= 1"), None,
-         replace(lambda _, m: [m[0].replace(b" ", b"")])),
-    Rule("not-equal", "syntax", _INSIDE, text(r"! ?=|~=|(?<![<>=])<>(?![<>=])"),
+         _drop_spaces),
+    Rule("not-equal", "syntax", "inside", text(r"! ?=|~=|(?<![<>=])<>(?![<>=])"),
          "{} is no relation: no row can say that two sides differ", row("c: x != y")),
-    Rule("split-relation", "syntax", _INSIDE, text(r"(?<![<>=])(?:[<>] +=|= +[<>=])(?![<>=])"),
-         "{} holds a space", row("c: x < = 4", "c: x <= 4"), None,
-         replace(lambda _, m: [m[0].replace(b" ", b"")])),
-    Rule("typed-twice", "syntax", (*SUMS, "BOUNDS"),
+    Rule("split-relation", "syntax", "inside", text(r"(?<![<>=])(?:[<>] +=|= +[<>=])(?![<>=])"),
+         "{} holds a space", row("c: x < = 4", "c: x <= 4"), None, _drop_spaces),
+    Rule("typed-twice", "syntax", "sums, bounds",
          text(r"(?<![<>=])(?:(?P<relation>[<>]?=) +(?P=relation)|(?P<a>[<>])(?P=a)=|(?P<b>[<>])==)"
               r"(?![<>=])|(?P<mark>[:^])(?<!\b[sS][12]:)(?P=mark)(?![:^])"),
          "{} has something twice", row("c: x <= <= 4", "c: x <= 4"), None,
-         replace(lambda _, m: [bytes(dict.fromkeys(m[0].split()[0])) if m["relation"] is None
-                               else bytes(m["relation"])])),
-    Rule("bad-character", "bad-character", ANYWHERE, _bad_character,
+         replace(lambda _, m: [m["relation"] or bytes(dict.fromkeys(m[0]))])),
+    Rule("bad-character", "bad-character", "anywhere", _bad_character,
          "{character} cannot stand here", row("c: 3·x <= 4", "c: 3 x <= 4"), "{advice}",
          _type_characters),
-    Rule("currency", "syntax", _INSIDE,
+    Rule("currency", "syntax", "inside",
          text(r"@APART(?:(?:[$]|€|£|¥) ?(?P<size>[0-9][0-9.,]*)"
               r"|(?P<before>[0-9.]+) ?(?:[$]|€|£)(?!\S))"), "{} has a currency sign",
          objective("$3 x + $2 y", "3 x + 2 y"), None, replace(_priced)),
-    Rule("semicolon", "syntax", _INSIDE, text(r";@EOL"), "no semicolon ends a statement",
+    Rule("semicolon", "syntax", "inside", text(r";@EOL"), "no semicolon ends a statement",
          row("c: x >= 1;", "c: x >= 1"), None, replace(b"")),
-    Rule("list-of-bounds", "syntax", BOUNDS,
+    Rule("list-of-bounds", "syntax", "bounds",
          text(_LIST % r"(?: *(?P<rest>@RELATION *[-+]?(?:@NUMBER|@INFINITY)|@_FREE)@EOL)?"),
          "a comma makes no list: each column needs its own bound",
          bound("x, y >= 2", "x >= 2\n y >= 2"), "write one bound a line", replace(_one_bound_each)),
-    Rule("list-of-rows", "syntax", ROWS, text(_LIST % ""),
+    Rule("list-of-rows", "syntax", "rows", text(_LIST % ""),
          "a comma makes no list: each column needs its own row or bound", row("x, y >= 0"),
          "write one bound for each under `Bounds`, or one row for each"),
-    Rule("two-statements", "syntax", ROWS_AND_BOUNDS,
+    Rule("two-statements", "syntax", "rows, bounds",
          text(r"@SIDE(?P<it> *(?:;|,(?![0-9])| and ) *)(?=[^,;\n]*[<>=])"),
          "no comma, semicolon or `and` parts two statements",
          row("x <= 4, 2 y <= 5", "x <= 4\n 2 y <= 5"), None,
-         lambda p, hit: replace(b"\n ")(p, hit)._replace(hint="give each its own line")),
-    Rule("text-after-semicolon", "syntax", ROWS_AND_BOUNDS, text(r"@SIDE *(?P<it>;)"),
+         replace(b"\n ", "give each its own line")),
+    Rule("text-after-semicolon", "syntax", "rows, bounds", text(r"@SIDE *(?P<it>;)"),
          "no semicolon ends a statement or starts a comment", row("c: x <= 4; int x"),
          "if a remark follows, write `\\` for the semicolon; else move the rest to its section"),
-    Rule("final-comma", "syntax", _INSIDE, text(r",@EOL"), "no comma ends a statement",
+    Rule("final-comma", "syntax", "inside", text(r",@EOL"), "no comma ends a statement",
          row("c: x >= 1,", "c: x >= 1"), None, replace(b"")),
-    Rule("list-of-names", "syntax", TYPES, text(r"(?<![^\s,;])@WORD(?P<it> *[,;] *)"),
+    Rule("list-of-names", "syntax", "types", text(r"(?<![^\s,;])@WORD(?P<it> *[,;] *)"),
          "names are parted by spaces, not by commas or semicolons",
          section("Generals\n x, y", "Generals\n x y"), None, replace(b" ")),
-    Rule("type-in-statement", "syntax", ROWS_AND_BOUNDS,
+    Rule("type-in-statement", "syntax", "rows, bounds",
          text(r"(?<=\S)[ \t]+(?:(?:is|are|and) +)?(?P<it>@GENERALS|@INTEGERS|@BINARIES|"
               r"(?:in|∈) *\{0, *1\}|= *0, *1)@EOL"), "{} gives no type here", bound("x integer"),
          "list the column under `Generals` or `Binaries`"),
-    Rule("decimal-comma", "decimal-comma", _INSIDE,
+    Rule("decimal-comma", "decimal-comma", "inside",
          text(r"@APART(?P<it>[0-9]+(?:\.[0-9]{3})*(?:,[0-9]+)+(?:\.[0-9]+)?)"),
          "{} has a comma in it", row("c: 3,75 x >= 1", "c: 3.75 x >= 1"), None,
          replace(_separated)),
-    Rule("grouped-digits", "bad-number", _INSIDE,
+    Rule("grouped-digits", "bad-number", "inside",
          text(r"@APART(?P<it>[0-9]{1,3}(?:(?:[_']|’| (?=0|[0-9. ]{1,40}@EOL))[0-9]{3}|"
               r"\.[0-9]{3}(?=\.[0-9]{3}))(?:[_'. ][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?)(?![0-9])"),
          "{} is not a valid number", row("c: x <= 10 000", "c: x <= 10000"), None,
          replace(_separated)),
-    Rule("digit-first", "bad-name", _INSIDE, text(r"@APART[0-9]+_[A-Za-z\x80-\xff]\w*"),
+    Rule("digit-first", "bad-name", "inside", text(r"@APART[0-9]+_[A-Za-z\x80-\xff]\w*"),
          "{} is no name, since a name cannot start with a digit", row("c: 3 2_x <= 7"),
          "start the name with a letter, wherever it stands"),
-    Rule("letter-o", "bad-number", _INSIDE,
+    Rule("letter-o", "bad-number", "inside",
          text(r"@APART(?P<it>@NUMBER(?P<stranger>O[0-9O]*))(?![^\s*])"),
          "{} has the letter O in it", row("c: 1O x <= 4"),
          "type a zero for it, or put a space after a coefficient"),
-    Rule("number-word", "syntax", _INSIDE,
+    Rule("number-word", "syntax", "inside",
          text(r"@APART(?P<it>@NUMBER ?(?P<stranger>(?<! )[kKM]|thousand|[mb]illion))(?![^\s*])"),
          "{} holds a word for a power of ten", row("c: x <= 5k"), "write the number in full"),
-    Rule("absolute-value", "syntax", SUMS, text(r"(?<![^\s0-9+*:-])(?P<it>\|+)[^|\n]+\|"),
+    Rule("absolute-value", "syntax", "sums", text(r"(?<![^\s0-9+*:-])(?P<it>\|+)[^|\n]+\|"),
          "{} marks an absolute value or a norm, " + _NO_TERM, row("c: |2 x - 3| 4 <= 4"),
          "for `|a| <= b`, write the two rows `a <= b` and `a >= -b`; square a norm"),
-    Rule("division-by-column", "syntax", SUMS,
+    Rule("division-by-column", "syntax", "sums",
          text(r"(?P<it>(?<=[\s)])/|/(?=\()) *(?:\( *(?:@NUMBER *\*? *)?)?(?P<column>@WORD)"),
          "this is a division by a column, " + _NO_TERM, row("c: x / y >= 2"),
          "in a row, if the divisor is always positive, multiply both sides by it"),
-    Rule("sign-in-subscript", "bad-name", _INSIDE,
+    Rule("sign-in-subscript", "bad-name", "inside",
          text(r"(?<![A-Za-z_\x80-\xff])(?P<it>@WORD\([\w,.\x80-\xff]*(?:[-+][\w,.\x80-\xff]+)+\))"),
          "{} is no name: it is split at its sign", bound("x(north-east) <= 4"),
          "in a name, put `_` for the sign, or read the file with `--dialect gurobi`; "
          "in a product, put `*` before the parenthesis"),
-    Rule("ellipsis", "syntax", _INSIDE, text(r"\.\.\.|…|∀|\bfor ?(?:all|each)\b"),
+    Rule("ellipsis", "syntax", "inside", text(r"\.\.\.|…|∀|\bfor ?(?:all|each)\b"),
          "{} stands for terms or rows that the file must spell out", row("c: x + ... + y <= 4")),
-    Rule("from-to", "syntax", ROWS_AND_BOUNDS,
+    Rule("from-to", "syntax", "rows, bounds",
          text(r"(?<![<>])= *(?P<it>@NUMBER(?:-|\.?\.| to )@NUMBER)(?<![eE]-[0-9])@EOL"),
          "{} is no number", row("c: x + y = 10-20"),
          "for a range, write `low <= ... <= high`; for a difference, write its value"),
-    Rule("interval", "syntax", BOUNDS,
+    Rule("interval", "syntax", "bounds",
          text(r"@BOL(?P<it>(?P<name>@NAME) +(?:in|∈) *"
               r"\[(?P<low>[^\s,]+), *(?P<high>[^\s,]+)\])@EOL"), "a bound is no interval",
          bound("x in [2, 9]", "2 <= x <= 9"), None, replace(rb"\g<low> <= \g<name> <= \g<high>")),
-    Rule("free-first", "syntax", BOUNDS, text(r"@BOL(?P<it>@_FREE +(?P<column>@NAME))@EOL"),
+    Rule("free-first", "syntax", "bounds", text(r"@BOL(?P<it>@_FREE +(?P<column>@NAME))@EOL"),
          "`free` follows the name", bound("free x", "x free"), None, replace(rb"\g<column> free")),
-    Rule("unrestricted", "syntax", BOUNDS,
+    Rule("unrestricted", "syntax", "bounds",
          text(r"@BOL@NAME +(?P<it>(?i:(?:is +)?(?:unrestricted|urs)|is +@_FREE))@EOL"),
          "a column without bounds is called `free`", bound("x urs", "x free"), None,
          replace(b"free")),
-    Rule("free-among-rows", "syntax", ROWS, text(r"@BOL(?P<it>@NAME +@_FREE)@EOL"),
+    Rule("free-among-rows", "syntax", "rows", text(r"@BOL(?P<it>@NAME +@_FREE)@EOL"),
          "this is a bound, and no row", row("c: x <= 4\n y free"), "move it to a `Bounds` section"),
-    Rule("prose", "syntax", (*SUMS, "BOUNDS"),
+    Rule("prose", "syntax", "sums, bounds",
          text(r"(?:^|(?<=[A-Za-z]))[ \t]*(?<!\S)"
               r"(?P<it>(?P<stranger>[A-Za-z]{2,})(?: +[\w(),'.]+){1,40})@EOL"),
          "{} has no operator, and so is no statement", row("c: x >= 1\n Page 3 of 7"),

@@ -10,6 +10,7 @@ from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.grammar import terminal
 from qcqpload.parse.lp.parsed import Parsed, Span
 from qcqpload.parse.lp.patterns import Patterns
+from qcqpload.parse.lp.rules.columns import KnownColumns
 from qcqpload.parse.lp.token import END_OF_FILE, UNSUPPORTED, Token
 
 ENDS_TERM = ("NAME", "NUMBER", "_SQUARE", "_CLOSE", "HALF")
@@ -21,7 +22,7 @@ _RUN = rf"(?<=\S)(?:(?P<terms>(?:{_TERM % ''}){{20,500}})|(?:{_TERM % _FACTOR}){
 
 
 @cache
-def compiled(pattern: str, patterns: Patterns) -> re.Pattern[bytes]:
+def _compiled(pattern: str, patterns: Patterns) -> re.Pattern[bytes]:
     """In a rule's pattern, `@NUMBER` and the like stand for the grammar's own terminals."""
     shorthands = {
         "NAME": patterns.sources["name"],
@@ -48,32 +49,40 @@ class Place:
     parsed: Parsed
     offset: int
 
+    def __post_init__(self) -> None:
+        parsed = self.parsed
+        self.source, self.text, self.patterns = parsed.source, parsed.text, parsed.patterns
+        self.statements, self.dialect = parsed.statements, parsed.statements.dialect
+
+    @property
+    def columns(self) -> KnownColumns:
+        return self.parsed.columns
+
     @cached_property
     def span(self) -> Span:
         """The statement around the place."""
         return self.parsed.statement_at(self.offset)
 
     def pattern(self, pattern: str) -> re.Pattern[bytes]:
-        return compiled(pattern, self.parsed.patterns)
+        return _compiled(pattern, self.patterns)
 
     def sees(self, pattern: str, offset: int | None = None) -> re.Match[bytes] | None:
         """Match here, or at another offset."""
-        at = self.offset if offset is None else offset
-        return self.pattern(pattern).match(self.parsed.text, at)
+        return self.pattern(pattern).match(self.text, self.offset if offset is None else offset)
 
-    def before(self, offset: int) -> bytes:
-        """The few bytes above an offset, in which a coefficient or a relation would stand."""
-        return bytes(self.parsed.text[max(offset - _LOOK_BACK, 0) : offset])
+    def follows(self, pattern: str, offset: int) -> re.Match[bytes] | None:
+        """Match the few bytes before an offset, where a coefficient or a relation would stand."""
+        return self.pattern(pattern + r"\Z").search(self.text[max(offset - _LOOK_BACK, 0) : offset])
 
     @cached_property
     def runs(self) -> list[re.Match[bytes]]:
         """The statement's long stretches of plain terms or products. No mistake can lie in them."""
         _, start, end = self.span
         is_long = end - start > _LONGEST_LINE
-        return list(self.pattern(_RUN).finditer(self.parsed.text, start, end)) if is_long else []
+        return list(self.pattern(_RUN).finditer(self.text, start, end)) if is_long else []
 
     def all_in_statement(self, pattern: str) -> Iterator[re.Match[bytes]]:
-        text, (_, start, end) = self.parsed.text, self.span
+        text, (_, start, end) = self.text, self.span
         before = text[max(start - _LONGEST_LINE, 0) : start]
         start -= len(before) - len(before.rstrip(b" \t"))
         for run in self.runs:
@@ -83,23 +92,32 @@ class Place:
             start = run.end()
         yield from self.pattern(pattern).finditer(text, start, end)
 
+    def fits(self, match: re.Match[bytes]) -> bool:
+        """A group `column` must be one, and a group `stranger` none."""
+        column, stranger = map(match.groupdict().get, ("column", "stranger"))
+        is_stranger = not stranger or stranger not in self.columns
+        return is_stranger and (not column or column in self.columns)
+
     def line(self, offset: int) -> tuple[int, bytes]:
         """Offset and text of the line at `offset`, without its indentation; empty if it is long."""
-        text, reach = self.parsed.text, max(offset - _LONGEST_LINE, 0)
-        start = text.rfind(b"\n", reach, offset) + 1
+        reach = max(offset - _LONGEST_LINE, 0)
+        start = self.text.rfind(b"\n", reach, offset) + 1
         if start == 0 and reach > 0:
             return offset, b""
-        line = bytes(text[start : offset + _LONGEST_LINE]).partition(b"\n")[0]
+        line = bytes(self.text[start : offset + _LONGEST_LINE]).partition(b"\n")[0]
         return start + len(line) - len(line.lstrip()), line.strip()
 
     def line_end(self, offset: int) -> int:
-        found = self.parsed.source.find(b"\n", offset)
-        return found if found >= 0 else len(self.parsed.source)
+        found = self.source.find(b"\n", offset)
+        return found if found >= 0 else len(self.source)
+
+    def character(self, offset: int) -> str:
+        return self.source[offset : offset + 4].decode(errors="ignore")[0]
 
     def cite(self, start: int, end: int) -> str:
-        if start == len(self.parsed.text):
+        if start == len(self.text):
             return "the end of the file"
-        return quoted(self.parsed.source[start : min(end, start + _LONGEST_LINE)])
+        return quoted(self.source[start : min(end, start + _LONGEST_LINE)])
 
 
 @dataclass(eq=False)
@@ -116,13 +134,10 @@ class ParseError(Place):
     bracket: Token | None  # the `[` that is still open
     repeats: int = 0  # later statements of the same shape, which are counted and not read
 
-    @property
-    def in_objective(self) -> bool:
-        return self.section in keywords.OBJECTIVES
-
-    @property
-    def in_rows(self) -> bool:
-        return self.section in keywords.ROW_SECTIONS
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.in_objective = self.section in keywords.OBJECTIVES
+        self.in_rows = self.section in keywords.ROW_SECTIONS
 
     @cached_property
     def is_unfinished(self) -> bool:
@@ -140,9 +155,9 @@ class ParseError(Place):
     @property
     def has_number_on_left(self) -> bool:
         """Whether the row so far is `number relation terms`."""
-        text, patterns = self.parsed.text, self.parsed.patterns
-        label = patterns.label.match(text, self.statement)
-        has_side = patterns.value_and_relation.match(text, label.end() if label else self.statement)
+        label = self.patterns.label.match(self.text, self.statement)
+        start = label.end() if label else self.statement
+        has_side = self.patterns.value_and_relation.match(self.text, start)
         return self.in_rows and bool(has_side) and self.previous.type in ENDS_TERM
 
     @cached_property

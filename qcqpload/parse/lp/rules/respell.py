@@ -31,12 +31,10 @@ class Speller:
         terms = total(addends)
         present = {name for monomial, value in terms.items() if value for name in monomial}
         # The objective's bracket is followed by `/ 2`, so its numbers are doubled.
-        products = [
-            word
-            for monomial, value in terms.items()
-            if len(monomial) == 2 and (value or not present.issuperset(monomial))
-            for word in self._term(2 * value if is_objective else value, monomial)
-        ]
+        factor, products = 2 if is_objective else 1, list[bytes]()
+        for monomial, size in terms.items():
+            if len(monomial) == 2 and (size or not present.issuperset(monomial)):
+                products += self._term(factor * size, monomial)
         curved = [k for k, addend in enumerate(addends) if 2 in map(len, addend.terms)]
         words: list[bytes] = []
         for position, addend in enumerate(addends):
@@ -138,10 +136,8 @@ def _replacement(
         lead = breaks.pop(0) if replaces_first_of_line else _gap(new, added.start)
     if breaks:
         trail = _lines(breaks).rstrip(b" \t") if is_last else _lines(breaks)
-    elif not is_last and added.stop > 0:
-        trail = _gap(new, added.stop) and (
-            gaps[-1] if gaps and gaps[-1] and b"\n" not in gaps[-1] else b" "
-        )
+    elif not is_last and added.stop > 0 and _gap(new, added.stop):
+        trail = gaps[-1] if gaps and gaps[-1] and b"\n" not in gaps[-1] else b" "
     start = around[0].start if is_first else around[0].end
     end = around[-1].end if is_last else around[-1].start
     return Replacement(start, end, lead + joined(new, added) + trail)

@@ -1,6 +1,7 @@
 """Proposals that rewrite a whole statement: algebra in LP's spelling, and constants moved right."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -12,19 +13,20 @@ from qcqpload.parse.lp.rules import algebra
 from qcqpload.parse.lp.rules.algebra import NotAlgebra, Side, Value, Word, is_constant, total
 from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.rules.respell import ChangedRun, Speller, edits_between, joined
-from qcqpload.parse.lp.rules.rule import WITH_TERMS, Proposal
+from qcqpload.parse.lp.rules.rule import WHERE, Proposal
 
 _LONGEST_HINT = 300  # bytes
 _LONGEST_FACTOR = 40  # bytes of a name that may have lost the `*` behind it
 _TURNED = bytes.maketrans(b"<>", b"><")
 _HALF_OF_HALF = r"[-+\s]*(?:0?\.50*|1\s*@HALF)\s*\*?\s*\[[^/]*\]\s*@HALF"
+_WITH_UNIT = r"[-+\s]*@NUMBER *(\()?(@WORD)\)?@EOL"
 BARE_BRACKET = r"[-+\s]*\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]"
 
 
 def as_algebra(place: Place, _: object = None) -> Proposal:
     """Read the statement as polynomials, and spell those as LP terms."""
-    for has_runs in (True, False) if place.span.section in WITH_TERMS else ():
-        words = statement_words(place, has_runs)
+    for has_runs in (True, False) if place.span.section in WHERE["sums, bounds"] else ():
+        words = list(algebra.words_of(place, has_runs))
         try:
             is_objective = place.span.section in keywords.OBJECTIVES
             return (_objective if is_objective else _row)(place, words, *algebra.expand(words))
@@ -35,19 +37,8 @@ def as_algebra(place: Place, _: object = None) -> Proposal:
     return Proposal()
 
 
-def statement_words(place: Place, has_runs: bool = True) -> list[Word]:
-    """Without the statement's label and its indicator's condition."""
-    (_, start, end), text, patterns = place.span, place.parsed.text, place.parsed.patterns
-    if label := patterns.label.match(text, start, end):
-        start = label.end()
-    switch = patterns.token.match(text, start, end)
-    if switch and (condition := patterns.condition.match(text, switch.end(), end)):
-        start = condition.end()
-    return list(algebra.words_of(place, start, end, has_runs))
-
-
 def _objective(place: Place, words: list[Word], sides: list[Side], marks: list[Word]) -> Proposal:
-    head, name = list[bytes](), None
+    head, name = list[bytes](), b""
     if len(sides) == 2 and words[1:2] == marks and marks[0].text == b"=":
         if words[0].type != "NAME" or is_constant(total(sides[1])):
             raise NotAlgebra
@@ -59,23 +50,22 @@ def _objective(place: Place, words: list[Word], sides: list[Side], marks: list[W
     def spans(pattern: str, addend: Value) -> bool:
         whole = place.pattern(pattern).fullmatch
         is_curved = 2 in map(len, addend.terms)
-        return is_curved and bool(whole(place.parsed.text, addend.first.start, addend.last.end))
+        return is_curved and bool(whole(place.text, addend.first.start, addend.last.end))
+
+    def spelled_with(factor: Fraction, pattern: str) -> list[bytes]:
+        addends = [algebra.scaled(a, factor) if spans(pattern, a) else a for a in sides[0]]
+        return head + Speller(words).sum(addends, True)
 
     # A bare bracket may stand for its half, and `0.5 [ ] / 2` for one half only.
-    full, halved = (
-        head
-        + Speller(words).sum(
-            [algebra.scaled(a, by) if spans(form, a) else a for a in sides[0]], True
-        )
-        for form, by in ((_HALF_OF_HALF, Fraction(2)), (BARE_BRACKET, Fraction(1, 2)))
-    )
-    dialect = place.parsed.statements.dialect
+    full = spelled_with(Fraction(2), _HALF_OF_HALF)
+    halved = spelled_with(Fraction(1, 2), BARE_BRACKET)
     if any(spans(_HALF_OF_HALF, addend) for addend in sides[0]):
         return Proposal(f"to halve it once, {_write(full)}; to halve it twice, {_write(halved)}")
-    if full != halved and dialect.is_assumed:
+    if full != halved and place.dialect.is_assumed:
         return Proposal(f"for half of the bracket, {_write(halved)}; for all of it, {_write(full)}")
-    new = halved if dialect.halves_bare_objective else full
-    if name and (not head or place.parsed.columns.stands_again(name, words[0].end)):
+    new = halved if place.dialect.halves_bare_objective else full
+    again = re.compile(rb"(?<![A-Za-z_])%s(?!\w)" % re.escape(name))
+    if name and (not head or again.search(place.text, words[0].end)):
         hint = f"if {quoted(name)} only names the objective, {_write(new)}; "
         return Proposal(hint + "if it is a column, make the equation a row")
     return _offer(place, words, new, sides[0], [])
@@ -120,37 +110,29 @@ def _row(place: Place, words: list[Word], sides: list[Side], marks: list[Word]) 
 
 def _offer(place: Place, words: list[Word], new: list[bytes], left: Side, right: Side) -> Proposal:
     """The edits, unless a word may be something else than a column."""
-    columns = place.parsed.columns
-    called = (name for value in left + right for name in value.called)
-    if [word.text for word in words] == new or not all(name in columns for name in called):
+    has_call = any(name not in place.columns for value in left + right for name in value.called)
+    if has_call or [word.text for word in words] == new:
         return Proposal()
     if other := next(_other_readings(place, words, left, right), None):
         return Proposal(f"{other}; otherwise {_write(new)}")
-    return Proposal(_write(new), edits_between(words, new, place.parsed.source), True)
+    return Proposal(_write(new), edits_between(words, new, place.source), True)
 
 
 def _other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
-    columns = place.parsed.columns
+    columns = place.columns
     for word in words:
         exponent = word.text.lstrip(b"0123456789.") if word.type == "NUMBER" else b""
         if exponent and (name := exponent.replace(b"-", b"+").partition(b"+")[0]) in columns:
             yield f"if {quoted(word.text)} holds the column {quoted(name)}, put a space there"
         if word.type == "NAME" and place.sees("/", word.end) and isinstance(place, ParseError):
-            whole = bytes(found[0]) if (found := place.sees("@NAME", word.start)) else b""
+            whole = found[0] if (found := place.sees("@NAME", word.start)) else b""
             if columns.is_written(whole) or not columns.is_written(word.text):
                 yield f"if {quoted(whole)} is one name, keep it"
-    names = dict.fromkeys(
-        name
-        for value in left + right
-        for key in value.terms
-        if not algebra.is_run(key)
-        for name in key
-    )
-    strangers = [name for name in names if not columns.is_likely(name, place.span)]
-    side = (
-        place.sees(r"[-+\s]*@NUMBER *(\()?(@WORD)\)?@EOL", right[0].first.start) if right else None
-    )
-    if side and (unit := bytes(side[2])) in names:
+    monomials = (key for value in left + right for key in value.terms if not algebra.is_run(key))
+    names = dict.fromkeys(name for monomial in monomials for name in monomial)
+    strangers = [name for name in names if not columns.is_likely(name, place)]
+    side = place.sees(_WITH_UNIT, right[0].first.start) if right else None
+    if side and (unit := side[2]) in names:
         is_on_both_sides = (unit,) in total(left) and len(unit) > 1 and unit.isalpha()
         if unit in strangers or side[1] or is_on_both_sides:  # `chairs <= 40 chairs`
             yield f"if {quoted(unit)} is a unit or a remark, remove it"
@@ -165,11 +147,10 @@ def _other_readings(place: Place, words: list[Word], left: Side, right: Side) ->
 
 def as_products(place: Place, name: bytes) -> Iterator[bytes]:
     """The squares and products of columns that give this name when their operator is lost."""
-    is_column = place.parsed.is_column
-    if name.endswith(b"2") and is_column(name[:-1]):
+    if name.endswith(b"2") and name[:-1] in place.columns:
         yield name[:-1] + b"^2"
     for k in range(1, min(len(name), _LONGEST_FACTOR)):
-        if is_column(name[:k]) and is_column(name[k:]):
+        if name[:k] in place.columns and name[k:] in place.columns:
             yield name[:k] + b" * " + name[k:]
 
 
@@ -186,14 +167,14 @@ def _missing_operator(words: list[Word]) -> str | None:
 
 def constant_of(place: Place) -> float:
     """The sum of the constants on a valid row's left side, added up as loading does."""
-    constants, (_, start, end) = place.parsed.statements.constants, place.span
+    constants, (_, start, end) = place.statements.constants, place.span
     first, stop = constants["offset"].searchsorted([start, end])
     return float(constants["value"][first:stop].cumsum()[-1])
 
 
 def constants_to_right(place: Place, _: object) -> Proposal:
     """Only the constants and the sides change, and as loading changes them, bit for bit."""
-    words, moved = statement_words(place), constant_of(place)
+    words, moved = list(algebra.words_of(place)), constant_of(place)
     relations = [k for k, word in enumerate(words) if word.type == "RELATION"]
     first = relations[0] + 1 if len(relations) > 1 else 0
     terms, depth, is_in_name = list[bytes](), 0, False
@@ -212,7 +193,7 @@ def constants_to_right(place: Place, _: object) -> Proposal:
         new += [words[relations[-1]].text, *_side(words[relations[-1] + 1 :], moved)]
         if is_in_name:
             return Proposal(f"if the `-` is part of a name, use `_`; otherwise {_write(new)}")
-        return Proposal(_write(new), edits_between(words, new, place.parsed.source), True)
+        return Proposal(_write(new), edits_between(words, new, place.source), True)
     return Proposal()
 
 

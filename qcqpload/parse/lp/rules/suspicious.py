@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 from qcqpload.diagnostics.codes.entry import lp_file
@@ -12,47 +13,27 @@ from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import PASTED
 from qcqpload.parse.lp.name_table import is_unbalanced
 from qcqpload.parse.lp.rules import pasted, rewrite
+from qcqpload.parse.lp.rules.example import Example, file, objective, row, section
 from qcqpload.parse.lp.rules.place import Place
-from qcqpload.parse.lp.rules.rule import (
-    ANYWHERE,
-    Detector,
-    Example,
-    Hit,
-    Proposal,
-    Proposer,
-    Rule,
-    file,
-    objective,
-    put_new,
-    row,
-    section,
-)
+from qcqpload.parse.lp.rules.rule import WHERE, Detector, Hit, Proposal, Rule, here
 from qcqpload.parse.lp.screening import PUNCTUATION
 
 _MARK = "(?:{})".format("|".join(map(re.escape, PUNCTUATION.replace("/", ""))))
-_OWN = "{} is a column of its own: "
 _LIST_NUMBER = r"^[ \t]*(([0-9]+)\.)[ \t]"
-
-
-def _rule(
-    name: str, code: str, when: str, detect: Detector, message: str, example: Example,
-    hint: str | None = None, propose: Proposer | None = None,
-) -> Rule:  # fmt: skip
-    return Rule(name, code, ANYWHERE, detect, message, example, hint, propose, when)
+_MOVED = "the constant {value} on the left side is moved to the right; "
+_MOVED += "Xpress would drop it, and Gurobi would make it a variable"
 
 
 def _name(pattern: str = ".*", when: Callable[[Place, bytes], object] | None = None) -> Detector:
     """The whole name fits the pattern, and its group `column` is one. Groups can be cited."""
 
     def detect(place: Place) -> Hit | None:
-        word = place.parsed.patterns.word.match(place.parsed.text, place.offset)
-        if not word or not (found := place.pattern(pattern).fullmatch(word[0])):
+        word = place.patterns.word.match(place.text, place.offset)
+        found = place.pattern(pattern).fullmatch(word[0]) if word else None
+        if not (word and found and place.fits(found)):
             return None
-        groups = {key: value for key, value in found.groupdict().items() if value}
-        if "column" in groups and not place.parsed.is_column(groups["column"]):
-            return None
-        words = {key: quoted(bytes(value)) for key, value in groups.items()}
-        return Hit(*word.span(), words) if when is None or when(place, bytes(word[0])) else None
+        words = {key: quoted(value) for key, value in found.groupdict().items() if value}
+        return Hit(*word.span(), words) if when is None or when(place, word[0]) else None
 
     return detect
 
@@ -60,66 +41,53 @@ def _name(pattern: str = ".*", when: Callable[[Place, bytes], object] | None = N
 def _in_statement(place: Place, hit: Hit) -> Proposal:
     """An odd name is often part of pasted text, or of algebra."""
     for rule in pasted.RULES:
-        found = rule.detect(place) if place.span.section in rule.sections else None
-        spans = [match.span() for match in found.matches] if found else []
-        if found and any(start < hit.end and end > hit.start for start, end in spans):
+        found = rule.detect(place) if place.span.section in WHERE[rule.where] else None
+        if found and any(m.start() < hit.end and m.end() > hit.start for m in found.matches):
             proposal = rule.propose(place, found) if rule.propose else Proposal()
             message = rule.message.format(place.cite(found.start, found.end), **found.words)
             advice = proposal.hint or rule.hint
             return proposal._replace(hint=f"{message}; {advice}" if advice else message)
-    proposal = rewrite.as_algebra(place)
-    if proposal.hint and place.parsed.columns.is_used(
-        bytes(place.parsed.text[hit.start : hit.end])
-    ):
-        return Proposal(
-            f"{proposal.hint}, unless it is meant as one name" if proposal.edits else None
-        )
+    hint, edits, _ = proposal = rewrite.as_algebra(place)
+    if hint and place.columns.is_used(bytes(place.text[hit.start : hit.end])):
+        return Proposal(f"{hint}, unless it is meant as one name" if edits else None)
     return proposal
 
 
 def _is_list(place: Place, name: bytes) -> bool:
     parts = re.split(rb",(?![^(\[]*[)\]])", name)
-    return len(parts) > 1 and all(map(place.parsed.is_column, parts))
+    return len(parts) > 1 and all(part in place.columns for part in parts)
 
 
 def _is_call(place: Place, name: bytes) -> bool:
     function, _, arguments = name.removesuffix(b")").partition(b"(")
-    return function == b"sqrt" or any(map(place.parsed.is_column, arguments.split(b",")))
+    return function == b"sqrt" or any(each in place.columns for each in arguments.split(b","))
 
 
 def _is_division(place: Place, name: bytes) -> bool:
     above, _, below = name.rpartition(b"/")
-    is_number, is_column = place.pattern("@NUMBER").fullmatch(below), place.parsed.is_column
-    return bool(is_number and not place.parsed.columns.has_slash_index) or (
-        is_column(above) and bool(is_number or is_column(below))
-    )
+    if place.pattern("@NUMBER").fullmatch(below):
+        return above in place.columns or not place.columns.has_slash_index
+    return above in place.columns and below in place.columns
 
 
 def _is_first(place: Place, _: bytes) -> bool:
     """On its line, and not as a term that a sign above it announces."""
-    before = place.before(place.offset)
-    return place.line(place.offset)[0] == place.offset and not before.rstrip().endswith(
-        (b"-", b"+", b":")
-    )
+    at = place.offset
+    return place.line(at)[0] == at and not place.follows(r"[-+:]\s*", at)
 
 
-def _glued(pattern: str) -> Detector:
-    def detect(place: Place) -> Hit | None:
-        before = place.before(place.offset)
-        size, hit = place.pattern(r"@NUMBER\Z").search(before), _name(pattern)(place)
-        if not (size and hit):
-            return None
-        whole = place.cite(hit.start - len(size[0]), hit.end)
-        return hit._replace(words={"size": size[0].decode(), "whole": whole})
-
-    return detect
+def _glued(pattern: str, place: Place) -> Hit | None:
+    """A name of this pattern touches the number before it."""
+    if not ((size := place.follows("@NUMBER", place.offset)) and (hit := _name(pattern)(place))):
+        return None
+    whole = place.cite(hit.start - len(size[0]), hit.end)
+    return hit._replace(words={"size": size[0].decode(), "whole": whole})
 
 
 def _twin(place: Place) -> Hit | None:
-    if not (hit := _name()(place)):
+    if not (word := place.patterns.word.match(place.text, place.offset)):
         return None
-    name = place.parsed.text[hit.start : hit.end].decode()
-    twin, is_column = place.parsed.twins[name], place.parsed.is_column
+    twin = place.parsed.twins[name := word[0].decode()]
     if not (name + twin).isascii():
         odd = next((char for char in name if char not in twin and not char.isascii()), name[0])
         cause = f"it has U+{ord(odd):04X} ({unicodedata.name(odd, 'unnamed').lower()})"
@@ -128,19 +96,19 @@ def _twin(place: Place) -> Hit | None:
     else:
         # `xl` is meant where `xk` or `xu` stands beside it, or where it is used throughout.
         others = (name.replace(a, b) for a, b in ("lk", "lm", "lu", "lr", "lh", "ON", "OP", "OI"))
-        has_sibling = any(other != name and is_column(other.encode()) for other in others)
-        if has_sibling or min(map(place.parsed.columns.count, (name, twin))) > 1:
+        has_sibling = any(other != name and other.encode() in place.columns for other in others)
+        if has_sibling or min(map(place.columns.count, (name, twin))) > 1:
             return None
         cause = "a letter stands for a digit"
-    return hit._replace(words={"twin": quoted(twin), "cause": cause})
+    return Hit(*word.span(), {"twin": quoted(twin), "cause": cause})
 
 
 def _hyphenated(place: Place) -> Hit | None:
     """`t-shirt`, where other signs have spaces and `shirt` never stands alone."""
     for found in place.all_in_statement(r"(?<![\w(\[,-])[A-Za-z]+(?:-[A-Za-z]+)+(?![\w(\[-]| *:)"):
-        parts = bytes(found[0]).split(b"-")
+        parts = found[0].split(b"-")
         is_here = found.start() + len(parts[0]) == place.offset
-        if is_here and any(len(p) > 2 and not place.parsed.columns.stands_alone(p) for p in parts):
+        if is_here and any(len(p) > 2 and not place.columns.stands_alone(p) for p in parts):
             words = {"sum": " minus ".join(map(quoted, parts)), "name": quoted(b"_".join(parts))}
             return Hit(*found.span(), words)
     return None
@@ -153,32 +121,27 @@ def _exponent(place: Place) -> Hit | None:
         start -= 1
     if not (found := place.sees(r"@APART[0-9.]+(?P<name>[eE][0-9]*)(?P<power>[-+][0-9]+)?", start)):
         return None
-    # Programs write `1e+05 x`, and people `1e-3 x`.
-    is_usual = found["power"] and place.sees(
-        r"(?:(?<=-[0-9])|(?<=[0-9]{2}))\s+[^\s<>=+-]", found.end()
-    )
-    is_side = found["power"] and re.search(rb"[<>=][-+\s]*\Z", place.before(start))
-    is_term = place.span.section in (*keywords.OBJECTIVES, *keywords.ROW_SECTIONS) and not is_side
-    return (
-        Hit(*found.span(), {"name": quoted(bytes(found["name"]))})
-        if is_term and not is_usual
-        else None
-    )
+    if found["power"]:
+        # Programs write `1e+05 x`, and people `1e-3 x`.
+        is_usual = place.sees(r"(?:(?<=-[0-9])|(?<=[0-9]{2}))\s+[^\s<>=+-]", found.end())
+        if is_usual or place.follows(r"[<>=][-+\s]*", start):
+            return None
+    is_term = place.span.section in WHERE["sums"]
+    return Hit(*found.span(), {"name": quoted(found["name"])}) if is_term else None
 
 
 def _split_exponent(place: Place) -> Hit | None:
-    before = place.before(place.offset)
-    size = place.pattern(r"@APART(@NUMBER) ?\Z").search(before)
+    size = place.follows("@APART(@NUMBER) ?", place.offset)
     if not (size and (power := place.sees(r"[-+][0-9]+(?= +@WORD)", place.offset + 1))):
         return None
-    return Hit(place.offset, place.offset + 1, {"number": quoted(bytes(size[1] + b"e" + power[0]))})
+    return Hit(place.offset, place.offset + 1, {"number": quoted(size[1] + b"e" + power[0])})
 
 
 def _list_numbers(place: Place) -> Hit | None:
     """Rows begin with 1. and 2., and no other number of the file ends in a point."""
-    parsed = place.parsed
-    found = list(place.pattern(_LIST_NUMBER).finditer(parsed.text, parsed.start, parsed.end))
-    if not found or len(place.pattern(r"[0-9]\.[ \t]+@WORD").findall(parsed.text)) > len(found):
+    text, parsed = place.text, place.parsed
+    found = list(place.pattern(_LIST_NUMBER).finditer(text, parsed.start, parsed.end))
+    if not found or len(place.pattern(r"[0-9]\.[ \t]+@WORD").findall(text)) > len(found):
         return None
     rises = sum(int(after[2]) == int(before[2]) + 1 for before, after in pairwise(found))
     return Hit(*found[0].span(1)) if 2 * rises >= len(found) else None
@@ -186,7 +149,7 @@ def _list_numbers(place: Place) -> Hit | None:
 
 def _lost_colon(place: Place) -> Hit | None:
     """The row's first name stands nowhere else, and the rows around it have names."""
-    s, found = place.parsed.statements, place.sees(r"(@NAME)\s*[-+]")
+    s, found = place.statements, place.sees(r"(@NAME)\s*[-+]")
     row = int(s.rows["offset"].searchsorted(place.offset))
     neighbours = s.row_names[max(row - 1, 0) : row] + s.row_names[row + 1 : row + 2]
     stems = {name.rstrip("0123456789") for name in neighbours if name}
@@ -194,37 +157,37 @@ def _lost_colon(place: Place) -> Hit | None:
     return Hit(*found.span(1)) if found and (all(neighbours) or is_like_theirs) else None
 
 
-def _rows_like_bounds(place: Place) -> Hit | None:
+def _look_like_bounds(place: Place) -> bool:
     """Unless they only repeat what holds anyway, or the other rows have no names either."""
-    s = place.parsed.statements
+    s = place.statements
     first = int(s.rows["offset"].searchsorted(place.offset))
     lower, upper = s.rows["lower"][first:], s.rows["upper"][first:]
     is_futile = (lower < 0).any() or (upper < 0).any()  # against the default lower bound
     is_two_sided = bool(s.ranged_rows) and s.ranged_rows[-1] >= first
     are_apart = len(lower) > 1 and all(s.row_names[:first]) and (lower != 0).any()
-    return (
-        Hit(place.offset, place.offset)
-        if first and (is_futile or is_two_sided or are_apart)
-        else None
-    )
-
-
-def _here(**words: Callable[[Place], str]) -> Detector:
-    return lambda place: Hit(
-        place.offset, place.offset, {k: word(place) for k, word in words.items()}
-    )
+    return bool(first and (is_futile or is_two_sided or are_apart))
 
 
 def _symbol(place: Place) -> Hit:
-    char = place.parsed.source[place.offset : place.offset + 3].decode(errors="ignore")[0]
-    return Hit(place.offset, place.offset + len(char.encode()), {"new": PASTED[char]})
+    char = place.character(place.offset)
+    edit = Replacement(place.offset, place.offset + len(char.encode()), PASTED[char].encode())
+    return Hit(edit.start, edit.end, {"new": PASTED[char]}, edits=[edit])
+
+
+def _constant(place: Place) -> Hit:
+    return Hit(place.offset, place.offset, {"value": spelled(rewrite.constant_of(place))})
+
+
+def _bare_bracket(place: Place) -> Hit:
+    halves = place.dialect.halves_bare_objective
+    reading = "halved all the same, as in Xpress" if halves else "not halved, as in Gurobi"
+    return Hit(place.offset, place.offset, {"reading": reading})
 
 
 def _add_divisor(place: Place, _: Hit) -> Proposal:
-    dialect = place.parsed.statements.dialect
-    if dialect.is_assumed or not (bracket := place.sees(rewrite.BARE_BRACKET)):
+    if place.dialect.is_assumed or not (bracket := place.sees(rewrite.BARE_BRACKET)):
         return Proposal()
-    if dialect.halves_bare_objective:
+    if place.dialect.halves_bare_objective:
         return Proposal("add `/ 2`", [Replacement(bracket.end(), bracket.end(), b" / 2")])
     return rewrite.as_algebra(place)
 
@@ -235,68 +198,52 @@ def _row_divisor(place: Place, _: Hit) -> Proposal:
     return proposal._replace(hint=hint + ", or read the file with --dialect gurobi")
 
 
-def _bracket_reading(place: Place) -> str:
-    halves = place.parsed.statements.dialect.halves_bare_objective
-    return "halved all the same, as in Xpress" if halves else "not halved, as in Gurobi"
-
-
-def _seeing(pattern: str) -> Detector:
-    return lambda place: Hit(*found.span()) if (found := place.sees(pattern)) else None
-
-
 def _refused(name: str, cause: str, example: Example) -> Rule:
     message = f"{{}} {cause}: {{solver}} refuses or misreads such a name"
     hint = "rename it; `x(1)` and `x_1` suit every solver"
-    return _rule(name.replace(" ", "-"), "unportable-name", name, _name(), message, example, hint)
+    return Rule(name.replace(" ", "-"), "unportable-name", name, _name(), message, example, hint)
 
 
 def _odd_name(name: str, detect: Detector, cause: str, example: Example) -> Rule:
-    return _rule(
-        name, "doubtful-name", "odd name", detect, _OWN + cause, example, None, _in_statement
-    )
+    message = "{} is a column of its own: " + cause
+    return Rule(name, "doubtful-name", "odd name", detect, message, example, None, _in_statement)
 
 
-_MOVED = (
-    "the constant {value} on the left side is moved to the right; "
-    "Xpress would drop it, and Gurobi would make it a variable"
-)
-_CONSTANT = _here(value=lambda place: spelled(rewrite.constant_of(place)))
 # fmt: off
 RULES = (
-    _rule("pasted-symbol", "pasted-symbol", "pasted symbol", _symbol,
+    Rule("pasted-symbol", "pasted-symbol", "pasted symbol", _symbol,
          "{} is read as `{new}`; no solver reads it so", row("c: x ≥ 1", "c: x >= 1"),
-         "type `{new}`", put_new),
-    _rule("list-numbers", "list-marker", "numbered row", _list_numbers,
+         "type `{new}`"),
+    Rule("list-numbers", "list-marker", "numbered row", _list_numbers,
          "the list numbers, such as {}, are read as coefficients", row("1. x >= 1\n 2. x - y <= 4"),
          "remove them; if they are coefficients, drop their points"),
-    _rule("list-dashes", "list-marker", "dashed rows", _here(),
+    Rule("list-dashes", "list-marker", "dashed rows", here(),
          "every row begins with `- `, as in a list; each dash is read as a minus",
          row("- x >= -1\n - y >= -2\n - x + y >= 0"),
          "remove the dashes that are bullets; to keep them as signs, drop the space after them"),
-    _rule("latex-comment", "latex-comment", "LaTeX",
+    Rule("latex-comment", "latex-comment", "LaTeX",
          lambda p: pasted.latex_between(p, p.offset, p.offset),
          "{} is LaTeX or Markdown, and here a backslash starts a comment",
          objective("x + 2 \\cdot y"), "{advice}; a comment is safe with a space after its `\\`"),
-    _rule("fence-after-end", "after-end", "after End", _seeing(r"(?:```|~~~)\s*\Z"),
+    Rule("fence-after-end", "after-end", "after End", here(r"(?:```|~~~)\s*\Z"),
          "this line is a Markdown code fence, after `End`", file(lp_file() + "```\n", lp_file()),
          "remove it", lambda _, hit: Proposal(None, [Replacement(hit.start, hit.end, b"")])),
-    _rule("lindo-after-end", "after-end", "after End",
-         _seeing(r"(?i:gin|int|free|slb|sub)[ \t]+\S"),
+    Rule("lindo-after-end", "after-end", "after End", here(r"(?i:gin|int|free|slb|sub)[ \t]+\S"),
          "this text stands after `End`, and is ignored; it looks like LINDO's",
          file(lp_file() + "GIN x\n"),
          "above `End`, list `GIN` columns under `Generals` and `INT` columns under `Binaries`, "
          "and put bounds under `Bounds`"),
-    _rule("after-end", "after-end", "after End", _here(),
+    Rule("after-end", "after-end", "after End", here(),
          "this text stands after `End`, and is ignored", file(lp_file() + "Generals\n x\n"),
          "if it belongs to the model, move `End` below it; otherwise remove it"),
-    _rule("word-after-keyword", "unused-name", "after keyword",
+    Rule("word-after-keyword", "unused-name", "after keyword",
          _name("(?i:variables?|vars|columns|constraints)"), "{} is no part of the keyword",
          section("Binary Variables\n x", "Binary\n x"), "remove it",
          lambda _, hit: Proposal(None, [Replacement(hit.start - 1, hit.end, b"")], True)),
-    _rule("digits-in-name", "doubtful-name", "odd name", _glued("_.*"),
+    Rule("digits-in-name", "doubtful-name", "odd name", partial(_glued, "_.*"),
          "{whole} is read as {size} times {}", objective("1_A + x"),
          "start a name with a letter, or put a space after a coefficient"),
-    _rule("letter-o-in-name", "doubtful-name", "odd name", _glued("O[O0]*(?P<column>.+)"),
+    Rule("letter-o-in-name", "doubtful-name", "odd name", partial(_glued, "O[O0]*(?P<column>.+)"),
          "{whole} is read as {size} times {}", objective("1Ox + y"),
          "type a zero for the letter O, or put a space after a coefficient"),
     _odd_name("unbalanced-name", _name(when=lambda _, name: is_unbalanced(name)),
@@ -320,42 +267,42 @@ RULES = (
          "the format has no list numbers", row("(a) - x >= -4")),
     _odd_name("not-equal-as-name", _name(".*!", lambda p, name: p.sees("=", p.offset + len(name))),
          "`!=` is no relation", row("c: z!=3")),
-    _rule("marked-label", "doubtful-name", "marked label", _name("(?P<mark>.).*"),
+    Rule("marked-label", "doubtful-name", "marked label", _name("(?P<mark>.).*"),
          "{} is a name: {mark} starts no comment in this format", row("#c: x <= 4\n d: y <= 4"),
          "to leave the statement out, start the line with `\\`; otherwise rename it"),
     _refused("reserved name", "is a keyword", objective("x + bin")),
     _refused("refused start", "starts with a character that no name may", row("1c: x >= 1")),
     _refused("square subscript", "holds `[`", objective("x + y[1]")),
-    _rule("look-alike", "look-alike-name", "look-alike", _twin,
+    Rule("look-alike", "look-alike-name", "look-alike", _twin,
          "{} looks like {twin}, but is another column: {cause}", row("c: x1 + y >= 1\n d: xl <= 4"),
          "if they are one, type {twin} everywhere"),
-    _rule("hyphen", "doubtful-name", "hyphen", _hyphenated, "{} is read as {sum}",
+    Rule("hyphen", "doubtful-name", "hyphen", _hyphenated, "{} is read as {sum}",
          objective("2 t-shirt + x"), "for a name, write {name}; else put spaces around the `-`"),
-    _rule("column-as-exponent", "doubtful-name", "exponent", _exponent,
+    Rule("column-as-exponent", "doubtful-name", "exponent", _exponent,
          "{} is read as a number with an exponent, though the model has a variable {name}",
          row("c: x+4E+2y <= 60\n d: E <= 4"),
          "put a space before {name}, or write the number without an exponent"),
-    _rule("exponent-as-column", "doubtful-name", "exponent letter", _split_exponent,
+    Rule("exponent-as-column", "doubtful-name", "exponent letter", _split_exponent,
          "{} is read as a column here, and not as an exponent", row("c: 1.5D+2 x <= 4"),
          "for a number, write {number}; else put spaces around the sign"),
-    _rule("lost-colon", "doubtful-name", "lone first name", _lost_colon,
+    Rule("lost-colon", "doubtful-name", "lone first name", _lost_colon,
          "{} is read as a column that stands nowhere else, and the row has no name",
          row("c1: x + y >= 1\n c2 - x + y <= 5"),
          "if it names the row, add a colon; if it is a column, give the row a name"),
-    _rule("lost-bounds-heading", "ambiguous-line", "rows like bounds", _rows_like_bounds,
+    Rule("lost-bounds-heading", "ambiguous-line", "rows like bounds", here(when=_look_like_bounds),
          "from here on the rows look like bounds, but as rows they leave each column at 0 or above",
          row("c: x + y >= 1\n -5 <= y <= 5"),
          "if they are bounds, add a line `Bounds` above them; otherwise give them names"),
-    _rule("bare-bracket", "objective-divisor", "bare bracket", _here(reading=_bracket_reading),
+    Rule("bare-bracket", "objective-divisor", "bare bracket", _bare_bracket,
          "the objective's bracket has no `/ 2`; it is {reading}", objective("[ x^2 ]"),
          "add `/ 2`; to count the bracket in full, also double its numbers", _add_divisor),
-    _rule("row-divisor", "row-divisor", "row divisor", _here(),
+    Rule("row-divisor", "row-divisor", "row divisor", here(),
          "`/ 2` follows a bracket only in the objective",
          row("c: [ x^2 ] / 2 <= 4", "c: [ 0.5 x^2 ] <= 4"), None, _row_divisor),
-    _rule("constant-on-left", "constant-on-left", "constant", _CONSTANT, _MOVED,
+    Rule("constant-on-left", "constant-on-left", "constant", _constant, _MOVED,
          row("c: x + 3 <= 5", "c: x <= 2"), "move it to the right side, with its sign changed",
          rewrite.constants_to_right),
-    _rule("constant-in-range", "constant-on-left", "constant in a range", _CONSTANT, _MOVED,
+    Rule("constant-in-range", "constant-on-left", "constant in a range", _constant, _MOVED,
          row("c: x + 3 <= 5\nRanges\n 1 <= c <= 4"),
          "subtract it from both sides under `Ranges` instead"),
 )
