@@ -10,13 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcqpload import formats, loader
+from qcqpload import loader
 from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import Diagnostic
-from qcqpload.model import values
 from qcqpload.model.arguments import Arguments, MipArguments, row_sides
 from qcqpload.model.data import Draft, Metadata, ModelData
-from qcqpload.model.domains import plain_domains
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -24,6 +22,7 @@ if TYPE_CHECKING:
 
     from qcqpload.checks.convexity.verdict import Convexity
     from qcqpload.diff.wording import Difference
+    from qcqpload.model.values import Point, Violation
 
 Array = ArrayLike | None
 
@@ -73,8 +72,10 @@ class Model(ModelData):
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         """Each row's lower and upper side, as stored, and infinite where there is none."""
+        from qcqpload.model.values import with_infinity
+
         lower, upper = row_sides(self.arguments)
-        return values.with_infinity(lower), values.with_infinity(upper)
+        return with_infinity(lower), with_infinity(upper)
 
     def column_bounds(self) -> tuple[Floats, Floats]:
         """Each column's lower and upper bound, infinite where there is none.
@@ -82,9 +83,11 @@ class Model(ModelData):
         For a semi-continuous or semi-integer column the lower bound is its threshold, as
         `scipy.optimize.milp` expects.
         """
-        domains = plain_domains(self.arguments)
-        lower = np.where(np.isin(domains.types, (b"S", b"R")), domains.limits, domains.lower)
-        return values.with_infinity(lower), values.with_infinity(domains.upper)
+        from qcqpload.model import domains, values
+
+        types, lower, upper, limits = domains.plain_domains(self.arguments)
+        lower = np.where(np.isin(types, (b"S", b"R")), limits, lower)
+        return values.with_infinity(lower), values.with_infinity(upper)
 
     def integrality(self) -> Ints:
         """For each column: 0 continuous, 1 integer, 2 semi-continuous or 3 semi-integer.
@@ -92,22 +95,30 @@ class Model(ModelData):
         These are the types of `scipy.optimize.milp`. It has none for a partial-integer column, so
         such a column raises `ValueError`.
         """
+        from qcqpload.model.domains import plain_domains
+
         types = plain_domains(self.arguments).types
         if (is_partial := types == b"P").any():
             name = self.colnames[is_partial.argmax()]
             raise ValueError(f"{name!r} is partial-integer, and milp has no such type")
         return np.select([types == b"C", types == b"S", types == b"R"], [0, 2, 3], default=1)
 
-    def objective_value(self, x: values.Point) -> float:
+    def objective_value(self, x: "Point") -> float:
         """The objective at a point, with its constant. A point is a sequence, or a dict by name."""
+        from qcqpload.model import values
+
         return values.objective_value(self, values.as_array(self, x))
 
-    def row_values(self, x: values.Point) -> Floats:
+    def row_values(self, x: "Point") -> Floats:
         """Each row at a point, as stored: a row in `negated_rows` gives minus what was written."""
+        from qcqpload.model import values
+
         return values.row_values(self.arguments, values.as_array(self, x))
 
-    def violations(self, x: values.Point, tolerance: float = 1e-6) -> list[values.Violation]:
+    def violations(self, x: "Point", tolerance: float = 1e-6) -> "list[Violation]":
         """All that the point breaks by more than the absolute tolerance."""
+        from qcqpload.model import values
+
         return list(values.violations(self, values.as_array(self, x), tolerance))
 
     def diff(
@@ -120,9 +131,8 @@ class Model(ModelData):
         from qcqpload.diff.compare import Comparison
 
         if not isinstance(other, Model):
-            raise TypeError(
-                f"other is a {type(other).__name__}, but must be a Model: load it first"
-            )
+            kind = type(other).__name__
+            raise TypeError(f"other is a {kind}, but must be a Model: load it first")
         found = Comparison(self, other, tolerance, sys.maxsize, ignore_names=ignore_names)
         return found.differences
 
@@ -151,6 +161,8 @@ class Model(ModelData):
         The suffixes are .json .npz .c .lp .mps .png .svg, and then perhaps .gz .bz2 .xz. `index64`
         and `function` are for .c, and `solver` is for .lp and .mps.
         """
+        from qcqpload import formats
+
         target, choices = formats.target_of(path), formats.Choices(index64, function, solver)
         choices.check([target.format])
         return formats.save(self, target, choices)

@@ -1,7 +1,6 @@
 """Turn one argument into an array of its C type, or refuse it with name, position and value."""
 
 import operator
-import re
 import sys
 from typing import Any
 
@@ -13,7 +12,6 @@ from qcqpload.arrays.sorting import is_ascending, repeats
 from qcqpload.diagnostics.record import ModelError, refusal
 from qcqpload.model.arguments import LARGEST_INT
 
-UNFIT_CHARACTER = re.compile("[\0\ud800-\udfff]")
 _MAX_SHOWN = 80  # characters of a value in a message
 
 
@@ -28,14 +26,11 @@ def shown(value: object) -> str:
     return text if len(text) <= _MAX_SHOWN else f"{text[:_MAX_SHOWN]}..."
 
 
-def require(
-    name: str, values: Any, holds: Mask, problem: str, positions: Ints | None = None
-) -> None:
-    """Refuse the first entry for which `holds` is false. `positions` are the caller's indices."""
+def require(name: str, values: Any, holds: Mask, problem: str, at: Ints | None = None) -> None:
+    """Refuse the first entry for which `holds` is false. `at` has the caller's index of each."""
     if not holds.all():
         k = int(np.argmin(holds))
-        position = k if positions is None else positions[k]
-        raise refuse(f"{name}[{position}] is {shown(values[k])}, {problem}")
+        raise refuse(f"{name}[{k if at is None else at[k]}] is {shown(values[k])}, {problem}")
 
 
 def count(name: str, value: object, largest: int = LARGEST_INT) -> int:
@@ -62,7 +57,7 @@ def vector(name: str, values: object, length: int | None, source: str) -> NDArra
     return array
 
 
-def numbers(name: str, values: object, length: int | None, source: str = "") -> NDArray[Any]:
+def numbers(name: str, values: object, length: int | None = None, source: str = "") -> NDArray[Any]:
     array = vector(name, values, length, source)
     if array.dtype.kind in "iuf" or not len(array):
         return array if len(array) else np.zeros(0, np.int32)
@@ -90,7 +85,7 @@ def as_indices(
 
 
 def indices(
-    name: str, values: object, length: int | None, source: str, limit: int, what: str
+    name: str, values: object, limit: int, what: str, length: int | None = None, source: str = ""
 ) -> Ints:
     return as_indices(name, numbers(name, values, length, source), limit, what)
 
@@ -105,8 +100,13 @@ def as_doubles(
     return result
 
 
-def doubles(name: str, values: object, length: int, source: str, finite: bool = True) -> Floats:
-    return as_doubles(name, numbers(name, values, length, source), finite)
+def doubles(
+    name: str, values: Any, size: int, source: str, null: float | None = None, finite: bool = True
+) -> Floats:
+    """`null` is the value of each entry if the array is None, where that is allowed."""
+    if values is None and null is not None:
+        return np.full(size, null)
+    return as_doubles(name, numbers(name, values, size, source), finite)
 
 
 def letters(name: str, values: object, length: int, source: str, allowed: str) -> Letters:
@@ -114,8 +114,9 @@ def letters(name: str, values: object, length: int, source: str, allowed: str) -
     if isinstance(values, str | bytes | bytearray):
         values = list(values)
     array = vector(name, values, length, source)
-    codes = array.view(np.uint8) if array.dtype == "S1" and array.flags.c_contiguous else None
-    if codes is None:
+    if array.dtype == "S1":
+        codes = array.view(np.uint8)
+    else:
         known = {spelling: ord(c) for c in allowed for spelling in (c, c.encode(), ord(c))}
         codes = np.array([known.get(v, 0) if v.__hash__ else 0 for v in array.tolist()], np.uint8)
     given = values if isinstance(values, list) else array
@@ -125,7 +126,7 @@ def letters(name: str, values: object, length: int, source: str, allowed: str) -
 
 def boundaries(name: str, values: object, groups: int, source: str, size: int, into: str) -> Ints:
     """The starts of consecutive groups in the array named `into`, and the end of the last."""
-    starts = indices(name, values, groups + 1, source, size + 1, f"the offsets into {into}")
+    starts = indices(name, values, size + 1, f"the offsets into {into}", groups + 1, source)
     require(name, starts, np.diff(starts, prepend=0) >= 0, "less than the entry before it")
     if starts[-1] != size:
         raise refuse(f"{name}[{groups}] is {starts[-1]}, but {into} has {size} entries")
@@ -137,10 +138,14 @@ def require_distinct(name: str, values: Ints, *groups: Ints) -> None:
         raise refuse(f"{name}[{again[0]}] is {values[again[0]]}, which repeats an earlier entry")
 
 
+def is_c_text(text: str) -> bool:
+    """Whether C can take it: NUL would end it early, and a lone surrogate has no UTF-8."""
+    return "\0" not in text and (text.isascii() or text.encode(errors="ignore").decode() == text)
+
+
 def text(name: str, value: object, may_be_empty: bool = False) -> str:
-    """A name that C can take: NUL would end it early, and a lone surrogate has no UTF-8."""
     if isinstance(value, bytes):
         value = value.decode(errors="surrogateescape")
-    if not isinstance(value, str) or not (value or may_be_empty) or UNFIT_CHARACTER.search(value):
+    if not isinstance(value, str) or not (value or may_be_empty) or not is_c_text(value):
         raise refuse(f"{name} is {shown(value)}, not a name")
     return str(value)

@@ -9,7 +9,7 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require, shown
-from qcqpload.model.arguments import Arguments, Indicator, MipArguments, are_binary, column_types
+from qcqpload.model.arguments import Arguments, Indicator, are_binary, column_types, read_only
 from qcqpload.model.data import Draft, Metadata, ModelData
 from qcqpload.model.names import fill_in
 
@@ -23,10 +23,8 @@ def check_metadata(draft: Draft, a: Arguments) -> ModelData:
         raise refuse(f"objsense is {shown(sense)}, not 'minimize' or 'maximize'")
     if not fields.is_double(constant) or not math.isfinite(constant):
         raise refuse(f"objconst is {shown(constant)}, not a finite number")
-    objname, nsets = given.get("objname"), a.nsets if isinstance(a, MipArguments) else 0
-    negated, delayed, cuts = (
-        _rows(name, given.get(name), a) for name in ("negated_rows", "delayed_rows", "model_cuts")
-    )
+    marked = ("negated_rows", "delayed_rows", "model_cuts")
+    negated, delayed, cuts = (_rows(name, given.get(name), a) for name in marked)
     require("negated_rows", negated, a.qrtypes[negated] == b"L", "but that row is not of type L")
     require("model_cuts", cuts, ~np.isin(cuts, delayed), "which is a delayed row too")
 
@@ -34,14 +32,15 @@ def check_metadata(draft: Draft, a: Arguments) -> ModelData:
         listed: Any = given.get(key)
         return listed if draft.is_from_translator else _names(key, listed, length, what)
 
+    objname = given.get("objname")
     return ModelData(
-        arguments=a,
+        arguments=read_only(a),
         objsense=sense,
         objconst=float(constant),
         objname=None if objname is None else fields.text("objname", objname),
         colnames=names("colnames", a.ncol, "column"),
         rownames=names("rownames", a.nrow, "row"),
-        setnames=names("setnames", nsets, "set"),
+        setnames=names("setnames", getattr(a, "nsets", 0), "set"),
         negated_rows=sorted(negated.tolist()),
         indicators=_indicators(given.get("indicators"), a, np.append(delayed, cuts)),
         delayed_rows=sorted(delayed.tolist()),
@@ -62,11 +61,7 @@ def _names(name: str, values: object, length: int, what: str) -> list[str]:
     names = _listed(name, values)
     if len(names) != length:
         raise refuse(f"{name} has {len(names)} entries, but there are {length} {what}s")
-    if (
-        set(map(type, names)) - {str}
-        or not all(names)
-        or fields.UNFIT_CHARACTER.search("".join(names))
-    ):
+    if set(map(type, names)) - {str} or not all(names) or not fields.is_c_text("".join(names)):
         names = [fields.text(f"{name}[{k}]", value) for k, value in enumerate(names)]
     if len(set(names)) < length:
         first = {value: k for k, value in reversed(list(enumerate(names)))}
@@ -76,14 +71,14 @@ def _names(name: str, values: object, length: int, what: str) -> list[str]:
 
 
 def _rows(name: str, values: object, a: Arguments) -> Ints:
-    rows = fields.indices(name, values, None, "", a.nrow, "the rows")
+    rows = fields.indices(name, values, a.nrow, "the rows")
     fields.require_distinct(name, rows)
     return rows
 
 
 def _indicators(values: object, a: Arguments, marked: Ints) -> list[Indicator]:
     """`marked` has the delayed rows and the model cuts."""
-    given: list[Sequence[object]]
+    given: list[Sequence[object]]  # the rows, the columns and the values
     if isinstance(values, np.ndarray) and values.shape[1:] == (3,):  # no loop in Python
         given = list(values.T) if len(values) else []
     else:
@@ -91,11 +86,10 @@ def _indicators(values: object, a: Arguments, marked: Ints) -> list[Indicator]:
         given = list(zip(*(_triple(k, item) for k, item in enumerate(triples)), strict=True))
     if not given:
         return []
-    given_rows, given_cols, given_values = given
-    rows = _rows("indicators.row", given_rows, a)
+    rows = _rows("indicators.row", given[0], a)
     require("indicators.row", rows, ~np.isin(rows, marked), "which is a delayed row or a model cut")
-    cols = fields.indices("indicators.col", given_cols, None, "", a.ncol, "the columns")
-    tested = fields.indices("indicators.value", given_values, None, "", 2, "a binary's values")
+    cols = fields.indices("indicators.col", given[1], a.ncol, "the columns")
+    tested = fields.indices("indicators.value", given[2], 2, "a binary's values")
     is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
     require("indicators.col", cols, is_binary[cols], "but that column is not binary")
     order = np.argsort(rows)
