@@ -60,14 +60,13 @@ def target_of(path: str | os.PathLike[str], default: str | None = None) -> Targe
 
 def write(model: "ModelData", stream: IO[bytes], name: str, choices: Choices) -> list[Diagnostic]:
     """Write in the format `name`, and return the warnings."""
-    options: list[object] = []
+    module = import_module(f"{__name__}.{'picture' if name in ('png', 'svg') else name}")
     if name in ("lp", "mps"):
-        options = [SOLVERS.get(choices.solver or "")]
-    elif name == "c":
-        options = [choices.index64, choices.function or "load_model"]
-    elif name in ("png", "svg"):
-        name, options = "picture", [name]
-    return import_module(f"{__name__}.{name}").write(model, stream, *options) or []
+        return list(module.Writer(model, choices.solver).write(stream))
+    for_c = choices.index64, choices.function or "load_model"
+    options: dict[str, tuple[object, ...]] = {"c": for_c, "png": (name,), "svg": (name,)}
+    module.write(model, stream, *options.get(name, ()))
+    return []
 
 
 def save(model: "ModelData", target: Target, choices: Choices) -> list[Diagnostic]:

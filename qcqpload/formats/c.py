@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qcqpload.arrays import blocks, offsets
 from qcqpload.formats.numbers import comma_separated
-from qcqpload.formats.xpress import NAMESPACES, complements, names_by_space
+from qcqpload.formats.xpress import NAMESPACES, later_calls
 from qcqpload.model.arguments import LARGEST_INT
 from qcqpload.model.data import ModelData
 
@@ -104,20 +103,16 @@ def write(model: ModelData, stream: IO[bytes], index64: bool, function: str) -> 
 
 def _metadata(model: ModelData) -> tuple[dict[str, Any], list[str]]:
     """The arrays for what the load call does not take, and the lines that apply them."""
-    values: dict[str, Any] = {}
-    lines: list[str] = []
-
-    def call(text: str, **arrays: Any) -> None:
-        lines.append(f"    if (!status) status = {text};")
-        values.update((name, np.array(array)) for name, array in arrays.items())
-
-    sense = -1 if model.objsense == "maximize" else 1
-    call(f"XPRSchgobjsense(prob, {sense} /* {model.objsense} */)")
-    if model.objconst:
-        change = "XPRSchgobj(prob, 1, constant_index, negated_constant)"
-        call(change, constant_index=[-1], negated_constant=[-model.objconst])
-    for key, names in names_by_space(model).items():
-        values[key] = own = _name_blocks(names)
+    sense = f"{-1 if model.objsense == 'maximize' else 1} /* {model.objsense} */"
+    values, lines = dict[str, Any](), [f"    if (!status) status = XPRSchgobjsense(prob, {sense});"]
+    for method, arrays in later_calls(model):
+        key, first = next(iter(arrays.items()))
+        if method != "addNames":
+            values |= {name: np.array(array) for name, array in arrays.items()}
+            call = f"XPRS{method.lower()}(prob, {len(first)}, {', '.join(arrays)})"
+            lines.append(f"    if (!status) status = {call};")
+            continue
+        values[key] = own = _name_blocks(first)
         values[starts := f"{key}_starts"] = offsets(np.array(list(map(len, own))))
         loop = (
             f"    for (int k = 0; k < {len(own)} && !status; k++)\n        status = XPRSaddnames("
@@ -125,13 +120,6 @@ def _metadata(model: ModelData) -> tuple[dict[str, Any], list[str]]:
         )
         unnamed = f"{_IF_XPRESS_8}\n    (void){key}, (void){starts};\n#else\n{loop}\n#endif"
         lines.append(unnamed if key == "objname" else loop)
-    if model.indicators:
-        rows, cols, _ = zip(*model.indicators, strict=True)
-        text = f"XPRSsetindicators(prob, {len(rows)}, indicator_rows, indicator_cols, complements)"
-        call(text, indicator_rows=rows, indicator_cols=cols, complements=complements(model))
-    for key, function in (("delayed_rows", "delayedrows"), ("model_cuts", "modelcuts")):
-        if marked := getattr(model, key):
-            call(f"XPRSload{function}(prob, {len(marked)}, {key})", **{key: marked})
     return values, lines
 
 
@@ -151,7 +139,8 @@ def _literal(names: list[bytes]) -> bytes:
     """The names one after another, each ended by a NUL; as characters where one is too long."""
     if len(names[0]) >= _LONGEST_LITERAL:
         return b"{%s0}" % b"".join(b"'\\%03o',\n" % byte for byte in names[0])
-    return b'"%s"' % b'\\0"\n        "'.join(_UNSAFE.sub(_octal, name) for name in names)
+    escaped = (_UNSAFE.sub(lambda found: b"\\%03o" % ord(found[0]), name) for name in names)
+    return b'"%s"' % b'\\0"\n        "'.join(escaped)
 
 
 def _declaration(name: str, value: Any, integer: str) -> Iterator[bytes]:
@@ -166,22 +155,17 @@ def _declaration(name: str, value: Any, integer: str) -> Iterator[bytes]:
         listed = textwrap.fill(", ".join(f"{name}_{k}" for k in range(len(value))), _WIDTH)
         yield f"    static const char *const {name}[] = {{{listed}}};\n".encode()
     else:
-        value = np.zeros(0, int) if value is None else value
-        ctype = {"f": "double", "S": "char"}.get(value.dtype.kind, integer)
-        if not len(value):
+        kind = "i" if value is None else value.dtype.kind
+        ctype = {"f": "double", "S": "char"}.get(kind, integer)
+        if value is None or not len(value):
             yield f"    const {ctype} *const {name} = NULL;\n".encode()
         else:
             yield f"    static const {ctype} {name}[] = {{\n        ".encode()
-            yield _initialisers(value) + b"\n    };\n"
+            yield _wrapped(comma_separated(value, quote=b"'")) + b"\n    };\n"
 
 
-def _octal(found: re.Match[bytes]) -> bytes:
-    return b"\\%03o" % found[0][0]
-
-
-def _initialisers(values: NDArray[Any]) -> bytes:
-    is_letters = values.dtype.kind == "S"
-    text = b"'%s'" % b"','".join(values.tolist()) if is_letters else comma_separated(values)
+def _wrapped(text: bytes) -> bytes:
+    """Break the line after every few commas, and put a space after the others."""
     octets = np.frombuffer(text, np.uint8).copy()
     octets[np.flatnonzero(octets == ord(","))[_PER_LINE - 1 :: _PER_LINE]] = ord("\n")
     return octets.tobytes().replace(b",", b", ").replace(b"\n", b",\n        ")

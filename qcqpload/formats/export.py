@@ -1,7 +1,9 @@
 """What the `.lp` and `.mps` writers share: safe names, plain domains, and warnings of changes."""
 
 import re
-from collections.abc import Callable, Iterable, Sized
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sized
+from itertools import islice
 from typing import IO
 
 import numpy as np
@@ -12,21 +14,19 @@ from qcqpload.checks.portability.features import unsafe_features
 from qcqpload.checks.portability.names import LONGEST
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import column_types, row_sides
+from qcqpload.model.arguments import INFINITY, column_types, row_sides
 from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.domains import plain_domains
 from qcqpload.model.escapes import escaped
 from qcqpload.model.names import unused_name
 from qcqpload.model.senses import with_written_senses
-from qcqpload.parse.dialects import ALL_SOLVERS, DIALECTS, Dialect
+from qcqpload.parse.dialects import ALL_SOLVERS, DIALECTS
 
 NO_LIMIT = 1e30  # as a side or a bound, all three solvers take this for infinity
 _BRACKETS = str.maketrans("[]", "()")
 _LONGEST_ESCAPED = 1000  # bytes of a name that Xpress takes
 _LONGEST_PROBLEM_NAME = 200  # bytes
 _ROOM_FOR_SUFFIX = 20  # bytes left free in a shortened name, for what makes it unique
-# Takes the export, some names and what they name; gives the positions of those that are refused.
-NameCheck = Callable[["Export", list[str], str], Iterable[int]]
 
 
 def pick(names: list[str], positions: Ints) -> list[str]:
@@ -34,39 +34,75 @@ def pick(names: list[str], positions: Ints) -> list[str]:
     return picked
 
 
-class Export:
-    """A model with the senses as written, and names that the solvers take.
+def joined(texts: Iterable[str], counts: Ints) -> list[str]:
+    """Join each group of `counts` texts: a, b, c and [2, 0, 1] -> [ab, "", c]."""
+    remaining = iter(texts)
+    return ["".join(islice(remaining, count)) for count in counts.tolist()]
+
+
+def section(heading: str, lines: Iterable[str]) -> str:
+    """The heading and the lines; nothing if there are no lines."""
+    return f"{heading}\n{text}" if (text := "".join(lines)) else ""
+
+
+class Export(ABC):
+    """The writer of one file. It holds the model with the senses as written, and safe names.
 
     `readers` are the solvers that must read the file: the `target`, or all three if that is None.
-    `dialect` says what they need. `refused` finds the names that must be changed. If the solver
-    reads escapes, the characters that match `to_escape` are escaped instead.
+    `dialect` says what they need.
     """
 
-    def __init__(
-        self, model: ModelData, solver: str | None, refused: NameCheck, to_escape: re.Pattern[str]
-    ) -> None:
-        self.target = DIALECTS[solver.lower()] if solver else None
-        self.readers: list[Dialect] = [self.target] if self.target else list(DIALECTS.values())
+    to_escape: re.Pattern[str]  # these characters of a name, if the solver reads escapes
+
+    def __init__(self, model: ModelData, solver: str | None) -> None:
+        self.target = DIALECTS[solver] if solver else None
+        self.readers = [self.target] if self.target else list(DIALECTS.values())
         self.dialect = self.target or ALL_SOLVERS
         self.model = with_written_senses(model)
         self.arguments = a = self.model.arguments
         self.domains = plain_domains(a)
-        self.lower, self.upper = row_sides(a)
-        self.encoding = self.dialect.encoding
-        probname = printable(a.probname).encode(self.encoding, "replace")[:_LONGEST_PROBLEM_NAME]
-        self.probname = probname.decode(self.encoding, "ignore")
-        self.has_escapes = False
-        self._origin, self._refused, self._to_escape = origin_of(model), refused, to_escape
-        self._report = Report(self._origin.source)
+        self.lower, self.upper = lower, upper = row_sides(a)
+        # A range is an L row. So is a free row, with no limit, since solvers drop a second N row.
+        is_at_least = (lower > -INFINITY) & (upper >= INFINITY) & (lower < upper)
+        self.row_types = np.select([lower == upper, is_at_least], ["E", "G"], "L")
+        self.rhs = np.select([is_at_least, upper < INFINITY], [lower, upper], NO_LIMIT)
+        self.ranged = np.flatnonzero((lower > -INFINITY) & (upper < INFINITY) & (lower < upper))
+        self.ordinary_rows = np.delete(np.arange(a.nrow), model.delayed_rows + model.model_cuts)
 
-        self.colnames = self._fit(model.colnames, "column", self._origin.columns)
-        self.rownames = self._fit(model.rownames, "row", self._origin.rows)
-        self.setnames = self._fit(model.setnames, "set", self._origin.sets)
-        named = [model.objname] if model.objname else []
-        named = self._fit(named, "objective", np.array([self._origin.objective]))
-        self.objname = named[0] if named else None
-        self.is_ascii = "".join((*self.colnames, *self.rownames, *self.setnames, *named)).isascii()
-        self._warn_of_features()
+        encoding, origin = self.dialect.encoding, origin_of(model)
+        probname = printable(a.probname).encode(encoding, "replace")[:_LONGEST_PROBLEM_NAME]
+        self.probname = probname.decode(encoding, "ignore")
+        self._origin, self._report, self.has_escapes = origin, Report(origin.source), False
+        self.colnames = self._fit(model.colnames, "column", origin.columns)
+        self.rownames = self._fit(model.rownames, "row", origin.rows)
+        self.setnames = self._fit(model.setnames, "set", origin.sets)
+        objnames = [model.objname] if model.objname else []
+        self.objname = "".join(self._fit(objnames, "objective", np.array([origin.objective])))
+        is_ascii = "".join((*self.colnames, *self.rownames, *self.setnames, self.objname)).isascii()
+        self.declares_utf8 = not self.target and not (is_ascii and self.probname.isascii())
+
+        simplified = np.flatnonzero(self.domains.types != column_types(a)[0])
+        message = "has a threshold that is 0 or out of reach, and is written as an ordinary column"
+        self.warn_of_columns(simplified, message)
+        if not self.dialect.reads_partial_integers:
+            partial = np.flatnonzero(self.domains.types == b"P")
+            self.warn_of_columns(partial, "is partial-integer, which only Xpress reads")
+        for key, offset in dict(unsafe_features(self.model)).items():
+            self.warn_of_claim(key, offset)
+        if not is_ascii and encoding == "utf-8":
+            self.warn_of_claim("utf8-name")
+
+    @abstractmethod
+    def refused(self, names: list[str], what: str) -> Iterator[int]:
+        """The positions of the names that must be changed. `what` is column, row and so on."""
+
+    @abstractmethod
+    def pieces(self) -> Iterator[str]:
+        """The text of the file."""
+
+    def write(self, stream: IO[bytes]) -> list[Diagnostic]:
+        stream.writelines(piece.encode(self.dialect.encoding) for piece in self.pieces())
+        return self._report.diagnostics()
 
     def warn(self, message: str, code: str = "no-portable-form") -> None:
         self._report.add(code, self._origin.objective, message)
@@ -78,49 +114,34 @@ class Export:
             self._report.add("no-portable-form", at, message, CLAIMS[key].hint)
 
     def warn_of_rows(self, rows: Sized, what: str) -> None:
-        self._warn_of(rows, "row ", self.model.rownames, self._origin.rows, what)
+        def describe(k: int) -> Finding:
+            return Finding(self._origin.rows[k], f"row {quoted(self.model.rownames[k])} {what}")
+
+        self._report.add_each("no-portable-form", rows, describe)
 
     def warn_of_columns(self, columns: Sized, what: str) -> None:
-        self._warn_of(columns, "", self.model.colnames, self._origin.columns, what)
+        def describe(j: int) -> Finding:
+            return Finding(self._origin.columns[j], f"{quoted(self.model.colnames[j])} {what}")
 
-    def finish(self, stream: IO[bytes], pieces: Iterable[str]) -> list[Diagnostic]:
-        stream.writelines(piece.encode(self.encoding) for piece in pieces)
-        return self._report.diagnostics()
-
-    def _warn_of(self, which: Sized, noun: str, names: list[str], offsets: Ints, what: str) -> None:
-        def describe(k: int) -> Finding:
-            return Finding(int(offsets[k]), f"{noun}{quoted(names[k])} {what}")
-
-        self._report.add_each("no-portable-form", which, describe)
-
-    def _warn_of_features(self) -> None:
-        simplified = np.flatnonzero(self.domains.types != column_types(self.arguments)[0])
-        message = "has a threshold that is 0 or out of reach, and is written as an ordinary column"
-        self.warn_of_columns(simplified, message)
-        if not self.dialect.reads_partial_integers:
-            partial = np.flatnonzero(self.domains.types == b"P")
-            self.warn_of_columns(partial, "is partial-integer, which only Xpress reads")
-        for key, offset in dict(unsafe_features(self.model)).items():
-            self.warn_of_claim(key, offset)
-        if not self.is_ascii and self.encoding == "utf-8":
-            self.warn_of_claim("utf8-name")
+        self._report.add_each("no-portable-form", columns, describe)
 
     def _fit(self, names: list[str], what: str, offsets: Ints) -> list[str]:
         """The names as they are written."""
-        fitted = list(names)
         if self.dialect.reads_escapes:
-            fitted = [escaped(name, self._to_escape, is_misread=False) for name in names]
-            for k in set(self._refused(self, fitted, what)):
-                fitted[k] = escaped(names[k], self._to_escape, is_misread=True)
+            fitted = [escaped(name, self.to_escape, is_misread=False) for name in names]
+            for k in set(self.refused(fitted, what)):
+                fitted[k] = escaped(names[k], self.to_escape, is_misread=True)
             self.has_escapes |= fitted != names
             unfit = [k for k, name in enumerate(fitted) if len(name.encode()) > _LONGEST_ESCAPED]
         else:
-            unfit = sorted({*self._refused(self, names, what), *self._unencodable(names)})
-        if not unfit:
+            fitted, unfit = list(names), list(self.refused(names, what))
+            if self.dialect.encoding == "latin-1":
+                unfit += [k for k, name in enumerate(names) if max(name) > "\xff"]
+        if not (unfit := sorted(set(unfit))):
             return fitted
         taken = set(fitted)
         safe = [self._with_safe_characters(names[k]) for k in unfit]
-        for position in set(self._refused(self, safe, what)):
+        for position in set(self.refused(safe, what)):
             safe[position] = "_" + safe[position]
         for k, name in zip(unfit, safe, strict=True):
             fitted[k] = unused_name(f"{name}_{k + 1}" if name in taken else name, taken)
@@ -132,14 +153,10 @@ class Export:
         self._report.add_each("renamed", unfit, describe)
         return fitted
 
-    def _unencodable(self, names: list[str]) -> Iterable[int]:
-        is_narrow = self.encoding == "latin-1"
-        return (k for k, name in enumerate(names if is_narrow else ()) if max(name) > "\xff")
-
     def _with_safe_characters(self, name: str) -> str:
         def letter_or_underscore(found: re.Match[str]) -> str:
             is_kept = found[0].isalpha() and found[0] != "ˆ"  # that letter is read as `^`
-            return found[0] if is_kept and found[0].encode(self.encoding, "ignore") else "_"
+            return found[0] if is_kept and found[0].encode(self.dialect.encoding, "ignore") else "_"
 
         unsafe = r"[^A-Za-z0-9_.,()#]" if self.dialect.reads_escapes else r"[^A-Za-z0-9_.,()#@]"
         safe = re.sub(unsafe, letter_or_underscore, name.translate(_BRACKETS))

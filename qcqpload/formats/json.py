@@ -37,18 +37,14 @@ def _pieces(value: Any, indent: bytes) -> Iterator[bytes]:
     elif isinstance(value, np.ndarray | list):
         yield b"["
         for block in blocks(len(value), _BLOCK):
-            yield (b"," if block.start else b"") + _items(value[block])
+            yield b"," if block.start else b""
+            if isinstance(value, list):
+                yield json.dumps(value[block], separators=(",", ":"))[1:-1].encode()
+            else:
+                yield comma_separated(value[block])
         yield b"]"
     else:
         yield json.dumps(value).encode()
-
-
-def _items(values: Any) -> bytes:
-    if isinstance(values, list):
-        return json.dumps(values, separators=(",", ":"))[1:-1].encode()
-    if values.dtype.kind == "S":
-        return b'"%s"' % b'","'.join(values.tolist())
-    return comma_separated(values)
 
 
 def read_json(text: bytes) -> Draft:
@@ -65,8 +61,7 @@ def read_json(text: bytes) -> Draft:
         json.loads(text, object_pairs_hook=_refuse_repeats, parse_float=str, parse_int=str)
     if own_arrays.holds_arguments(document):
         return own_arrays.from_arguments(document, len(text))
-    stored.check_identity(document.get("format"), document.get("version"), "JSON")
-    return stored.from_document(document)
+    return stored.from_document(document, "JSON")
 
 
 def _count_keys(value: Any, depth: int) -> int:

@@ -42,10 +42,10 @@ def read_npz(data: bytes, max_size: int) -> Draft:
         raise
     except Exception as error:  # zipfile and numpy raise a dozen types for damaged bytes
         raise stored.damaged(f"the archive is damaged or cut short: {error}") from None
-    stored.check_identity(members.get("format"), members.get("version"), "a zip or NumPy archive")
     names = stored.ARGUMENT_NAMES["XPRSloadmiqcqp"]
     arguments = {"mnel": None} | {name: members.pop(name) for name in names if name in members}
-    return stored.from_document({"objname": None} | members | {"arguments": arguments})
+    document = {"objname": None} | members | {"arguments": arguments}
+    return stored.from_document(document, "a zip or NumPy archive")
 
 
 def _members(data: bytes, max_size: int) -> dict[str, Any]:

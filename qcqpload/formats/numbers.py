@@ -7,13 +7,14 @@ import orjson
 from numpy.typing import NDArray
 
 
-def comma_separated(values: NDArray[Any]) -> bytes:
-    """orjson does this some twenty times faster than `repr`, which would dominate a write."""
+def comma_separated(values: NDArray[Any], quote: bytes = b'"') -> bytes:
+    """Numbers, or letters in quotes. orjson is some twenty times faster here than `repr`."""
+    if values.dtype.kind == "S":
+        return quote + (quote + b"," + quote).join(values.tolist()) + quote
     return orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
 
 
 def spelled_each(values: NDArray[Any]) -> list[str]:
     """Finite numbers, with whole ones written without `.0`."""
-    if not len(values):
-        return []
-    return (comma_separated(values) + b",").replace(b".0,", b",").decode().split(",")[:-1]
+    text = comma_separated(values) + b","
+    return text.replace(b".0,", b",").decode().split(",")[: len(values)]

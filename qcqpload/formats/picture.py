@@ -1,8 +1,8 @@
-"""A picture of where the model's entries are."""
+"""A picture of where the model's entries are. Importing this module needs matplotlib."""
 
 import warnings
 from math import ceil
-from typing import IO, TYPE_CHECKING, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 
@@ -11,39 +11,27 @@ from qcqpload.diagnostics.record import counted, printable
 from qcqpload.model.arguments import linear_columns
 from qcqpload.model.data import ModelData
 
-if TYPE_CHECKING:
+try:
+    from matplotlib import colormaps, colors, rc_context, ticker
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+except ImportError as error:
+    how = "`pip install matplotlib`, or install qcqpload with its extra: `pip install '.[plot]'`"
+    raise ImportError(f"a picture needs matplotlib: {how}") from error
 
 _CELLS = 250  # along a side; beyond that a cell counts several entries
 _MAX_NAMES = 30  # along an axis; beyond that it shows numbers
 _MAX_LABEL = 24  # characters
 
 
-class _Panel(NamedTuple):
-    title: str
-    down: Ints
-    across: Ints
-    is_symmetric: bool
-
-
 def write(model: ModelData, stream: IO[bytes], format_name: str) -> None:
-    try:
-        from matplotlib import rc_context
-        from matplotlib.figure import Figure
-    except ImportError as error:
-        how = (
-            "`pip install matplotlib`, or install qcqpload with its extra: `pip install '.[plot]'`"
-        )
-        raise ImportError(f"a picture needs matplotlib: {how}") from error
-
     a = model.arguments
-    panels = [_Panel("Linear part", a.mrwind, linear_columns(a), False)]
+    panels = [("Linear part", "row", a.mrwind, linear_columns(a))]
     if a.nqtr:
-        panels.append(_Panel("Q of the objective", a.mqcol1, a.mqcol2, True))
+        panels.append(("Q of the objective", "column", a.mqcol1, a.mqcol2))
     if a.qmn:
-        title = f"Q of {counted(a.qmn, 'row')}, overlaid"
-        panels.append(_Panel(title, a.qcmqcol1, a.qcmqcol2, True))
+        panels.append((f"Q of {counted(a.qmn, 'row')}, overlaid", "column", a.qcmqcol1, a.qcmqcol2))
     # A name with dollar signs is no formula. A fixed salt and no date give the same SVG each time.
     settings: Any = {"text.parse_math": False, "svg.hashsalt": "qcqpload"}
     metadata = {"Date": None} if format_name == "svg" else None
@@ -53,20 +41,17 @@ def write(model: ModelData, stream: IO[bytes], format_name: str) -> None:
         sizes = f"{counted(a.nrow, 'row')}, {counted(a.ncol, 'column')}"
         figure.suptitle(f"{_label(a.probname)}: {model.problem_class}, {sizes}", fontweight="bold")
         for position, panel in enumerate(panels, 1):
-            _draw(figure.add_subplot(1, len(panels), position), panel, model)
+            _draw(figure.add_subplot(1, len(panels), position), model, *panel)
         figure.savefig(stream, format=format_name, metadata=metadata)
 
 
-def _draw(axes: "Axes", panel: _Panel, model: ModelData) -> None:
-    from matplotlib import colormaps
-    from matplotlib.colors import ListedColormap, LogNorm
-    from matplotlib.ticker import NullFormatter, StrMethodFormatter
-
-    down, across = panel.down.astype(np.int64), panel.across.astype(np.int64)
-    if panel.is_symmetric:
+def _draw(axes: Axes, model: ModelData, title: str, what: str, down: Ints, across: Ints) -> None:
+    """`what` runs down the panel: rows, or the columns of a Q, of which one triangle is given."""
+    down, across = down.astype(np.int64), across.astype(np.int64)
+    if what == "column":
         mirrored = down != across
         down, across = np.append(down, across[mirrored]), np.append(across, down[mirrored])
-    down_names = model.colnames if panel.is_symmetric else model.rownames
+    down_names = model.colnames if what == "column" else model.rownames
     height, width = max(len(down_names), 1), max(len(model.colnames), 1)
     # Cells of unequal size would draw a grid that is not in the data.
     tall, wide = ceil(height / _CELLS), ceil(width / _CELLS)
@@ -76,29 +61,27 @@ def _draw(axes: "Axes", panel: _Panel, model: ModelData) -> None:
     most = int(counts.max())
 
     # The palest shade is dark enough for a lone entry to show.
-    shades = ListedColormap(colormaps["Blues"](np.linspace(0.45 if most > 1 else 0.85, 1, 64)))
+    shades = colormaps["Blues"](np.linspace(0.45 if most > 1 else 0.85, 1, 64))
     image = axes.imshow(
         np.ma.masked_equal(counts, 0),
-        cmap=shades,
-        norm=LogNorm(1, max(most, 2)),
+        cmap=colors.ListedColormap(shades),
+        norm=colors.LogNorm(1, max(most, 2)),
         extent=(-0.5, shape[1] * wide - 0.5, shape[0] * tall - 0.5, -0.5),
         aspect="auto",
         interpolation="none",
     )
     axes.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
-    axes.set_title(f"{panel.title}: {counted(len(down), 'nonzero')}")
+    axes.set_title(f"{title}: {counted(len(down), 'nonzero')}")
     _label_axis(axes.xaxis, model.colnames, "column", rotation=90)
-    _label_axis(axes.yaxis, down_names, "column" if panel.is_symmetric else "row", rotation=0)
+    _label_axis(axes.yaxis, down_names, what, rotation=0)
     if most > 1:
         bar = axes.figure.colorbar(image, ax=axes, label="nonzeros in a cell", shrink=0.8)
         bar.set_ticks(np.unique(np.geomspace(1, most, 5).round()).tolist())
-        bar.ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        bar.ax.yaxis.set_minor_formatter(NullFormatter())
+        bar.ax.yaxis.set_major_formatter("{x:,.0f}")
+        bar.ax.yaxis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _label_axis(axis: "Axis", names: list[str], what: str, rotation: int) -> None:
-    from matplotlib.ticker import MaxNLocator, StrMethodFormatter
-
+def _label_axis(axis: Axis, names: list[str], what: str, rotation: int) -> None:
     axis.set_label_text(what)
     if len(names) <= _MAX_NAMES:
         axis.set_ticks(range(len(names)), list(map(_label, names)), rotation=rotation, fontsize=8)
@@ -106,8 +89,8 @@ def _label_axis(axis: "Axis", names: list[str], what: str, rotation: int) -> Non
         axis.set_tick_params(which="minor", length=0)
         axis.grid(which="minor", color="0.85")
     else:
-        axis.set_major_locator(MaxNLocator(5, integer=True))
-        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axis.set_major_locator(ticker.MaxNLocator(5, integer=True))
+        axis.set_major_formatter("{x:,.0f}")
 
 
 def _label(name: str) -> str:

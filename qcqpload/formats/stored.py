@@ -29,7 +29,9 @@ def damaged(message: str) -> ModelError:
     return refusal("damaged-file", message)
 
 
-def check_identity(name: object, version: object, container: str) -> None:
+def from_document(document: dict[str, Any], container: str) -> Draft:
+    """An unknown key is an error, since ignoring it could lose part of the model."""
+    name, version = document.get("format"), document.get("version")
     if not isinstance(name, str) or name != FORMAT:
         raise refusal("not-lp", f"this is {container}, but no model that qcqpload stored")
     if type(version) is not int or version < 1:
@@ -37,10 +39,6 @@ def check_identity(name: object, version: object, container: str) -> None:
     if version > VERSION:
         message = f"the file has format version {version}, and this release reads up to {VERSION}"
         raise refusal("damaged-file", message, "upgrade qcqpload")
-
-
-def from_document(document: dict[str, Any]) -> Draft:
-    """An unknown key is an error, since ignoring it could lose part of the model."""
     keys = ("format", "version", "function", "arguments", *METADATA_KEYS)
     _check_keys(document, keys, "the stored model")
     function, arguments = document["function"], document["arguments"]

@@ -1,10 +1,10 @@
 """Hand a model to the real Xpress."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from qcqpload.model.arguments import MipArguments
 from qcqpload.model.data import ModelData
 
 # Xpress's Python interface takes these from the lengths of the arrays.
@@ -15,16 +15,22 @@ _MAXIMIZE = -1  # as in C; Xpress 10 deprecates the name that Xpress 9.4 has for
 NAMESPACES = {"rownames": 1, "colnames": 2, "setnames": 3, "objname": 6}
 
 
-def names_by_space(model: ModelData) -> dict[str, list[str]]:
-    """The lists of names that are not empty, by their key in `NAMESPACES`."""
-    names = {key: getattr(model, key) for key in NAMESPACES}
-    names["objname"] = [model.objname] if model.objname else []
-    return {key: listed for key, listed in names.items() if listed}
-
-
-def complements(model: ModelData) -> list[int]:
-    """How `XPRSsetindicators` spells the tested value."""
-    return [1 if indicator.value else -1 for indicator in model.indicators]
+def later_calls(model: ModelData) -> Iterator[tuple[str, dict[str, list[Any]]]]:
+    """What follows the load call and the sense: each method, with its arrays by name."""
+    if model.objconst:  # index -1 takes the constant negated
+        yield "chgObj", {"constant_index": [-1], "negated_constant": [-model.objconst]}
+    for key in NAMESPACES:
+        if names := getattr(model, key):
+            yield "addNames", {key: [names] if key == "objname" else names}
+    if model.indicators:
+        rows, cols, values = map(list, zip(*model.indicators, strict=True))
+        complements = [1 if value else -1 for value in values]
+        arrays = {"indicator_rows": rows, "indicator_cols": cols, "complements": complements}
+        yield "setIndicators", arrays
+    if model.delayed_rows:
+        yield "loadDelayedRows", {"delayed_rows": model.delayed_rows}
+    if model.model_cuts:
+        yield "loadModelCuts", {"model_cuts": model.model_cuts}
 
 
 def to_xpress(model: ModelData) -> Any:
@@ -39,16 +45,14 @@ def to_xpress(model: ModelData) -> Any:
     problem.controls.outputlog = 0  # the library prints nothing
     arguments = model.arguments.as_dict()
     given = {name: _plain(value) for name, value in arguments.items() if name not in _COUNTS}
-    if not hasattr(problem, "loadQCQP"):
+    if hasattr(problem, "loadQCQP"):
+        (problem.loadMIQCQP if "ngents" in arguments else problem.loadQCQP)(*given.values())
+    else:
         # Before 9.8, Xpress refuses None for the objective's Q, and `msstart` without sets.
         if not arguments["nqtr"]:
             given |= {name: [] for name in _OBJECTIVE_Q}
         left_out = () if arguments.get("nsets") else _SETS
         problem.loadproblem(*(value for name, value in given.items() if name not in left_out))
-    elif isinstance(model.arguments, MipArguments):
-        problem.loadMIQCQP(*given.values())
-    else:
-        problem.loadQCQP(*given.values())
 
     def call(method: str, *values: object) -> None:
         """Before Xpress 9.8, the methods are in lower case."""
@@ -56,17 +60,12 @@ def to_xpress(model: ModelData) -> Any:
 
     if model.objsense == "maximize":
         call("chgObjSense", _MAXIMIZE)
-    if model.objconst:
-        call("chgObj", [-1], [-model.objconst])  # index -1 takes the constant negated
-    for key, names in names_by_space(model).items():
-        call("addNames", NAMESPACES[key], names, 0, len(names) - 1)
-    if model.indicators:
-        rows, cols, _ = zip(*model.indicators, strict=True)
-        call("setIndicators", list(rows), list(cols), complements(model))
-    if model.delayed_rows:
-        call("loadDelayedRows", model.delayed_rows)
-    if model.model_cuts:
-        call("loadModelCuts", model.model_cuts)
+    for method, arrays in later_calls(model):
+        if method == "addNames":
+            ((key, names),) = arrays.items()
+            call(method, NAMESPACES[key], names, 0, len(names) - 1)
+        else:
+            call(method, *arrays.values())
     problem.controls.outputlog = logging
     return problem
 

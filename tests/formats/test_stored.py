@@ -228,5 +228,6 @@ def test_a_picture_says_how_to_get_matplotlib(tmp_path):
         mock.patch.dict(sys.modules, {"matplotlib": None}),
         pytest.raises(ImportError, match="pip install"),
     ):
+        sys.modules.pop("qcqpload.formats.picture", None)
         EVERYTHING.save(tmp_path / "out.png")
     assert os.listdir(tmp_path) == []
