@@ -1,6 +1,6 @@
 """The exact differences between two models, under one pairing of their parts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -8,56 +8,61 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.diff.pairing import Pairing
-from qcqpload.diff.view import KINDS, NO_COLUMN, ROLES, Terms, View, aligned, differ
-from qcqpload.diff.wording import (
-    Difference,
-    Value,
-    condition_text,
-    side_text,
-    term_text,
-    whole_text,
-)
+from qcqpload.diff.view import NO_COLUMN, ROLES, Pairing, Terms, View, aligned, differ
+from qcqpload.diff.wording import Difference, Value, side_text, switch_text, term_text, whole_text
 from qcqpload.model.arguments import INFINITY, TYPE_NAMES
 
 Subject = tuple[Sequence[str], Ints]  # names, and each case's position in them
+Speller = Callable[[int, int], Value]  # takes a model, 0 or 1, and a position in it
 
 
 class Changes(NamedTuple):
-    """Differences of one sort. They are put into words only if they are shown."""
+    """Differences of one sort: the cases 0 to `size` - 1. Only those shown are put into words."""
 
     noun: str  # with {s} where the plural has an s
-    describe: Callable[[int], Difference]  # takes one of `cases`
-    cases: Ints
+    describe: Callable[[int], Difference]
     subjects: Sequence[Subject]  # what the cases are about: a row, a column, or both
     numbers: tuple[Floats, Floats] | None = None  # before and after, for each case
     depends_on_pairing: bool = True
+
+    @property
+    def size(self) -> int:
+        return len(self.subjects[0][1])
 
 
 class ExactDifferences:
     """Compares all but the names. Columns are numbered as in A; those only in B follow."""
 
     def __init__(self, views: Sequence[View], pairing: Pairing, tolerance: float) -> None:
-        self.views, self.pairing, self.changes = views, pairing, list[Changes]()
+        self.views, self.pairing, self.tolerance = views, pairing, tolerance
         self._differ = partial(differ, tolerance=tolerance)
-        self.shows_negated_rows = False
-        self.alone = {
-            kind: [
-                np.delete(np.arange(len(view.names[kind])), paired)
-                for view, paired in zip(views, pairing[kind], strict=True)
-            ]
-            for kind in KINDS
+        self._alone = {  # for each kind and model, the positions without a partner
+            kind: [np.delete(np.arange(len(views[k].names[kind])), pairs[k]) for k in (0, 1)]
+            for kind, pairs in pairing.items()
         }
         self._number_columns()
-        self._compare_objectives()
-        self._compare_columns()
-        self._compare_rows()
-        self._compare_sets()
-        self.count = sum(len(each.cases) for each in self.changes)
+        found = *self._objectives(), *self._columns(), *self._rows(), *self._sets()
+        self.changes = [each for each in found if each.size]
+        self.count = sum(each.size for each in found)
+
+    def avoidable(self) -> int:
+        """How many differences another pairing might remove.
+
+        If everything has a partner, no pairing can explain a number that is new in B.
+        """
+        total = sum(2 * min(len(a), len(b)) for a, b in self._alone.values())
+        is_complete = not any(len(a) or len(b) for a, b in self._alone.values())
+        for each in self.changes:
+            if each.numbers and is_complete and not self.tolerance:
+                before, after = map(np.abs, each.numbers)
+                total += int(np.isin(after, before).sum())
+            elif each.depends_on_pairing:
+                total += each.size
+        return total
 
     def _number_columns(self) -> None:
         a, b = (np.array(view.names["column"], object) for view in self.views)
-        (in_a, in_b), added = self.pairing["column"], self.alone["column"][1]
+        (in_a, in_b), added = self.pairing["column"], self._alone["column"][1]
         self._numbers = np.arange(len(a)), np.empty(len(b), np.int64)
         self._numbers[1][in_b], self._numbers[1][added] = in_a, len(a) + np.arange(len(added))
         # The names to show: by common number, and for the columns of each model.
@@ -65,99 +70,104 @@ class ExactDifferences:
             a[in_a] = b[in_b]
         if not self.views[1].has_column_names:
             b[in_b] = a[in_a]
-        self._columns: list[str] = np.append(a, b[added]).tolist()
-        self._own_columns = a.tolist(), b.tolist()
+        self._names: list[str] = np.append(a, b[added]).tolist()
+        self._own_names = a.tolist(), b.tolist()
 
-    def _add(self, changes: Changes) -> None:
-        if len(changes.cases):
-            self.changes.append(changes)
+    def _unpaired(self, kind: str, side: int) -> Changes:
+        view, at = self.views[side], self._alone[kind][side]
 
-    def _add_described(self, noun: str, found: list[Difference]) -> None:
-        cases, names = np.arange(len(found)), [each.name or each.kind for each in found]
-        is_paired = any(each.name for each in found)
-        self._add(Changes(noun, found.__getitem__, cases, [(names, cases)], None, is_paired))
-
-    def _add_alone(self, kind: str) -> None:
-        def describe(side: int, k: int) -> Difference:
-            view = self.views[side]
-            text = whole_text(view, kind, k, self._own_columns[side])
+        def describe(k: int) -> Difference:
+            text = whole_text(view, kind, at[k], self._own_names[side])
             values = (None, text) if side else (text, None)
-            return Difference(kind, view.names[kind][k], None, *values)
+            return Difference(kind, view.names[kind][at[k]], None, *values)
 
-        for side, cases in enumerate(self.alone[kind]):
-            noun, names = f"{kind}{{s}} only in {'AB'[side]}", self.views[side].names[kind]
-            self._add(Changes(noun, partial(describe, side), cases, [(names, cases)], None, False))
+        noun = f"{kind}{{s}} only in {'AB'[side]}"
+        return Changes(noun, describe, [(view.names[kind], at)], depends_on_pairing=False)
 
-    def _add_property(
-        self,
-        kind: str,
-        what: str,
-        is_changed: Mask,
-        spell: Callable[[int, int], Value],
-        numbers: Sequence[Floats] | None = None,
-    ) -> None:
-        """`is_changed` has an entry per pair. `spell` takes a model, 0 or 1, and a position."""
-        in_a, in_b = (paired[is_changed] for paired in self.pairing[kind])
-        names = self._columns if kind == "column" else self.views[0].names[kind]
+    def _property(
+        self, kind: str, what: str, is_changed: Mask, spell: Speller, *numbers: Floats
+    ) -> Changes:
+        """`is_changed` has an entry per pair. `numbers` are the values in A and in B, if any."""
+        in_a, in_b = self.pairing[kind].compress(is_changed, axis=1)
+        names = self._names if kind == "column" else self.views[0].names[kind]
 
         def describe(k: int) -> Difference:
             return Difference(kind, names[in_a[k]], what, spell(0, in_a[k]), spell(1, in_b[k]))
 
         noun = "right side" if what == "side" else f"{kind} type" if what == "type" else what
         changed = (numbers[0][in_a], numbers[1][in_b]) if numbers else None
-        self._add(Changes(noun + "{s}", describe, np.arange(len(in_a)), [(names, in_a)], changed))
+        return Changes(noun + "{s}", describe, [(names, in_a)], changed)
 
-    def _add_terms(self, noun: str, kind: str, before: Terms, after: Terms, among: Mask) -> None:
-        at = np.flatnonzero(self._differ(before.values, after.values) & among)
-        at = at[stable_order(before.rows[at], before.first[at], before.second[at])]
+    def _terms(self, noun: str, kind: str, before: Terms, after: Terms) -> Changes:
+        at = np.flatnonzero(self._differ(before.values, after.values))
+        at = at[stable_order(*before.at(at).places)]
         (rows, first, second, was), now = before.at(at), after.values[at]
         names = self.views[0].names["row"]
 
         def describe(k: int) -> Difference:
-            term = term_text(first[k], second[k], self._columns)
+            term = term_text(first[k], second[k], self._names)
             name = names[rows[k]] if kind == "row" else None
             return Difference(kind, name, term, float(was[k]), float(now[k]))
 
         subjects = [(names, rows)] if kind == "row" else []
-        subjects.append((self._columns, second))
-        self._add(Changes(noun, describe, np.arange(len(at)), subjects, (was, now)))
+        return Changes(noun, describe, [*subjects, (self._names, second)], (was, now))
 
-    def _compare_objectives(self) -> None:
-        a, b = (view.model for view in self.views)
-        if a.objsense != b.objsense:
-            sense = Difference("objective", None, "sense", a.objsense, b.objsense)
-            self._add_described("sense", [sense])
-        if self._differ(np.array([a.objconst]), np.array([b.objconst]))[0]:
-            constant = Difference("objective", None, "constant", a.objconst, b.objconst)
-            self._add_described("constant", [constant])
-        before, after = self.objectives = aligned(
-            self.views[0].objective,
-            self.views[1].objective.renumbered(np.zeros(1, np.int32), self._numbers[1]),
-        )
-        is_linear = before.first == NO_COLUMN
-        self._add_terms("cost{s}", "objective", before, after, is_linear)
-        self._add_terms("quadratic cost{s}", "objective", before, after, ~is_linear)
+    def _objectives(self) -> Iterator[Changes]:
+        (a, b), numbers = self.views, (np.zeros(1, np.int32), self._numbers[1])
+        if (was := a.model.objsense) != (now := b.model.objsense):
+            yield _described("sense", [Difference("objective", None, "sense", was, now)])
+        constants = a.model.objconst, b.model.objconst
+        if self._differ(np.array(constants[:1]), constants[1]).any():
+            yield _described("constant", [Difference("objective", None, "constant", *constants)])
+        yield self._terms("cost{s}", "objective", *aligned(a.costs, b.costs.renumbered(*numbers)))
+        self.quadratic_costs = aligned(a.quadratic_costs, b.quadratic_costs.renumbered(*numbers))
+        yield self._terms("quadratic cost{s}", "objective", *self.quadratic_costs)
 
-    def _compare_columns(self) -> None:
-        self._add_alone("column")
+    def _columns(self) -> Iterator[Changes]:
+        yield from (self._unpaired("column", 0), self._unpaired("column", 1))
         in_a, in_b = self.pairing["column"]
         types, *limits = zip(*(view.domains for view in self.views), strict=True)
         is_changed = types[0][in_a] != types[1][in_b]
-        self._add_property("column", "type", is_changed, lambda side, j: TYPE_NAMES[types[side][j]])
+        yield self._property("column", "type", is_changed, lambda m, j: TYPE_NAMES[types[m][j]])
         for what, both in zip(("lower bound", "upper bound", "threshold"), limits, strict=True):
             is_changed = self._differ(both[0][in_a], both[1][in_b])
-            self._add_property("column", what, is_changed, partial(_limit, both), both)
+            yield self._property("column", what, is_changed, partial(_limit, both), *both)
 
-    def _compare_rows(self) -> None:
-        self._add_alone("row")
-        views, (in_a, in_b) = self.views, self.pairing["row"]
-        a, b = views
-        numbers = [np.full(len(view.lower), -1, np.int32) for view in views]
+    def _rows(self) -> Iterator[Changes]:
+        yield from (self._unpaired("row", 0), self._unpaired("row", 1))
+        (a, b), (in_a, in_b) = self.views, self.pairing["row"]
+        numbers = [np.full(len(view.lower), -1, np.int32) for view in (a, b)]
         numbers[0][in_a] = numbers[1][in_b] = in_a
-        before, after = aligned(
-            a.terms.renumbered(numbers[0], self._numbers[0]),
-            b.terms.renumbered(numbers[1], self._numbers[1]),
-        )
+        before = a.terms.renumbered(numbers[0], self._numbers[0])
+        after = b.terms.renumbered(numbers[1], self._numbers[1])
+        self.unpaired_terms = a.terms.rows.size + b.terms.rows.size
+        self.unpaired_terms -= before.rows.size + after.rows.size
+        before, after = aligned(before, after)
+        is_negated, has_moved = self._negated(in_a, in_b, before, after)
+        if is_negated.any():
+            negated = np.isin(before.rows, in_a[is_negated])
+            after = after._replace(values=np.where(negated, 0 - after.values, after.values))
+        self.rows = before, after
+        yield self._terms("coefficient{s}", "row", before, after)
+
+        sides = (a.lower, a.upper), b.sides(in_b[is_negated])
+
+        def side(model: int, k: int) -> str:
+            return side_text(sides[model][0][k], sides[model][1][k])
+
+        def switch(model: int, k: int) -> str | None:
+            return switch_text(self.views[model], k, self._own_names[model])
+
+        yield self._property("row", "side", has_moved, side, _rhs(*sides[0]), _rhs(*sides[1]))
+        is_changed = a.switches[in_a] != np.append(self._numbers[1], NO_COLUMN)[b.switches[in_b]]
+        is_changed |= a.switch_values[in_a] != b.switch_values[in_b]
+        yield self._property("row", "indicator", is_changed, switch)
+        is_changed = a.roles[in_a] != b.roles[in_b]
+        yield self._property("row", "role", is_changed, lambda m, k: ROLES[self.views[m].roles[k]])
+
+    def _negated(self, in_a: Ints, in_b: Ints, before: Terms, after: Terms) -> tuple[Mask, Mask]:
+        """For each pair of rows: whether B's fits better times -1, and if its sides then differ."""
+        a, b = self.views
         rounding = np.maximum(a.rounding[in_a], b.rounding[in_b])
 
         def sides_differ(one: Floats, other: Floats) -> Mask:
@@ -167,7 +177,6 @@ class ExactDifferences:
             rows = before.rows[self._differ(before.values, values)]
             return np.bincount(rows, minlength=len(a.lower))[in_a]
 
-        # A row that was multiplied by -1 is the same row.
         low_a, high_a, low_b, high_b = a.lower[in_a], a.upper[in_a], b.lower[in_b], b.upper[in_b]
         has_moved = sides_differ(low_a, low_b) | self._differ(high_a, high_b)
         has_moved_if_negated = sides_differ(low_a, -high_b) | sides_differ(high_a, -low_b)
@@ -176,39 +185,17 @@ class ExactDifferences:
         # Its sides may then still differ, but `<=` must have become `>=`.
         is_negated &= (low_a > -INFINITY) == (high_b < INFINITY)
         is_negated &= (high_a < INFINITY) == (low_b > -INFINITY)
-        has_moved[is_negated] = has_moved_if_negated[is_negated]
-        signs = np.ones(len(b.lower))
-        if is_negated.any():
-            signs[in_b[is_negated]] = -1
-            negated = np.isin(before.rows, in_a[is_negated])
-            after = after._replace(values=np.where(negated, 0 - after.values, after.values))
-            self.shows_negated_rows = bool(remaining[is_negated].any())
-        self.rows = before, after
-        self._add_terms("coefficient{s}", "row", before, after, np.ones(1, bool))
+        self.shows_negated_rows = bool(remaining[is_negated].any())
+        return is_negated, np.where(is_negated, has_moved_if_negated, has_moved)
 
-        def side(model: int, k: int) -> str:
-            lower, upper = views[model].lower[k], views[model].upper[k]
-            is_turned = model == 1 and signs[k] < 0
-            return side_text(0 - upper, 0 - lower) if is_turned else side_text(lower, upper)
-
-        def condition(model: int, k: int) -> str | None:
-            return condition_text(views[model], k, self._own_columns[model])
-
-        self._add_property("row", "side", has_moved, side, [_rhs(a), _rhs(b) * signs])
-        is_changed = a.switches[in_a] != np.append(self._numbers[1], NO_COLUMN)[b.switches[in_b]]
-        is_changed |= a.switch_values[in_a] != b.switch_values[in_b]
-        self._add_property("row", "indicator", is_changed, condition)
-        is_changed = a.roles[in_a] != b.roles[in_b]
-        self._add_property("row", "role", is_changed, lambda model, k: ROLES[views[model].roles[k]])
-
-    def _compare_sets(self) -> None:
-        self._add_alone("set")
+    def _sets(self) -> Iterator[Changes]:
+        yield from (self._unpaired("set", 0), self._unpaired("set", 1))
         (a, b), (in_a, in_b) = self.views, self.pairing["set"]
         types = a.set_types, b.set_types
         is_changed = types[0][in_a] != types[1][in_b]
-        self._add_property("set", "type", is_changed, lambda side, k: f"S{types[side][k].decode()}")
+        yield self._property("set", "type", is_changed, lambda m, k: f"S{types[m][k].decode()}")
         found, numbers = [], self._numbers[1].tolist()
-        for one, other in zip(in_a.tolist(), in_b.tolist(), strict=True):
+        for one, other in self.pairing["set"].T.tolist():
             was, now = a.members_of(one), {numbers[j]: w for j, w in b.members_of(other).items()}
             # Weights may move within the tolerance only if their order stays.
             weights = (np.array(list(members.values())) for members in (was, now))
@@ -216,18 +203,22 @@ class ExactDifferences:
                 continue
             for j in was | now:
                 if was.get(j) != now.get(j):
-                    name, what = a.names["set"][one], f"weight of {self._columns[j]}"
+                    name, what = a.names["set"][one], f"weight of {self._names[j]}"
                     found.append(Difference("set", name, what, was.get(j), now.get(j)))
-        self._add_described("weight{s}", found)
+        yield _described("weight{s}", found)
 
 
-def _limit(limits: Sequence[Floats], side: int, column: int) -> float | None:
-    value = float(limits[side][column])
+def _described(noun: str, found: list[Difference]) -> Changes:
+    subject = [each.name or each.kind for each in found], np.arange(len(found))
+    return Changes(noun, found.__getitem__, [subject], None, any(each.name for each in found))
+
+
+def _limit(limits: Sequence[Floats], model: int, column: int) -> float | None:
+    value = float(limits[model][column])
     return value if abs(value) < INFINITY else None
 
 
-def _rhs(view: View) -> Floats:
+def _rhs(lower: Floats, upper: Floats) -> Floats:
     """The one finite side of each row; 0 for a range."""
-    sides = np.where(view.upper < INFINITY, view.upper, view.lower)
-    is_range = (view.lower > -INFINITY) & (view.lower < sides)
-    return np.where(is_range, 0, sides)
+    sides = np.where(upper < INFINITY, upper, lower)
+    return np.where((lower > -INFINITY) & (lower < sides), 0, sides)

@@ -12,18 +12,21 @@ A row equals itself times -1, so each row is turned to a standard sign first. No
 tells which sign that is. Such a row's sign is "open", and comes from the colours of its columns.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arrays import Floats, Ints, Mask, Words, changes, offsets
-from qcqpload.diff.view import KINDS, NO_COLUMN, View, differ
+from qcqpload.arrays import Floats, Ints, Mask, Words, changes
+from qcqpload.diff.view import KINDS, NO_COLUMN, Pairing, Terms, View, differ, joined, linear
 from qcqpload.model.arguments import INFINITY
 
 _ONE = np.uint64(1)
 _SIGN_SHIFT = np.uint64(32)  # a number's sign changes only the upper half of its label
+# The bits of a label that say all but the sign, and those that say only which nodes are joined.
+NO_SIGNS, NO_LABELS = np.uint64(0xFFFFFFFF), _ONE
+_COEFFICIENTS = 2  # their place among the sorts of facts
 
 
 def hashed(*parts: NDArray[Any] | int) -> Words:
@@ -82,14 +85,8 @@ class Edges(NamedTuple):
         """Those that matter to these nodes. A row needs all its edges to find its sign."""
         return self.at(self.joining(nodes) | (self.signed != 0))
 
-    def without_signs(self) -> "Edges":
-        return self._replace(
-            labels=self.labels << _SIGN_SHIFT >> _SIGN_SHIFT, signed=np.zeros_like(self.signed)
-        )
-
-    def without_labels(self) -> "Edges":
-        """Only which nodes are joined."""
-        return self._replace(labels=np.ones_like(self.labels), signed=np.zeros_like(self.signed))
+    def masked(self, bits: np.uint64) -> "Edges":
+        return self._replace(labels=self.labels & bits, signed=np.zeros_like(self.signed))
 
     def signs(self, colours: Words) -> Ints:
         """For each row with an open sign: 1 or -1 once its columns' colours tell, else 0."""
@@ -122,7 +119,7 @@ class Edges(NamedTuple):
         is_paired = np.zeros(len(colours), bool)
         is_paired[0] = is_paired[a] = is_paired[b] = True
         is_evidence = (self.second > 0) & is_paired[self.owners]
-        sent = self.at(is_evidence).without_labels().sent(hashed(colours))
+        sent = self.at(is_evidence).masked(NO_LABELS).sent(hashed(colours))
         totals = sums(len(colours), *sent)
         is_changed = np.zeros(len(colours), bool)
         is_changed[a] = is_changed[b] = totals[a] != totals[b]
@@ -140,42 +137,53 @@ def received(sent: list[tuple[Ints, Words]], wanted: Mask) -> tuple[Ints, Words]
     return nodes, hashes
 
 
-class _Facts(NamedTuple):
-    """Edges of one sort from one model, with numbers in place of labels."""
-
-    owners: Ints
-    first: Ints
-    second: Ints
-    values: Floats
-    is_sign_open: Mask
-
-
-def _plain(owners: Ints, first: Ints, second: Ints, values: Floats) -> _Facts:
-    return _Facts(owners, first, second, values, np.zeros(len(values), bool))
-
-
 class Graph:
-    """`starts[side][kind]` is the node of the first column, row or set of model `side`, 0 or 1."""
+    """The `named` pairs of the `kept` kinds start with a colour each. Other names only break ties.
 
-    def __init__(self, views: Sequence[View], tolerance: float) -> None:
-        self._views, self._tolerance = views, tolerance
-        counts = np.array([1, *(len(view.names[kind]) for view in views for kind in KINDS)])
-        *starts, self.size = offsets(counts)[1:].tolist()
-        self.starts = [dict(zip(KINDS, own, strict=True)) for own in (starts[:3], starts[3:])]
+    The arrays have an entry for each node.
+    """
+
+    def __init__(
+        self, views: Sequence[View], named: Pairing, kept: Sequence[str], tolerance: float
+    ) -> None:
+        nameless = [np.zeros(1, bool), *(view.is_nameless[k] for view in views for k in KINDS)]
+        counts = list(map(len, nameless))
+        self.size, self._tolerance = sum(counts), tolerance
+        _, *parts = np.split(np.arange(self.size), np.cumsum(counts[:-1]))
+        nodes = [dict(zip(KINDS, own, strict=True)) for own in (parts[:3], parts[3:])]
         self.kinds = np.repeat([0, 1, 2, 3, 1, 2, 3], counts)
-        self.in_b = np.arange(self.size) >= self.starts[1]["column"]
+        self._positions = np.concatenate([np.arange(count) for count in counts])  # within the kind
+        self.in_b = np.arange(self.size) >= sum(counts[:4])
+        # Of identical rows, pair a named one with a nameless one, since that is no rename.
+        self.is_late = np.concatenate(nameless) != self.in_b
+        self.names = np.zeros(self.size, np.int64)  # equal where the names are, else 0
+        for kind, (in_a, in_b) in named.items():
+            a, b = nodes[0][kind][in_a], nodes[1][kind][in_b]
+            self.names[a] = self.names[b] = a
+        is_kept = np.isin(self.kinds, [KINDS.index(kind) + 1 for kind in kept]) & (self.names > 0)
+        self.colours = np.where(is_kept, len(KINDS) + self.names, self.kinds)
         self.magnitudes = np.zeros(self.size)  # the sum of each node's numbers, to break ties
         self.has_unshared_numbers = False
-        self._signs = _standard_signs(views, tolerance)
+        signs = _standard_signs(views, tolerance)
+        is_open = np.zeros(self.size, bool)
+        is_open[self.kinds == 2] = np.concatenate(signs) == 0
+        facts = map(joined, *map(self._facts, views, nodes, signs))
+        self.edges = self._edges(facts, ~is_kept & (self.kinds > 0), is_open)
 
-    def edges(self, wanted: Mask) -> Edges:
+    def pairing(self, colours: Ints, a: Ints, b: Ints) -> Pairing:
+        """Of these pairs of nodes, those that have the same name or are alike."""
+        is_good = (self.names[a] > 0) & (self.names[a] == self.names[b])
+        is_good |= self.edges.are_alike(colours, a, b)
+        pairs, kinds = self._positions.take([a, b]), np.where(is_good, self.kinds[a], 0)
+        return {kind: pairs.compress(kinds == k, axis=1) for k, kind in enumerate(KINDS, 1)}
+
+    def _edges(self, facts: Iterable[Terms], wanted: Mask, is_sign_open: Mask) -> Edges:
         """Those that matter to the wanted nodes."""
         parts = []
-        for sort, both in enumerate(zip(self._facts(0), self._facts(1), strict=True)):
-            facts = _Facts._make(map(np.concatenate, zip(*both, strict=True)))
-            kept = wanted[facts.owners] | wanted[facts.first] | wanted[facts.second]
-            kept |= facts.is_sign_open
-            owners, first, second, values, is_open = _Facts._make(each[kept] for each in facts)
+        for sort, each in enumerate(facts):
+            is_open = is_sign_open[each.rows] & (sort == _COEFFICIENTS)
+            kept = wanted[each.rows] | wanted[each.first] | wanted[each.second] | is_open
+            (owners, first, second, values), is_open = each.at(kept), is_open[kept]
             sizes = np.abs(values)
             labels = self._labels(sort, sizes, self.in_b[np.maximum(owners, second)])
             signed = (labels << _SIGN_SHIFT) * np.sign(values).astype(np.int64).view(np.uint64)
@@ -202,48 +210,41 @@ class Graph:
         is_shared &= 2 * shared > len(own)
         return hashed(sort, np.where(is_shared[numbers], numbers, 0))[index]
 
-    def _facts(self, side: int) -> Iterator[_Facts]:
-        view, starts = self._views[side], self.starts[side]
-        nodes = {kind: starts[kind] + np.arange(len(view.names[kind])) for kind in KINDS}
-        rows, columns = nodes["row"], np.append(nodes["column"], 0)  # NO_COLUMN becomes node 0
+    def _facts(self, view: View, nodes: dict[str, Ints], signs: Floats) -> Iterator[Terms]:
+        """One model's edges, sort by sort, with numbers in place of labels."""
+        columns = np.append(nodes["column"], 0)  # NO_COLUMN becomes node 0
 
-        def about(kind: str, values: NDArray[Any], usual: float) -> _Facts:
-            given = np.flatnonzero(differ(values, np.array([usual]), self._tolerance))
+        def placed(owners: Ints, terms: Terms) -> Terms:
+            rows, first, second, values = terms
+            return Terms(owners[rows], columns[first], columns[second], values)
+
+        def sizeable(terms: Terms) -> Terms:
+            return terms.at(np.abs(terms.values) > self._tolerance) if self._tolerance else terms
+
+        def about(kind: str, values: NDArray[Any], usual: float) -> Terms:
+            given = np.flatnonzero(differ(values, usual, self._tolerance))
             none = np.zeros_like(given)
-            return _plain(nodes[kind][given], none, none, values[given].astype(float))
+            return Terms(nodes[kind][given], none, none, values[given].astype(float))
 
-        objective, terms = (
-            each.at(np.abs(each.values) > self._tolerance) if self._tolerance else each
-            for each in (view.objective, view.terms)
-        )
-        for part in (objective.first == NO_COLUMN, objective.first != NO_COLUMN):
-            none, first, second, values = objective.at(part)
-            yield _plain(none, columns[first], columns[second], values)
-
-        signs = self._signs[side]
-        values = np.where(signs[terms.rows] < 0, -terms.values, terms.values)
-        ends = rows[terms.rows], columns[terms.first], columns[terms.second]
-        yield _Facts(*ends, values, signs[terms.rows] == 0)
-        is_turned = np.where(signs == 0, view.lower + view.upper, signs) < 0
-        for sides, usual in (
-            (np.where(is_turned, -view.upper, view.lower), -INFINITY),
-            (np.where(is_turned, -view.lower, view.upper), INFINITY),
-        ):
+        for terms in (view.costs, view.quadratic_costs):
+            yield placed(np.zeros(1, np.int64), sizeable(terms))
+        values = np.where(signs[view.terms.rows] < 0, -view.terms.values, view.terms.values)
+        yield placed(nodes["row"], sizeable(view.terms._replace(values=values)))
+        both = view.sides(np.where(signs == 0, view.lower + view.upper, signs) < 0)
+        for sides, usual in zip(both, (-INFINITY, INFINITY), strict=True):
             # Single precision hides the rounding in a range's lower side.
             is_range = (view.rounding > 0) & (view.lower < view.upper) & (np.abs(sides) < INFINITY)
             yield about("row", np.where(is_range, sides.astype(np.float32), sides), usual)
         yield about("row", view.roles, 0)
-        switched = np.flatnonzero(view.switches != NO_COLUMN)
-        ends = rows[switched], np.zeros_like(switched), columns[view.switches[switched]]
-        yield _plain(*ends, view.switch_values[switched] - 0.5)
-
+        rows = np.flatnonzero(view.switches != NO_COLUMN)
+        switches = linear(rows, view.switches[rows], view.switch_values[rows] - 0.5)
+        yield placed(nodes["row"], switches)
         yield about("column", view.domains.types.view(np.uint8), ord("C"))
         yield about("column", view.domains.lower, 0)
         yield about("column", view.domains.upper, INFINITY)
         yield about("column", view.domains.limits, 0)
         yield about("set", view.set_types.view(np.uint8), ord("1"))
-        sets, first, second, weights = view.members
-        yield _plain(nodes["set"][sets], columns[first], columns[second], weights)
+        yield placed(nodes["set"], view.members)
 
 
 def _standard_signs(views: Sequence[View], tolerance: float) -> list[Floats]:

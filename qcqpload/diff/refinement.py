@@ -8,17 +8,19 @@ touches stay behind in their old colour, and the change does not spread to their
 
 Nodes that then still share a colour are symmetric, or changed. Weaker evidence splits the changed
 ones. Among the symmetric ones pairs are guessed, and a guess that adds mismatches is taken back.
+In the end, two nodes are partners if they are the only ones of their colour.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arrays import Ints, Mask, Words, changes
-from qcqpload.diff.graph import Edges, Graph, hashed, numbered, received, sums
+from qcqpload.arrays import Floats, Ints, Mask, Words, changes
+from qcqpload.diff.graph import NO_LABELS, NO_SIGNS, Edges, Graph, hashed, numbered, received, sums
+from qcqpload.diff.view import Pairing
 
 # The search may visit each edge and node this often; a small graph gets more visits.
 _MAX_PASSES, _SPARE_VISITS, _VISITS_PER_CALL = 100, 30_000_000, 5_000
@@ -32,26 +34,16 @@ class _OutOfWorkError(Exception):
     pass
 
 
-class _Groups(NamedTuple):
-    """Nodes grouped by a key. `of` has each node's group, and the others an entry per group."""
+class _Groups:
+    """Nodes grouped by a key. The arrays have an entry for each node, which is about its group."""
 
-    of: Ints
-    in_a: Ints
-    in_b: Ints
-
-    @classmethod
-    def by(cls, keys: Words, in_b: Mask) -> "_Groups":
-        distinct, of = numbered(keys)
-        return cls(of, *(np.bincount(of[side], minlength=len(distinct)) for side in (~in_b, in_b)))
-
-    def mismatches(self) -> int:
-        """How many nodes have no counterpart in their group."""
-        return int(np.abs(self.in_a - self.in_b).sum())
-
-    def are_open(self) -> Mask:
-        """For each node, whether its group leaves a choice of partners."""
-        is_open: Mask = self.in_a * self.in_b > 1
-        return is_open[self.of]
+    def __init__(self, keys: Words, in_b: Mask) -> None:
+        distinct, self.of = numbered(keys)
+        b = np.bincount(self.of[in_b], minlength=len(distinct))
+        a = np.bincount(self.of) - b
+        self.sizes, self.is_even = (a + b).take(self.of), (a == b).take(self.of)
+        self.choices = (a * b).take(self.of)  # how many pairs could be made within the group
+        self.mismatches = int(np.abs(a - b).sum())  # nodes without a counterpart in their group
 
 
 def _ranks(groups: NDArray[Any], *order: NDArray[Any]) -> Ints:
@@ -63,35 +55,25 @@ def _ranks(groups: NDArray[Any], *order: NDArray[Any]) -> Ints:
     return ranks
 
 
-def pairs_of(keys: Words, in_b: Mask) -> tuple[Ints, Ints]:
+def _pairs_of(keys: Words, in_b: Mask) -> tuple[Ints, Ints]:
     """The positions in A and in B of each key that both have exactly once."""
-    groups = _Groups.by(keys, in_b)
-    is_paired = (groups.in_a * groups.in_b == 1)[groups.of]
-    partner = np.zeros(len(groups.in_a), np.int64)
+    groups, partner = _Groups(keys, in_b), np.zeros(len(keys), np.int64)
     partner[groups.of[in_b]] = np.flatnonzero(in_b)
-    first = np.flatnonzero(is_paired & ~in_b)
+    first = np.flatnonzero((groups.choices == 1) & ~in_b)
     return first, partner[groups.of[first]]
 
 
 class Refinement:
-    """After `run`, two nodes are partners if they are the only ones of their colour.
-
-    `names` has a number for each node, equal where the names are, and `preference` puts symmetric
-    nodes in order. `found_difference` says that no pairing within the given colours is perfect.
-    """
-
-    def __init__(
-        self, graph: Graph, edges: Edges, colours: Ints, names: Ints, preference: Ints
-    ) -> None:
-        self._graph, self._edges, self.colours = graph, edges, colours
-        self._names, self._preference = names, preference
+    def __init__(self, graph: Graph) -> None:
+        self._graph, self._edges, self._colours = graph, graph.edges, graph.colours.copy()
         self._nodes, self._in_b = np.arange(1, graph.size), graph.in_b[1:]  # still worked on
-        self._visits_left = _MAX_PASSES * (len(edges.labels) + graph.size) + _SPARE_VISITS
+        self._visits_left = _MAX_PASSES * (len(graph.edges.labels) + graph.size) + _SPARE_VISITS
         self._mismatches, self._batch, self._has_guessed = 0, 1, False
         self._tries_end = self._visits_left - _SPARE_VISITS // 2
-        self.found_difference, self.gave_up = graph.has_unshared_numbers, False
+        self._found_difference, self._gave_up = graph.has_unshared_numbers, False
 
-    def run(self) -> None:
+    def run(self) -> tuple[Pairing, bool, bool]:
+        """The pairs, whether no pairing can be perfect, and whether some are untested guesses."""
         try:
             self._drop_finished()
             self._refine()
@@ -99,7 +81,7 @@ class Refinement:
             while self._drop_finished():
                 signatures = self._signatures()
                 groups = self._grouped(signatures)
-                self._mismatches = groups.mismatches()
+                self._mismatches = groups.mismatches
                 evidence = self._weaker_evidence(groups) if self._mismatches > unexplained else ()
                 if any(self._split(keys).any() for keys in evidence):
                     self._refine()
@@ -107,18 +89,20 @@ class Refinement:
                     unexplained = self._mismatches
                     self._guess(signatures)
         except _OutOfWorkError:
-            self.gave_up = True
+            self._gave_up = True
             self._split(self._ranks(np.zeros(len(self._nodes), np.uint64)))
+        a, b = _pairs_of(hashed(self._colours), self._graph.in_b)
+        return self._graph.pairing(self._colours, a, b), self._found_difference, self._gave_up
 
     def _drop_finished(self) -> bool:
         """Go on with only the nodes that have a choice of partners, and say if there are any."""
         groups = self._grouped(0)
-        is_open, alone = groups.are_open(), self._nodes[(groups.in_a * groups.in_b == 0)[groups.of]]
+        is_open, alone = groups.choices > 1, self._nodes[groups.choices == 0]
         self._nodes, self._in_b = self._nodes[is_open], self._in_b[is_open]
         self._edges = self._edges.touching(self._marked(self._nodes))
         if len(alone) and len(self._nodes):
             # A row or column that only one model has must not mark its neighbours as changed.
-            self.found_difference = True
+            self._found_difference = True
             self._edges = self._edges.at(~self._edges.joining(self._marked(alone)))
             self._refine()
             return self._drop_finished()
@@ -133,11 +117,11 @@ class Refinement:
         self._visits_left -= len(self._edges.labels) + self._graph.size + _VISITS_PER_CALL
         if self._visits_left < 0:
             raise _OutOfWorkError
-        sent = (edges or self._edges).sent(hashed(self.colours) if colours is None else colours)
+        sent = (edges or self._edges).sent(hashed(self._colours) if colours is None else colours)
         return sums(self._graph.size, *sent)[self._nodes]
 
     def _grouped(self, keys: NDArray[Any] | int) -> _Groups:
-        return _Groups.by(hashed(self.colours[self._nodes], keys), self._in_b)
+        return _Groups(hashed(self._colours.take(self._nodes), keys), self._in_b)
 
     def _split(self, keys: NDArray[Any]) -> Mask:
         return self._recolour(self._grouped(keys))
@@ -147,33 +131,32 @@ class Refinement:
 
         Returns the nodes of the smaller parts of each colour that was split.
         """
-        if not self._has_guessed and groups.mismatches():
-            self.found_difference = True
-        old = self.colours[self._nodes]
-        sizes, whole = (groups.in_a + groups.in_b)[groups.of], np.bincount(old)[old]
-        moves = (groups.in_a == groups.in_b)[groups.of] & (sizes < whole)
-        is_new = np.bincount(groups.of[moves], minlength=len(groups.in_a)) > 0
-        fresh = self.colours.max() + np.cumsum(is_new)
-        self.colours[self._nodes[moves]] = fresh[groups.of[moves]]
-        has_left: Mask = (2 * sizes <= whole) & (np.bincount(old, moves)[old] > 0)
+        if not self._has_guessed and groups.mismatches:
+            self._found_difference = True
+        old = self._colours[self._nodes]
+        whole = np.bincount(old)[old]
+        moves = groups.is_even & (groups.sizes < whole)
+        fresh = self._colours.max() + np.cumsum(np.bincount(groups.of[moves]) > 0)
+        self._colours[self._nodes[moves]] = fresh[groups.of[moves]]
+        has_left: Mask = (2 * groups.sizes <= whole) & (np.bincount(old, moves)[old] > 0)
         return has_left
 
     def _refine(self, allowed: float = np.inf) -> int:
         """Split until nothing splits, or mismatches exceed the allowed. Returns their number."""
         for rounds in count(1):
             groups = self._grouped(self._signatures())
-            if groups.mismatches() > allowed or not (moved := self._recolour(groups)).any():
+            if groups.mismatches > allowed or not (moved := self._recolour(groups)).any():
                 break
             if rounds % _SLOW_ROUNDS == 0:
                 self._split(self._distances(moved))
-        return groups.mismatches()
+        return groups.mismatches
 
-    def _links(self, nodes: Mask) -> tuple[Ints, Ints]:
+    def _links(self, nodes: Ints) -> tuple[Ints, Ints]:
         """Both ends of each direct connection between these nodes."""
-        owners, first, second = self._edges.owners, self._edges.first, self._edges.second
+        (owners, first, second, _, _), is_marked = self._edges, self._marked(nodes)
         one = np.concatenate([owners, owners, first])
         other = np.concatenate([first, second, second])
-        kept = nodes[one] & nodes[other]
+        kept = is_marked[one] & is_marked[other]
         return one[kept], other[kept]
 
     def _distances(self, moved: Mask) -> Words:
@@ -181,56 +164,54 @@ class Refinement:
 
         Along a chain, splitting by this does the work of many rounds.
         """
-        from scipy.sparse import csr_matrix
-        from scipy.sparse.csgraph import dijkstra
+        from scipy.sparse import csgraph, csr_matrix
 
-        one, other = self._links(self._marked(self._nodes[self._grouped(0).are_open() | moved]))
+        one, other = self._links(self._nodes[(self._grouped(0).choices > 1) | moved])
         sources, size = self._nodes[moved], self._graph.size
         ends = np.append(one, np.zeros_like(sources)), np.append(other, sources)
         lengths = csr_matrix((np.ones(len(ends[0])), ends), shape=(size, size))
         lengths.data[:] = 1
         # All paths start at node 0. A power of two keeps the sums exact.
-        fractions = self.colours[sources] / 2.0 ** int(self.colours.max()).bit_length()
+        fractions = self._colours[sources] / 2.0 ** int(self._colours.max()).bit_length()
         lengths.data[: len(sources)] += fractions
-        distances: Words = dijkstra(lengths, directed=False, indices=[0])[0].view(np.uint64)
-        return distances[self._nodes]
+        distances: Floats = csgraph.dijkstra(lengths, directed=False, indices=[0])[0]
+        return distances[self._nodes].view(np.uint64)
 
     def _components(self) -> Ints:
         """For each node, a number for the connected part that it is in."""
         # A row that has no sign yet ties its columns together, even if it has found its partner.
         rows = self._edges.owners[self._edges.signed != 0]
-        unsigned = rows[self._edges.signs(hashed(self.colours))[rows] == 0]
-        one, other = self._links(self._marked(np.append(self._nodes, unsigned)))
+        unsigned = rows[self._edges.signs(hashed(self._colours))[rows] == 0]
+        one, other = self._links(np.append(self._nodes, unsigned))
         if not len(one):
             return np.arange(len(self._nodes))
-        from scipy.sparse import csr_matrix
-        from scipy.sparse.csgraph import connected_components
+        from scipy.sparse import csgraph, csr_matrix
 
         links = csr_matrix((np.ones(len(one), bool), (one, other)), shape=(self._graph.size,) * 2)
-        numbers = connected_components(links, directed=False)[1][self._nodes]
+        numbers = csgraph.connected_components(links, directed=False)[1][self._nodes]
         return np.unique(numbers, return_inverse=True)[1]
 
     def _weaker_evidence(self, groups: _Groups) -> Iterator[NDArray[Any]]:
         """Keys that tell changed nodes apart, the most reliable first."""
-        yield self._signatures(self._edges.without_signs())
-        yield self._signatures(self._edges.without_labels())
-        colours = hashed(self.colours)
+        yield self._signatures(self._edges.masked(NO_SIGNS))
+        yield self._signatures(self._edges.masked(NO_LABELS))
+        colours = hashed(self._colours)
         for _ in range(_LOOK_AHEAD):
             colours[self._nodes] = hashed(colours[self._nodes], self._signatures(colours=colours))
             yield colours[self._nodes]
-        changed = self._marked(self._nodes[(groups.in_a != groups.in_b)[groups.of]])
+        changed = self._marked(self._nodes[~groups.is_even])
         edges = self._edges.touching(changed)
         yield self._votes(edges, changed)
-        yield self._votes(edges.without_labels(), changed)
+        yield self._votes(edges.masked(NO_LABELS), changed)
 
     def _votes(self, edges: Edges, changed: Mask) -> Ints:
         """A key for each two nodes that are each other's best match, and 0 for the rest.
 
         An edge votes for two nodes if they have it in common and no other of their colour has it.
         """
-        nodes, hashes = received(edges.sent(hashed(self.colours)), changed)
+        nodes, hashes = received(edges.sent(hashed(self._colours)), changed)
         size = self._graph.size
-        a, b = pairs_of(hashed(self.colours[nodes], hashes), self._graph.in_b[nodes])
+        a, b = _pairs_of(hashed(self._colours[nodes], hashes), self._graph.in_b[nodes])
         pairs, votes = np.unique(nodes[a] * size + nodes[b], return_counts=True)
         a, b = np.divmod(pairs, size)
         is_best = (_ranks(a, -votes) == 0) & (_ranks(b, -votes) == 0)
@@ -241,68 +222,62 @@ class Refinement:
     def _ranks(self, keys: Words) -> Ints:
         """Each node's position among those of its colour, key and model."""
         nodes = self._nodes
-        groups = hashed(self.colours[nodes], keys, self._in_b)
-        return _ranks(groups, self._graph.magnitudes[nodes], self._preference[nodes])
+        groups = hashed(self._colours[nodes], keys, self._in_b)
+        return _ranks(groups, self._graph.magnitudes[nodes], self._graph.is_late[nodes])
 
     def _try(self, keys: NDArray[Any], allowed: float) -> bool:
         """Split by a guess, and take that back if it adds mismatches or achieves nothing."""
-        before, had_guessed, self._has_guessed = self.colours.copy(), self._has_guessed, True
+        before, had_guessed, self._has_guessed = self._colours.copy(), self._has_guessed, True
         if self._split(keys).any() and self._refine(allowed) <= allowed:
             return True
-        self.colours, self._has_guessed = before, had_guessed
+        self._colours, self._has_guessed = before, had_guessed
         return False
 
     def _guess(self, signatures: Words) -> None:
         """Pair by name, or else whole parts, or else a few nodes in each part."""
         nodes = self._nodes
         # Where most nodes are mismatched already, a wrong guess adds no mismatch.
-        self.gave_up |= 2 * self._mismatches > len(nodes)
-        if not self._has_guessed and self._names[nodes].any():
-            kinds = self._graph.kinds[nodes]
-            by_name = [np.where(kinds == kind, self._names[nodes], 0) for kind in np.unique(kinds)]
+        self._gave_up |= 2 * self._mismatches > len(nodes)
+        if not self._has_guessed and self._graph.names[nodes].any():
+            kinds, names = self._graph.kinds[nodes], self._graph.names[nodes]
+            by_name = [np.where(kinds == kind, names, 0) for kind in np.unique(kinds)]
             successes = [self._try(keys, self._mismatches) for keys in by_name]
             if any(successes):
                 return
         parts = self._components()
-        contents = sums(parts.max() + 1, (parts, hashed(self.colours[nodes], signatures)))
-        self.found_difference |= not self._has_guessed and (
-            self._grouped(contents[parts]).mismatches() > 0
-        )
+        contents = sums(parts.max() + 1, (parts, hashed(self._colours[nodes], signatures)))
+        if not self._has_guessed and self._grouped(contents[parts]).mismatches:
+            self._found_difference = True
         first = np.unique(parts, return_index=True)[1]
-        order = np.bincount(parts, self._graph.magnitudes[nodes]), self._preference[nodes[first]]
+        order = np.bincount(parts, self._graph.magnitudes[nodes]), self._graph.is_late[nodes[first]]
         ranks = _ranks(hashed(contents, self._in_b[first]), *order)
         if not self._try(hashed(contents, ranks)[parts], self._mismatches):
             self._guess_nodes(parts, signatures)
 
     def _guess_nodes(self, parts: Ints, signatures: Words) -> None:
         """Pair the best-connected nodes of each part; more at a time as long as that works."""
-        groups = self._grouped(signatures)
-        alike = np.where((groups.in_a * groups.in_b > 0)[groups.of], signatures, 0)
-        colours, ranks = self.colours[self._nodes], self._ranks(alike)
+        alike = np.where(self._grouped(signatures).choices > 0, signatures, 0)
+        colours, ranks = self._colours[self._nodes], self._ranks(alike)
         ends = np.concatenate([self._edges.owners, self._edges.first, self._edges.second])
         degrees = np.bincount(ends, minlength=self._graph.size)[self._nodes]
 
         def proposal(shift: int) -> Ints:
-            a, b = pairs_of(hashed(colours, alike, ranks - shift * self._in_b), self._in_b)
+            a, b = _pairs_of(hashed(colours, alike, ranks - shift * self._in_b), self._in_b)
             chosen = _ranks(parts[a], -degrees[a], colours[a], ranks[a]) < self._batch
             keys = np.zeros(len(parts), np.int64)
             keys[a[chosen]] = keys[b[chosen]] = a[chosen] + 1
             return keys
 
-        while not self._try(proposal(0), self._mismatches):
-            if self._batch == 1:
-                self._try_other_partners(proposal)
+        shift = 0  # how many partners have failed
+        while not self._try(keys := proposal(shift), self._mismatches):
+            is_spent = shift + 1 >= _MIN_TRIES and self._visits_left < self._tries_end
+            if self._batch > 1:
+                self._batch //= _GROWTH
+            elif is_spent or (shift and not keys.any()):
+                self._gave_up = True
+                self._try(proposal(0), np.inf)
                 return
-            self._batch //= _GROWTH
-        if self._batch < len(parts):
+            else:
+                shift += 1
+        if not shift and self._batch < len(parts):
             self._batch *= _GROWTH
-
-    def _try_other_partners(self, proposal: Callable[[int], Ints]) -> None:
-        for shift in count(1):
-            is_spent = shift >= _MIN_TRIES and self._visits_left < self._tries_end
-            if is_spent or not (keys := proposal(shift)).any():
-                break
-            if self._try(keys, self._mismatches):
-                return
-        self.gave_up = True
-        self._try(proposal(0), np.inf)

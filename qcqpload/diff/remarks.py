@@ -16,30 +16,26 @@ _RULES = {
 }
 
 
-def likely_causes(found: ExactDifferences, tolerance: float) -> Iterator[str]:
-    suspect = _hand_filled(found.views)
-    yield from _factors_of_two("the objective", *found.objectives, suspect, tolerance)
+def likely_causes(found: ExactDifferences) -> Iterator[str]:
+    a, b = map(_signs_of_hand_work, found.views)
+    suspect = None if a == b else "A" if a > b else "B"
     before, after = (terms.at(terms.first != NO_COLUMN) for terms in found.rows)
     # A quadratic `>=` row is negated in the arrays, whether or not its side shows that.
     agreement = np.bincount(before.rows, np.sign(before.values) * np.sign(after.values))
     after = after._replace(values=np.where(agreement[after.rows] < 0, -after.values, after.values))
-    yield from _factors_of_two("the rows", before, after, suspect, tolerance)
-    if suspect and _is_transposed(found.views[0], found.views[1], tolerance):
+    yield from _factors_of_two("the objective", *found.quadratic_costs, suspect, found.tolerance)
+    yield from _factors_of_two("the rows", before, after, suspect, found.tolerance)
+    if suspect and _is_transposed(found.views, found.tolerance):
         yield (
             f"The linear matrix of {suspect} is the transpose of the other's: it seems to be "
             "stored by rows, but the arrays take it by columns."
         )
 
 
-def _hand_filled(views: Sequence[View]) -> str | None:
-    """The model that is more likely to be filled in by hand. The strongest sign comes first."""
-
-    def signs(view: View) -> tuple[bool, bool, bool]:
-        is_own_json, text = bool(view.model._spellings), origin_of(view.model).source.text
-        return is_own_json, not view.has_column_names, text is None
-
-    a, b = map(signs, views)
-    return None if a == b else "A" if a > b else "B"
+def _signs_of_hand_work(view: View) -> tuple[bool, bool, bool]:
+    """What suggests that the model was filled in by hand. The strongest sign comes first."""
+    is_own_json, text = bool(view.model._spellings), origin_of(view.model).source.text
+    return is_own_json, not view.has_column_names, text is None
 
 
 def _factors_of_two(
@@ -53,7 +49,7 @@ def _factors_of_two(
         return None if differ(a, b / 2, tolerance).any() else "B"
 
     is_square = before.first == before.second
-    parts = {"diagonal": is_square, "off-diagonal": (before.first != NO_COLUMN) & ~is_square}
+    parts = {"diagonal": is_square, "off-diagonal": ~is_square}
     larger = {part: doubled_in(before.values[at], after.values[at]) for part, at in parts.items()}
     if larger["diagonal"] == larger["off-diagonal"]:
         larger = {"quadratic": larger["diagonal"]}
@@ -68,11 +64,11 @@ def _factors_of_two(
             )
 
 
-def _is_transposed(a: View, b: View, tolerance: float) -> bool:
+def _is_transposed(views: Sequence[View], tolerance: float) -> bool:
     """Only a square matrix gets past the loader when it is stored by rows."""
-    if len({len(view.names[kind]) for view in (a, b) for kind in ("row", "column")}) > 1:
+    if len({len(view.names[kind]) for view in views for kind in ("row", "column")}) > 1:
         return False
-    one, other = (view.terms.at(view.terms.first == NO_COLUMN) for view in (a, b))
+    one, other = (view.terms.at(view.terms.first == NO_COLUMN) for view in views)
     transposed = other._replace(rows=other.second, second=other.rows)
 
     def is_equal(terms: Terms) -> bool:

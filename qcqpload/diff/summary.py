@@ -1,31 +1,22 @@
 """Group differences by name family: for renames, for the table, and for the choice of examples."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, offsets
-from qcqpload.arrays.sorting import stable_order
+from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import counted, printable
-from qcqpload.diff.exact import Changes, Subject
+from qcqpload.diff.exact import ExactDifferences, Subject
 from qcqpload.diff.view import View
 from qcqpload.diff.wording import Difference
 from qcqpload.model.families import Families
 
+LONG = 20  # more differences than this get a table
 _MAX_FAMILIES = 10  # for one sort of difference; the largest and the smallest are kept
 _OTHERS = "(other names)"
 _MAX_LISTED = 4  # names in the message about columns in another order
 _FACTOR_PRECISION = 1e-4  # of the factor's distance from 1, since files round their numbers
-
-
-class Group(NamedTuple):
-    """One line of the table: some cases of `changes[sort]`."""
-
-    sort: int
-    cases: Ints
-    title: str
-    families: str
 
 
 def _by_family(subjects: Sequence[Subject]) -> Iterator[tuple[list[str], Ints]]:
@@ -33,57 +24,66 @@ def _by_family(subjects: Sequence[Subject]) -> Iterator[tuple[list[str], Ints]]:
 
     A group that is about a single row or column is labelled with its name.
     """
-    keys = np.zeros(len(subjects[0][1]), np.int64)
-    found = []
+    keys, found = np.zeros(len(subjects[0][1]), np.int64), []
     for names, positions in subjects:
         used, index = np.unique(positions, return_inverse=True)
         families = Families([names[k] for k in used.tolist()])
         keys = keys * len(families.labels) + families.index[index]
         found.append((names, positions, families.labels, families.index[index]))
-    _, index, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    order, starts = stable_order(index), offsets(sizes)
+    groups, sizes = np.unique(keys, return_counts=True)
     by_size, half = np.argsort(-sizes, kind="stable"), _MAX_FAMILIES // 2
     folded = by_size[half:-half] if len(sizes) > _MAX_FAMILIES + 1 else by_size[:0]
-    for group in np.delete(np.arange(len(sizes)), folded):
-        own = order[starts[group] : starts[group + 1]]
+    for group in np.delete(groups, folded):
+        own = np.flatnonzero(keys == group)
         titles = [
             labels[family[own[0]]] if np.ptp(at[own]) else names[at[own[0]]]
             for names, at, labels, family in found
         ]
         yield titles, own
     if len(folded):
-        yield [_OTHERS] * len(subjects), np.flatnonzero(np.isin(index, folded))
+        yield [_OTHERS] * len(subjects), np.flatnonzero(np.isin(keys, groups[folded]))
 
 
 def renames(views: Sequence[View], kind: str, in_a: Ints, in_b: Ints) -> Iterator[Difference]:
     """One difference for each family among these pairs."""
     subjects = [(views[0].names[kind], in_a), (views[1].names[kind], in_b)]
-    if kind == "column" and not all(view.has_column_names for view in views):
+    if len(in_a) and kind == "column" and not all(view.has_column_names for view in views):
         more = ", ..." if len(in_a) > _MAX_LISTED else ""
         lists = (", ".join(names[k] for k in at[:_MAX_LISTED]) + more for names, at in subjects)
         yield Difference(kind, None, f"{counted(len(in_a), kind)} in another order", *lists)
-        return
-    for labels, cases in _by_family(subjects):
-        yield Difference(kind, None, f"{counted(len(cases), kind)} renamed", *labels)
+    elif len(in_a):
+        for labels, cases in _by_family(subjects):
+            yield Difference(kind, None, f"{counted(len(cases), kind)} renamed", *labels)
 
 
-def grouped(changes: Sequence[Changes]) -> list[Group]:
-    groups = []
-    for sort, each in enumerate(changes):
-        for labels, cases in _by_family(each.subjects):
-            parts = [(cases, "")]
-            if each.numbers:
-                parts = _by_factor(cases, each.numbers[0][cases], each.numbers[1][cases])
-            for own, factor in parts:
-                noun = each.noun.format(s="" if len(own) == 1 else "s")
-                groups.append(Group(sort, own, noun + factor, ": ".join(dict.fromkeys(labels))))
-    return groups
+def summarised(found: ExactDifferences, most: int) -> tuple[list[str], list[Difference]]:
+    """The table for a long list, and at most `most` of the differences.
+
+    Those are taken from each line of the table in turn, the smallest first.
+    """
+    lines, turns = [], []
+    for sort, each in enumerate(found.changes if found.count > LONG else ()):
+        for labels, family in _by_family(each.subjects):
+            for cases, factor in _by_factor(family, each.numbers):
+                title = each.noun.format(s="" if len(cases) == 1 else "s") + factor
+                lines.append((f"{len(cases):,}", title, ": ".join(dict.fromkeys(labels))))
+                offered = cases[:most].tolist() if found.count > most else []
+                turns += [(turn, len(cases), sort, case) for turn, case in enumerate(offered)]
+    digits, width = (max((len(line[k]) for line in lines), default=0) for k in (0, 1))
+    table = [printable(f"{n:>{digits}} {title:<{width}}  {labels}") for n, title, labels in lines]
+    if turns:
+        chosen = sorted((sort, case) for _, _, sort, case in sorted(turns)[:most])
+        return table, [found.changes[sort].describe(case) for sort, case in chosen]
+    every = (each.describe(case) for each in found.changes for case in range(each.size))
+    return table, list(islice(every, most))
 
 
-def _by_factor(cases: Ints, before: Floats, after: Floats) -> list[tuple[Ints, str]]:
+def _by_factor(cases: Ints, numbers: tuple[Floats, Floats] | None) -> list[tuple[Ints, str]]:
     """Set apart the cases with a common factor, if most have one."""
+    if not numbers:
+        return [(cases, "")]
     with np.errstate(all="ignore"):
-        factors = after / before
+        factors = numbers[1][cases] / numbers[0][cases]
         middle = np.sort(factors)[len(factors) // 2]
         is_common = np.abs(factors - middle) < _FACTOR_PRECISION * min(abs(middle - 1), abs(middle))
     common, factor = np.count_nonzero(is_common), f"{middle:.6g}"
@@ -91,22 +91,3 @@ def _by_factor(cases: Ints, before: Floats, after: Floats) -> list[tuple[Ints, s
         return [(cases, "")]
     parts = [(cases[is_common], f", each times {factor}"), (cases[~is_common], "")]
     return [part for part in parts if len(part[0])]
-
-
-def table(groups: Sequence[Group]) -> list[str]:
-    counts = [f"{len(group.cases):,}" for group in groups]
-    digits, width = max(map(len, counts)), max(len(group.title) for group in groups)
-    return [
-        printable(f"{count:>{digits}} {group.title:<{width}}  {group.families}")
-        for count, group in zip(counts, groups, strict=True)
-    ]
-
-
-def examples(groups: Sequence[Group], most: int) -> list[tuple[int, int]]:
-    """The sort and case of at most `most` differences: each group in turn, the smallest first."""
-    turns = [
-        (turn, len(group.cases), group.sort, case)
-        for group in groups
-        for turn, case in enumerate(group.cases[:most].tolist())
-    ]
-    return sorted((sort, case) for _, _, sort, case in sorted(turns)[:most])

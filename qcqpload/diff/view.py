@@ -1,29 +1,26 @@
 """A model in the form that is compared: polynomials, sides and domains, as they were written."""
 
+import re
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, changes, offsets, owners
+from qcqpload.arrays import Floats, Ints, Mask, changes, owners
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.model import halving
-from qcqpload.model.arguments import (
-    INFINITY,
-    MipArguments,
-    linear_columns,
-    quadratic_rows,
-    row_sides,
-)
+from qcqpload.model import arguments, halving
+from qcqpload.model.arguments import INFINITY, MipArguments
 from qcqpload.model.data import ModelData
 from qcqpload.model.domains import plain_domains
-from qcqpload.model.names import fill_in, is_made_up
+from qcqpload.model.names import MADE_UP, fill_in
 from qcqpload.model.senses import with_written_senses
 
 KINDS = ("column", "row", "set")
 ROLES = (None, "delayed", "model cut")
 NO_COLUMN = -1
 _MAX_ROUNDING = 1e-9  # relative; beyond this, a wide range has really lost its lower side
+# For each of KINDS, two rows: positions in model A, ascending, and those of their partners in B.
+Pairing = dict[str, Ints]
 
 
 class Terms(NamedTuple):
@@ -34,9 +31,12 @@ class Terms(NamedTuple):
     second: Ints
     values: Floats
 
+    @property
+    def places(self) -> tuple[Ints, Ints, Ints]:
+        return self.rows, self.first, self.second
+
     def at(self, positions: Ints | Mask | slice) -> "Terms":
-        rows, first, second, values = self
-        return Terms(rows[positions], first[positions], second[positions], values[positions])
+        return Terms._make(field[positions] for field in self)
 
     def renumbered(self, rows: Ints, columns: Ints) -> "Terms":
         """With these new numbers. A row whose new number is negative is left out."""
@@ -46,7 +46,7 @@ class Terms(NamedTuple):
         return terms if rows.min(initial=0) >= 0 else terms.at(terms.rows >= 0)
 
     def ordered(self) -> "Terms":
-        return self.at(stable_order(self.rows, self.first, self.second))
+        return self.at(stable_order(*self.places))
 
 
 class View:
@@ -56,9 +56,11 @@ class View:
         self.model = model = with_written_senses(model)
         a = model.arguments
         self.names = {"column": model.colnames, "row": model.rownames, "set": model.setnames}
-        made_up = fill_in([""] * a.ncol, "column", set()) if "_C1" in model.colnames[:1] else None
-        self.has_column_names = model.colnames != made_up
-        self.lower, self.upper = row_sides(a)
+        numbered = fill_in([""] * a.ncol, "column", set()) if "_C1" in model.colnames[:1] else None
+        self.has_column_names = model.colnames != numbered
+        self.is_nameless = {"column": np.zeros(a.ncol, bool)}
+        self.is_nameless |= {kind: _are_made_up(self.names[kind]) for kind in ("row", "set")}
+        self.lower, self.upper = arguments.row_sides(a)
         # `rhs - range` rounds, so the lower side of a range is known only to its last bits.
         sizes = np.maximum(np.abs(a.rhs), a.range)
         most = _MAX_ROUNDING * np.maximum(np.abs(self.lower), 1)
@@ -69,14 +71,10 @@ class View:
         self.domains = domains._replace(types=np.where(domains.types == b"B", b"I", domains.types))
 
         costly = np.flatnonzero(a.obj)
-        self.objective = _terms(
-            (np.zeros_like(costly), costly, a.obj[costly]),
-            Terms(np.zeros(a.nqtr, np.int32), a.mqcol1, a.mqcol2, a.dqe / 2),
-        )
-        self.terms = _terms(
-            (a.mrwind, linear_columns(a), a.dmatval),
-            Terms(quadratic_rows(a), a.qcmqcol1, a.qcmqcol2, a.qcdqval),
-        )
+        self.costs = linear(np.zeros_like(costly), costly, a.obj[costly])
+        self.quadratic_costs = _products(np.zeros_like(a.mqcol1), a.mqcol1, a.mqcol2, a.dqe / 2)
+        products = _products(arguments.quadratic_rows(a), a.qcmqcol1, a.qcmqcol2, a.qcdqval)
+        self.terms = joined(linear(a.mrwind, arguments.linear_columns(a), a.dmatval), products)
         self.roles = np.zeros(a.nrow, np.int8)  # positions in ROLES
         self.roles[model.delayed_rows], self.roles[model.model_cuts] = 1, 2
         # For each row, the column that switches it on, and at which value.
@@ -87,28 +85,18 @@ class View:
         # A set is like a row, with its weights for coefficients.
         self.set_types, self.members = np.zeros(0, "S1"), self.terms.at(slice(0))
         if isinstance(a, MipArguments):
-            sets, no_columns = owners(np.diff(a.msstart)), np.full(len(a.dref), NO_COLUMN)
-            self.set_types, self.members = a.qstype, Terms(sets, no_columns, a.mscols, a.dref)
+            self.set_types = a.qstype
+            self.members = linear(owners(np.diff(a.msstart)), a.mscols, a.dref)
+
+    def sides(self, turned: Ints | Mask) -> tuple[Floats, Floats]:
+        """The lower and the upper sides, once these rows are multiplied by -1."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[turned], upper[turned] = 0 - upper[turned], 0 - lower[turned]
+        return lower, upper
 
     @cached_property
-    def is_nameless(self) -> dict[str, Mask]:
-        """For each kind, which of its names were made up in loading."""
-        found = {"column": np.full(len(self.names["column"]), not self.has_column_names)}
-        for kind in ("row", "set"):
-            found[kind] = np.fromiter(map(bool, map(is_made_up, self.names[kind])), bool)
-        return found
-
-    @cached_property
-    def row_lengths(self) -> Ints:
-        return np.bincount(self.terms.rows, minlength=len(self.lower))
-
-    @cached_property
-    def _by_row(self) -> tuple[Terms, Ints]:
-        return self.terms.ordered(), offsets(self.row_lengths)
-
-    def terms_of(self, row: int) -> Terms:
-        terms, starts = self._by_row
-        return terms.at(slice(starts[row], starts[row + 1]))
+    def terms_by_row(self) -> Terms:
+        return self.terms.ordered()
 
     def members_of(self, number: int) -> dict[int, float]:
         """A set's columns with their weights, in order of weight."""
@@ -119,38 +107,42 @@ class View:
         return {column: weight for weight, column in members}
 
 
-def _terms(linear: tuple[Ints, Ints, Floats], stored: Terms) -> Terms:
-    rows, columns, values = linear
-    return Terms(
-        np.append(rows, stored.rows),
-        np.append(np.full(len(rows), NO_COLUMN, np.int32), stored.first),
-        np.append(columns, stored.second),
-        np.append(values, halving.written(stored.first, stored.second, stored.values)),
-    )
+def _are_made_up(names: list[str]) -> Mask:
+    if "\0_" not in "\0" + "\0".join(names):  # spares most models the search
+        return np.zeros(len(names), bool)
+    return np.fromiter(map(bool, map(re.compile(MADE_UP).fullmatch, names)), bool)
 
 
-def _have_same_places(a: Terms, b: Terms) -> bool:
-    return all(map(np.array_equal, (a.rows, a.first, a.second), (b.rows, b.first, b.second)))
+def linear(rows: Ints, columns: Ints, values: Floats) -> Terms:
+    return Terms(rows, np.full(len(rows), NO_COLUMN, np.int32), columns, values)
+
+
+def _products(rows: Ints, first: Ints, second: Ints, stored: Floats) -> Terms:
+    return Terms(rows, first, second, halving.written(first, second, stored))
+
+
+def joined(a: Terms, b: Terms) -> Terms:
+    return Terms._make(map(np.append, a, b))
 
 
 def aligned(a: Terms, b: Terms) -> tuple[Terms, Terms]:
     """Both with the same places in the same order. A term that one lacks has the value 0 there."""
-    if _have_same_places(a, b):
+    if all(map(np.array_equal, a.places, b.places)):
         return a, b
     a, b = a.ordered(), b.ordered()
-    if _have_same_places(a, b):
+    if all(map(np.array_equal, a.places, b.places)):
         return a, b
-    both = Terms._make(map(np.concatenate, zip(a, b, strict=True)))
-    order = stable_order(both.rows, both.first, both.second)
+    both = joined(a, b)
+    order = stable_order(*both.places)
     both = both.at(order)
-    is_new = changes(both.rows, both.first, both.second)
+    is_new = changes(*both.places)
     values = np.zeros((2, np.count_nonzero(is_new)))
     values[(order >= len(a.rows)).astype(np.int8), np.cumsum(is_new) - 1] = both.values
     places = both.at(is_new)
     return places._replace(values=values[0]), places._replace(values=values[1])
 
 
-def differ(before: Floats, after: Floats, tolerance: float) -> Mask:
+def differ(before: Floats, after: Floats | float, tolerance: float) -> Mask:
     """The tolerance is relative, but absolute for numbers below 1. Infinity equals only itself."""
     is_different: Mask = before != after
     if tolerance:

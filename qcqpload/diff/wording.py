@@ -1,5 +1,6 @@
 """A difference, and the parts of a model as a modeller would write them."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -51,18 +52,19 @@ def whole_text(view: View, kind: str, k: int, names: Sequence[str]) -> str:
         members = [f"{names[j]}:{spelled(weight)}" for j, weight in view.members_of(k).items()]
         more = " ..." if len(members) > _SHOWN else ""
         return f"S{view.set_types[k].decode()}:: {' '.join(members[:_SHOWN])}{more}"
-    own, terms = view.terms_of(k), []
+    by_row, terms = view.terms_by_row, []
+    own = by_row.at(slice(bisect_left(by_row.rows, k), bisect_left(by_row.rows, k + 1)))
     for _, first, second, value in zip(*own.at(slice(_SHOWN)), strict=True):
         size = "" if abs(value) == 1 else f"{spelled(abs(value))} "
         terms.append(f"{'-' if value < 0 else '+'} {size}{term_text(first, second, names)}")
     if len(own.values) > _SHOWN:
         terms.append("+ ...")
     text = f"{' '.join(terms).removeprefix('+ ') or 0} {side_text(view.lower[k], view.upper[k])}"
-    condition = condition_text(view, k, names)
+    condition = switch_text(view, k, names)
     return f"{condition} -> {text}" if condition else text
 
 
-def condition_text(view: View, row: int, names: Sequence[str]) -> str | None:
+def switch_text(view: View, row: int, names: Sequence[str]) -> str | None:
     column = view.switches[row]
     return None if column == NO_COLUMN else f"{names[column]} = {view.switch_values[row]}"
 

@@ -1,9 +1,7 @@
 """The names given to rows, columns and sets that have none."""
 
-import re
-
 _PREFIXES = {"row": "_R", "column": "_C", "set": "_S"}
-is_made_up = re.compile(r"_[RS][0-9]+_*").fullmatch
+MADE_UP = r"_[RS][0-9]+_*"  # the pattern of such a name for a row or a set
 
 
 def unused_name(wanted: str, taken: set[str]) -> str:
