@@ -72,8 +72,7 @@ class ModelData:
 
 
 def without_text(model: ModelData, path: str | None) -> Origin:
-    a = model.arguments
-    sizes = a.nrow, a.ncol, len(model.setnames)
+    sizes = model.arguments.nrow, model.arguments.ncol, len(model.setnames)
     rows, columns, sets = (np.zeros(size, np.int8) for size in sizes)
     return Origin(Source(path), rows, columns, sets)
 

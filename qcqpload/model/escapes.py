@@ -3,12 +3,10 @@
 import re
 from contextlib import suppress
 
-_ESCAPE = re.compile(rb"@(?:_|([0-9A-Fa-f]{2}))")
-
 
 def unescaped(names: list[str]) -> list[str]:
     """A name stays as it is if the result would be empty, hold a NUL, or be invalid UTF-8."""
-    parts = _ESCAPE.split("\0".join(names).encode())
+    parts = re.split(rb"@(?:_|([0-9A-Fa-f]{2}))", "\0".join(names).encode())
     spellings = {code: bytes.fromhex((code or b"").decode()) for code in set(parts[1::2])}
     parts[1::2] = map(spellings.__getitem__, parts[1::2])
     with suppress(UnicodeDecodeError):

@@ -36,29 +36,22 @@ class Families:
     """
 
     def __init__(self, names: Sequence[str]) -> None:
-        stems = _stems(names)
+        if (text := "\0".join([*names, ""])).count("\0") > len(names):
+            text = "".join(name.replace("\0", " ") + "\0" for name in names)
+        stems = _STEM.findall(text)
         families = {stem: _family_of_stem(stem) for stem in dict.fromkeys(stems)}
         merged = _merge_siblings(set(families.values()))
-        positions: dict[str, int] = {}
-        position_of_stem = {
-            stem: positions.setdefault(merged.get(family, family), len(positions))
-            for stem, family in families.items()
-        }
+        positions, of_stem = dict[str, int](), {}
+        for stem, family in families.items():
+            of_stem[stem] = positions.setdefault(merged.get(family, family), len(positions))
         self.labels = list(positions)
-        self.index: Ints = np.fromiter(map(position_of_stem.get, stems), np.int64, len(stems))
+        self.index: Ints = np.fromiter(map(of_stem.get, stems), np.int64, len(stems))
         self.sizes: Ints = np.bincount(self.index, minlength=len(self.labels))
 
     def largest(self, count: int | None = None) -> list[tuple[str, int]]:
         """Labels with their sizes, the largest first, as `Counter.most_common` gives them."""
         order = np.argsort(-self.sizes, kind="stable")[:count]
         return [(self.labels[k], int(self.sizes[k])) for k in order]
-
-
-def _stems(names: Sequence[str]) -> list[str]:
-    text = "\0".join([*names, ""])
-    if text.count("\0") > len(names):
-        return _stems([name.replace("\0", " ") for name in names])
-    return _STEM.findall(text)
 
 
 def _family_of_stem(stem: str) -> str:

@@ -7,16 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcqpload.arrays import Floats, Ints
-from qcqpload.model import halving
-from qcqpload.model.arguments import (
-    INFINITY,
-    Arguments,
-    MipArguments,
-    column_types,
-    linear_columns,
-    quadratic_rows,
-    row_sides,
-)
+from qcqpload.model import arguments, halving
+from qcqpload.model.arguments import INFINITY, Arguments, MipArguments, column_types, row_sides
 from qcqpload.model.data import ModelData
 from qcqpload.model.senses import negate_rows
 
@@ -54,9 +46,9 @@ def objective_value(model: ModelData, point: Floats) -> float:
 
 def row_values(a: Arguments, point: Floats) -> Floats:
     values = np.zeros(a.nrow)  # without entries, bincount would give integers
-    values += np.bincount(a.mrwind, a.dmatval * point[linear_columns(a)], a.nrow)
+    values += np.bincount(a.mrwind, a.dmatval * point[arguments.linear_columns(a)], a.nrow)
     products = _products(a.qcmqcol1, a.qcmqcol2, a.qcdqval, point)
-    return values + np.bincount(quadratic_rows(a), products, a.nrow)
+    return values + np.bincount(arguments.quadratic_rows(a), products, a.nrow)
 
 
 def _products(first: Ints, second: Ints, values: Floats, point: Floats) -> Floats:

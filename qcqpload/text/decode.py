@@ -18,13 +18,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_WITHOUT_MARK = {
-    rb"(?:[\t-~]\0\0\0){2}": "utf-32-le",
-    rb"(?:\0\0\0[\t-~]){2}": "utf-32-be",
-    rb"(?:[\t-~]\0){2}": "utf-16-le",
-    rb"(?:\0[\t-~]){2}": "utf-16-be",
-}
-_DECLARED = re.compile(rb"^\\ ?ENCODING *= *([\w.:-]+)", re.I | re.M)
+_DECLARED = rb"(?im)^\\ ?ENCODING *= *([\w.:-]+)"
 # An editor may save a file as UTF-8 and keep one of these declarations, so the bytes decide.
 _UNRELIABLE = {"iso8859-1", "cp1252", "utf-8", "ascii", "utf-16", "utf-32"}
 
@@ -59,15 +53,16 @@ def decode(data: bytes | str) -> Decoded:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    marked = (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark))
-    if b"\0" not in data[:8]:
-        return next(marked, None)
-    unmarked = (name for pattern, name in _WITHOUT_MARK.items() if re.match(pattern, data))
-    return next(marked, None) or next(unmarked, None)
+    """A byte-order mark shows it, or else two ASCII characters at the start."""
+    found = [name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)]
+    for name in _BYTE_ORDER_MARKS.values() if b"\0" in data[:8] else ():
+        if re.match("[\t-~]{2}", data[:8].decode(name, "replace")):
+            found.append(name)
+    return found[0] if found else None
 
 
 def _declared_encoding(data: bytes) -> str | None:
-    if not (declared := _DECLARED.search(data, 0, _HEADER_BYTES)):
+    if not (declared := re.search(_DECLARED, data[:_HEADER_BYTES])):
         return None
     try:
         name = codecs.lookup(declared[1].decode()).name
@@ -101,9 +96,7 @@ def _first_invalid_byte(data: bytes) -> int | None:
 
 
 def _from_windows_1252(data: bytes, keep_utf8: bool) -> bytes:
-    characters = "".join(
-        bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
-    )
+    characters = "".join(bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(256))
     if not keep_utf8:
         return codecs.charmap_decode(data, None, characters)[0].encode()
     escapes = {0xDC00 + byte: characters[byte] for byte in range(0x80, 0x100)}

@@ -1,7 +1,7 @@
 """Apply fixes to a file's own bytes, so that its encoding and its line ends stay as they are."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import Edit
@@ -38,22 +38,14 @@ def edited(data: bytes, fixes: Iterable[Sequence[Edit]]) -> Edited:
                 is_taken[start : max(end, start + 1)] = b"\1" * max(end - start, 1)
             chosen += spans
             count += 1
-    chosen = [(start, end, _LINE_END.sub(line_end, new)) for start, end, new in sorted(chosen)]
-    pieces, done = list[str](), 0
-    for start, end, new in chosen:
-        pieces += original[done:start], new
-        done = end
-    data = "".join([*pieces, original[done:]]).encode(decoded.encoding, "surrogateescape")
-    return Edited(data, count, list(_origins(original, chosen)))
-
-
-def _origins(text: str, edits: Iterable[tuple[int, int, str]]) -> Iterator[int | None]:
-    line = done = 0
-    for start, end, new in edits:
-        yield from range(line, line + text.count("\n", done, start))
-        yield from [None] * new.count("\n")
-        line, done = line + text.count("\n", done, end), end
-    yield from range(line, line + text.count("\n", done) + 1)
+    pieces, origins, line, done = list[str](), list[int | None](), 0, 0
+    for start, end, new in [*sorted(chosen), (len(original), len(original), "")]:
+        pieces += original[done:start], _LINE_END.sub(line_end, new)
+        origins += range(line, line + original.count("\n", done, start))
+        origins += [None] * pieces[-1].count("\n")
+        line, done = line + original.count("\n", done, end), end
+    data = "".join(pieces).encode(decoded.encoding, "surrogateescape")
+    return Edited(data, count, [*origins, line])
 
 
 def _fits(text: str, encoding: str) -> bool:

@@ -2,13 +2,15 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
-from difflib import Match, SequenceMatcher
+from collections.abc import Sequence
+from itertools import chain
 
 from qcqpload.text.decode import decode
 
 _LINE = re.compile(rb"[^\n]*\n|[^\n]+")
 _NO_LINE_END = b"\n\\ No newline at end of file\n"
+_CONTEXT = 3  # unchanged lines around a change
+_Hunk = list[tuple[int, int, int, int]]  # each change's start and stop in the old and new lines
 
 
 def patch(path: str, before: bytes, after: bytes, origins: Sequence[int | None]) -> bytes:
@@ -19,42 +21,31 @@ def patch(path: str, before: bytes, after: bytes, origins: Sequence[int | None])
     if (encoding := decode(before).encoding).startswith(("utf-16", "utf-32")):
         before, after = (data.decode(encoding).encode() for data in (before, after))
     old, new = _LINE.findall(before), _LINE.findall(after)
-    name = _name(path)
-    lines = [b"--- %s\n" % name, b"+++ %s\n" % name]
-    for hunk in _KnownMatches(old, new, origins).get_grouped_opcodes():
-        (_, old_start, _, new_start, _), (_, _, old_stop, _, new_stop) = hunk[0], hunk[-1]
-        lines.append(
-            b"@@ -%s +%s @@\n" % (_range(old_start, old_stop), _range(new_start, new_stop))
-        )
-        for tag, i, i_stop, j, j_stop in hunk:
-            lines += [(b" " if tag == "equal" else b"-") + line for line in old[i:i_stop]]
-            lines += [b"+" + line for line in new[j:j_stop] if tag != "equal"]
+    lines = [b"--- %s\n" % _name(path), b"+++ %s\n" % _name(path)]
+    for hunk in _hunks(old, new, origins):
+        (i, _, j, _), (_, i_stop, _, j_stop) = hunk[0], hunk[-1]
+        done, stop = max(i - _CONTEXT, 0), min(i_stop + _CONTEXT, len(old))
+        ranges = _range(done, stop), _range(done + j - i, stop + j_stop - i_stop)
+        lines.append(b"@@ -%s +%s @@\n" % ranges)
+        for i, i_stop, j, j_stop in [*hunk, (stop, stop, 0, 0)]:
+            for sign, part in (b" ", old[done:i]), (b"-", old[i:i_stop]), (b"+", new[j:j_stop]):
+                lines += [sign + line for line in part]
+            done = i_stop
     return b"".join(line if line.endswith(b"\n") else line + _NO_LINE_END for line in lines)
 
 
-class _KnownMatches(SequenceMatcher[bytes]):
-    """Groups the changes into hunks as `difflib` does, without its quadratic search."""
-
-    def __init__(self, old: list[bytes], new: list[bytes], origins: Sequence[int | None]) -> None:
-        super().__init__(a=[], b=[])
-        self._blocks = [*_equal_blocks(old, new, origins), Match(len(old), len(new), 0)]
-
-    def get_matching_blocks(self) -> list[Match]:
-        return self._blocks
-
-
-def _equal_blocks(
-    old: list[bytes], new: list[bytes], origins: Sequence[int | None]
-) -> Iterator[Match]:
-    i = j = size = 0
-    for line, origin in enumerate(origins[: len(new)]):
-        if origin is None or old[origin : origin + 1] != [new[line]]:
+def _hunks(old: list[bytes], new: list[bytes], origins: Sequence[int | None]) -> list[_Hunk]:
+    """The changes, of which those with overlapping contexts stand together."""
+    hunks, i, j = list[_Hunk](), 0, 0
+    for j_stop, i_stop in chain(enumerate(origins[: len(new)]), [(len(new), len(old))]):
+        if i_stop is None or old[i_stop : i_stop + 1] != new[j_stop : j_stop + 1]:
             continue
-        if (origin, line) != (i + size, j + size):
-            yield Match(i, j, size)
-            i, j, size = origin, line, 0
-        size += 1
-    yield Match(i, j, size)
+        if (i, j) != (i_stop, j_stop):
+            if not hunks or i - hunks[-1][-1][1] > 2 * _CONTEXT:
+                hunks.append([])
+            hunks[-1].append((i, i_stop, j, j_stop))
+        i, j = i_stop + 1, j_stop + 1
+    return hunks
 
 
 def _range(start: int, stop: int) -> bytes:

@@ -2,10 +2,9 @@
 
 import errno
 import io
-import zlib
 from collections.abc import Iterator
 from importlib import import_module
-from types import ModuleType
+from itertools import islice
 from typing import IO, Any
 
 from qcqpload.arrays import prepare_heap
@@ -14,7 +13,7 @@ from qcqpload.diagnostics.record import ModelError, refusal
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _BLOCK = 1 << 22
 _WORTH_HUGE_PAGES = 1 << 20  # bytes
-_KEPT_WHILE_MEASURING = 1 << 27  # bytes; larger content is measured first, then unpacked again
+_KEPT_WHILE_MEASURING = 32  # blocks; larger content is measured first, then unpacked again
 
 
 def read_bytes(stream: IO[Any], max_size: int) -> bytes | str:
@@ -36,7 +35,19 @@ def unpacked(data: bytes, max_size: int) -> bytes:
     except ImportError:
         message = f"this Python was built without the module `{name}`; unpack the file first"
         raise OSError(errno.ENOTSUP, message) from None
-    return _decompress(data, module, max_size)
+    own_error = module.LZMAError if name == "lzma" else import_module("zlib").error
+    try:
+        with module.open(io.BytesIO(data)) as stream:
+            # A small file can hold gigabytes: measure a large content before keeping it.
+            held, pieces = io.BytesIO(), _pieces(stream, 0, max_size)
+            held.writelines(islice(pieces, _KEPT_WHILE_MEASURING))
+            if sum(map(len, pieces)):
+                stream.seek(0)
+                held.seek(0)
+                held.writelines(_pieces(stream, 0, max_size))
+    except (OSError, EOFError, own_error) as error:
+        raise refusal("damaged-file", f"the compressed data is damaged: {error}") from None
+    return held.getvalue()
 
 
 def packed(data: bytes, module: str | None) -> bytes:
@@ -55,39 +66,18 @@ def read_raw(stream: IO[Any], max_size: int) -> bytes | str:
         raise too_large(max_size)
     if expected > _WORTH_HUGE_PAGES:
         prepare_heap()
-    pieces, size = [stream.read(expected)], expected
-    while piece := stream.read(_BLOCK):
-        size += len(piece)
-        if size > max_size:
-            raise too_large(max_size)
-        pieces.append(piece)
+    pieces = [stream.read(expected), *_pieces(stream, expected, max_size)]
     joined: bytes | str = pieces[0][:0].join(pieces)
     return joined
 
 
-def _decompress(data: bytes, module: ModuleType, max_size: int) -> bytes:
-    # A small file can hold gigabytes: measure a large content before keeping it.
-    held, size = io.BytesIO(), 0
-    for piece in _pieces(data, module):
+def _pieces(stream: IO[Any], size: int, max_size: int) -> Iterator[Any]:
+    """The rest of a stream of which `size` bytes have been read."""
+    while piece := stream.read(_BLOCK):
         size += len(piece)
         if size > max_size:
             raise too_large(max_size)
-        if size <= _KEPT_WHILE_MEASURING:
-            held.write(piece)
-    if size > _KEPT_WHILE_MEASURING:
-        held.seek(0)
-        held.writelines(_pieces(data, module))
-    return held.getvalue()
-
-
-def _pieces(data: bytes, module: ModuleType) -> Iterator[bytes]:
-    own_error = getattr(module, "LZMAError", zlib.error)
-    try:
-        with module.open(io.BytesIO(data)) as stream:
-            while piece := stream.read(_BLOCK):
-                yield piece
-    except (OSError, EOFError, own_error) as error:
-        raise refusal("damaged-file", f"the compressed data is damaged: {error}") from None
+        yield piece
 
 
 def too_large(max_size: int) -> ModelError:
