@@ -4,7 +4,7 @@ import pytest
 from helpers import diagnostics, lp, outcome
 
 import qcqpload
-from qcqpload.parse.mps.headings import CODES
+from qcqpload.parse.mps.sections import CODES
 from qcqpload.text.foreign import is_mps
 
 EVERY_SECTION = """\

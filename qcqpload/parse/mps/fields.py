@@ -8,7 +8,6 @@ fixed     x·1     obj   -2.5          a name field of the fixed format may hold
 import math
 import re
 from collections.abc import Mapping
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -59,21 +58,21 @@ class Fields:
         self.marked = np.flatnonzero((self.initials == ord("*")) | (self.initials == ord("$")))
         self.too_long = np.flatnonzero(self.lengths > limits.MAX_TOKEN)
         self.values = self._values()
-        self.first, self.counts, self.indents = self._lines(line_starts)
+        self._find_lines(line_starts)
 
-    def _lines(self, line_starts: Ints) -> tuple[Ints, Ints, Ints]:
+    def _find_lines(self, line_starts: Ints) -> None:
         first = self.starts.searchsorted(line_starts)
         counts = np.diff(first, append=len(self.starts))
-        lines = _which(counts > 0)
-        first, counts = first[lines], counts[lines]
-        indents = self.starts.take(first) - line_starts[lines]
-        if not len(self.marked):
-            return first, counts, indents
-        initials = self.initials.take(first)
-        is_comment = (indents == 0) & ((initials == ord("*")) | (initials == ord("$")))
-        is_comment |= (initials == ord("*")) & (self.lengths.take(first) == 1)
-        lines = _which(~is_comment)
-        return first[lines], counts[lines], indents[lines]
+        is_read = counts > 0
+        if len(self.marked):
+            initials, lengths = (a.take(first, mode="clip") for a in (self.initials, self.lengths))
+            is_unindented = self.starts.take(first, mode="clip") == line_starts
+            is_read &= ~(is_unindented & ((initials == ord("*")) | (initials == ord("$"))))
+            is_read &= ~((initials == ord("*")) & (lengths == 1))
+        # Usually only the empty last line is left out, and a slice then spares copies.
+        lines = slice(-1) if is_read[:-1].all() and not is_read[-1] else np.flatnonzero(is_read)
+        self.first, self.counts = first[lines], counts[lines]
+        self.indents = self.starts.take(self.first) - line_starts[lines]
 
     def _with_joined_names(self, starts: Ints, ends: Ints, line_starts: Ints) -> tuple[Ints, Ints]:
         lines = line_starts.searchsorted(starts, "right") - 1
@@ -119,11 +118,8 @@ class Fields:
         start = self.starts[field]
         return self.window.data[start : start + self.lengths[field]]
 
-    def line(self, line: int) -> Line:
-        """For headings, and the sections that are never long."""
-        return self.span(self.first[line], self.counts[line])
-
-    def span(self, first: int, count: int) -> Line:
+    def line(self, first: int, count: int) -> Line:
+        """For headings, markers, and the sections that are never long."""
         return [Field(self.offset(k), self.text(k).decode()) for k in range(first, first + count)]
 
     def meanings(self, at: Ints, words: Mapping[str, int]) -> Ints:
@@ -131,14 +127,11 @@ class Fields:
         if len(at) <= numbers.FEW:
             texts = (self.text(field).upper().decode() for field in at.tolist())
             return np.array([words.get(text, 0) for text in texts], np.int8)
-        known, meanings = _vocabulary(tuple(words.items()))
-        lengths, width = self.lengths.take(at), known.shape[1]
-        found = self.window.load(self.starts.take(at), width)
-        found &= keys.masks(width).take(lengths, axis=0, mode="clip")
-        found |= _LOWER_CASE
-        nearest = known.sum(axis=1).searchsorted(found.sum(axis=1)).clip(max=len(known) - 1)
-        result: Ints = meanings.take(nearest)
-        result[keys.differing(known.take(nearest, axis=0), found)] = 0
+        width, result = max(map(len, words)) // 8 + 1, np.zeros(len(at), np.int8)
+        found = (self._padded(at, self.lengths.take(at), width) | _LOWER_CASE).T.copy()
+        for word, meaning in words.items():
+            key = np.frombuffer(word.lower().ljust(8 * width).encode(), "<u8")
+            result += (found == key[:, None]).all(axis=0) * np.int8(meaning)
         return result
 
     def symbols(self, at: Ints, index: NameIndex) -> Ints:
@@ -152,39 +145,26 @@ class Fields:
 
     def repeat_previous(self, at: Ints) -> Mask:
         """Which of the fields are surely spelled as the one before, found without a table."""
-        starts, lengths = self.starts.take(at), self.lengths.take(at)
-        same = np.zeros(len(at), bool)
-        if 0 < (width := -(-int(lengths.max(initial=0)) // 8)) <= _WIDEST_COMPARED:
-            words = self.window.load(starts, width) & keys.masks(width).take(lengths, axis=0)
-            same[1:] = words[1:, 0] == words[:-1, 0]
-            for k in range(1, width):
-                same[1:] &= words[1:, k] == words[:-1, k]
+        lengths = self.lengths.take(at)
+        width = -(-int(lengths.max(initial=0)) // 8)
+        same = np.full(len(at), width <= _WIDEST_COMPARED)
+        if same.any():
+            same[0] = False
+            for words in self._padded(at, lengths, width).T:
+                same[1:] &= words[1:] == words[:-1]
         return same
+
+    def _padded(self, at: Ints, lengths: Ints, width: int) -> Words:
+        """Each field as `width` words of 8 bytes, cut off or filled up with zeros."""
+        words = self.window.load(self.starts.take(at), width)
+        words &= keys.masks(width).take(lengths, axis=0, mode="clip")
+        return words
 
 
 def _edges(is_solid: Mask) -> tuple[Ints, Ints]:
     """Where each run of marked bytes starts, and where it ends."""
     edges = np.flatnonzero(is_solid[1:] != is_solid[:-1])
     return edges[0::2] + 1, edges[1::2] + 1
-
-
-def _which(kept: Mask) -> Ints | slice:
-    """The marked lines. Usually only the empty last one is not, and a slice then spares copies."""
-    count = int(np.count_nonzero(kept))
-    return slice(count) if kept[:count].all() else np.flatnonzero(kept)
-
-
-@cache
-def _vocabulary(words: tuple[tuple[str, int], ...]) -> tuple[Words, Ints]:
-    """The words in lower case, each padded with one space or more, and their meanings.
-
-    They are rows of 64-bit numbers, in the order of the rows' sums.
-    """
-    width = max(len(word) for word, _ in words) // 8 + 1
-    padded = "".join(word.lower().ljust(8 * width) for word, _ in words)
-    known = np.frombuffer(padded.encode(), "<u8").reshape(-1, width)
-    order = known.sum(axis=1).argsort()
-    return known[order], np.array([meaning for _, meaning in words], np.int8)[order]
 
 
 def number(text: bytes) -> float:

@@ -39,7 +39,7 @@ def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) 
 
 def _statements(text: bytes, records: Records, dialect_name: str, report: Report) -> Statements:
     _check_end(text, records.end, report)
-    comments, names = next(_COMMENTS.finditer(text))[0], records.column_names
+    comments, names = next(_COMMENTS.finditer(text))[0], records.columns.names
     dialect = dialects.choose_for_mps(dialect_name, _writer_evidence(text, comments, records))
     s = Statements(None, dialect, Symbols(names, names.index))
     s.is_mps = True
@@ -52,7 +52,8 @@ def _statements(text: bytes, records: Records, dialect_name: str, report: Report
     sets.add_marked_sets(meaning)
     quadratic.add_matrices(meaning)
     columns.add_columns(meaning, apexes=quadratic.add_cones(meaning))
-    sets.add_sets(meaning)
+    for _, *lines in records.sections("SOS", "SETS"):
+        sets.add_section(meaning, lines)
     sets.add_indicators(meaning)
     return s
 
@@ -74,6 +75,6 @@ def _writer_evidence(text: bytes, comments: bytes, records: Records) -> bytes:
     lines = [comments or b"-"]  # no later comment may pass for the file's first line
     for heading in records.headings[:_HEADINGS_SEARCHED]:
         lines.append(next(_COMMENTS.finditer(text, text.find(b"\n", heading.end)))[0])
-    names = [records.row_names[symbol] for symbol in records.rows["row"][:1]]
-    names += records.vector_names[:_HEADINGS_SEARCHED]
+    names = [records.rows.names[symbol] for symbol in records.rows["symbol"][:1]]
+    names += records.vectors.names[:_HEADINGS_SEARCHED]
     return b"\n".join(lines + [f"'{name}'".encode() for name in names])

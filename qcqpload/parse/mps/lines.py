@@ -2,16 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Floats, Ints, Mask, Words, owners, spans
+from qcqpload.arrays import Floats, Ints, Mask, owners, spans
 from qcqpload.diagnostics.record import counted, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse.mps.fields import Fields, number
-from qcqpload.parse.mps.records import BOUND_TYPES, QUADRATIC, ROW_TYPES, Records
-from qcqpload.parse.tables import Table
+from qcqpload.parse.mps.records import BOUND_TYPES, QUADRATIC, ROW_TYPES, Records, SectionTable
 from qcqpload.parse.words.names import NameIndex
 
 ROW_CODES = {letter: code for code, letter in enumerate(ROW_TYPES, 1)}
@@ -29,30 +27,26 @@ _FIELDS_SEARCHED = 9  # in a line that is too long, for another language's comme
 
 
 class LineReader:
-    """Fills `records`. Each method takes line numbers in `fields`, the chunk that is being read."""
+    """Fills `records` from one chunk. Each method takes line numbers in its `fields`."""
 
-    fields: Fields
-
-    def __init__(self, size: int, report: Report) -> None:
-        self._report = report
-        self._rows, self._columns, self._vectors = (NameIndex(_spell) for _ in range(3))
-        self.records = Records(self._rows.names, self._columns.names, self._vectors.names, size)
+    def __init__(self, fields: Fields, records: Records, report: Report) -> None:
+        self.fields, self._records, self._report = fields, records, report
 
     def rows(self, lines: Ints) -> None:
-        fields, records = self.fields, self.records
+        fields, records = self.fields, self._records
         first, counts = self._without_remarks(lines, 2)
         types = fields.meanings(first, ROW_CODES)
         is_weighted = (types == ROW_CODES["N"]) & (counts == 6)  # priority, weight, 2 tolerances
         fits = self._require(first, counts, (counts == 2) | is_weighted, "a type and a name")
-        fits &= self._require_type(first, counts, ~fits | (types > 0), "row", ROW_TYPES)
+        fits &= self._require_type(first, counts, ~fits | (types > 0), "row")
         weighted = first[is_weighted]
         records.weights.extend(fields.offsets(weighted + 1), self._numbers(weighted + 3))
-        at = first[fits] + 1
-        records.rows.extend(fields.offsets(at), fields.symbols(at, self._rows), types[fits] - 1)
+        at, rows = first[fits] + 1, records.rows
+        rows.extend(fields.symbols(at, rows.index), fields.offsets(at), types[fits] - 1)
 
     def columns(self, lines: Ints) -> None:
-        fields, records = self.fields, self.records
-        first, counts = self._without_remarks(lines, 1, self._rows)
+        fields, records = self.fields, self._records
+        first, counts = self._without_remarks(lines, 1, records.rows)
         if len(markers := self._markers(first, counts)):
             lines, first, counts = (np.delete(each, markers) for each in (lines, first, counts))
         # In the fixed format, a blank name continues the column above.
@@ -65,80 +59,81 @@ class LineReader:
         self._require(first, counts, fits, form)
         named = first[is_named]
         named = named[~fields.repeat_previous(named)]
-        symbols = fields.symbols(named, self._columns)
-        above = records.columns["column"][-1] if len(records.columns) else 0
+        symbols = fields.symbols(named, records.columns.index)
+        above = records.columns["symbol"][-1] if len(records.columns) else 0
         is_new = symbols != np.append(above, symbols)[:-1]
-        records.columns.extend(fields.offsets(named[is_new]), symbols[is_new])
+        records.columns.extend(symbols[is_new], fields.offsets(named[is_new]))
         at, _ = _pair_fields(first + is_named, np.where(fits, counts >> 1, 0))
-        self._add_pairs(records.entries, at, self._numbers(at + 1))
+        self._add_valid(records.entries, at, self._numbers(at + 1))
 
-    def sides(self, lines: Ints, table: Table) -> None:
+    def sides(self, lines: Ints, table: SectionTable) -> None:
         """The vector's name may be left out."""
-        first, counts = self._without_remarks(lines, 1, self._rows)
+        first, counts = self._without_remarks(lines, 1, self._records.rows)
         form = "a name, then one or two pairs of a row and a number"
         fits = self._require(first, counts, (counts > 1) & (counts <= 5), form)
-        is_named, vectors = counts & 1 == 1, np.zeros(len(lines), np.int32)
-        vectors[is_named] = self._symbols_in_runs(first[is_named], self._vectors)
+        is_named = counts & 1 == 1
+        vectors = self._vectors(first, is_named)
         at, line = _pair_fields(first + is_named, np.where(fits, counts >> 1, 0))
-        self._add_pairs(table, at, self._numbers(at + 1, may_be_infinite=True), vectors.take(line))
+        self._add_valid(table, at, self._numbers(at + 1, may_be_infinite=True), vectors.take(line))
 
     def bounds(self, lines: Ints) -> None:
-        fields, records = self.fields, self.records
-        first, counts = self._without_remarks(lines, 2, self._columns)
+        fields, records = self.fields, self._records
+        first, counts = self._without_remarks(lines, 2, records.columns)
         types = fields.meanings(first, BOUND_CODES) - 1
-        fits = self._require_type(first, counts, types >= 0, "bound", BOUND_TYPES)
+        fits = self._require_type(first, counts, types >= 0, "bound")
         # Of three fields, the last is the value if the type needs one, or if it is no column.
         has_value = (counts == 4) | ((counts == 3) & (types < _FIRST_OPTIONAL))
         unsure = np.flatnonzero((counts == 3) & ~has_value)
         unsure = unsure[~np.isnan(fields.values.take(first[unsure] + 2))]
-        has_value[unsure] = ~self._are_known(first[unsure] + 2, self._columns)
+        has_value[unsure] = ~self._are_in(first[unsure] + 2, records.columns)
         is_whole = (counts >= 2 + (types < _FIRST_OPTIONAL)) & (counts <= 4)
         form = "a type, a name, a column and a number"
         fits &= self._require(first, counts, is_whole | ~fits, form)
         first, counts, types, has_value = first[fits], counts[fits], types[fits], has_value[fits]
-        columns, values = first + counts - 1 - has_value, np.full(len(first), np.nan)
+        columns, values = first + counts - 1 - has_value, np.zeros(len(first))
         is_used = has_value & (types < _FIRST_WITHOUT_VALUE)
         values[is_used] = self._numbers(columns[is_used] + 1, may_be_infinite=True)
-        is_named, vectors = columns - first == 2, np.zeros(len(first), np.int32)
-        vectors[is_named] = self._symbols_in_runs(first[is_named] + 1, self._vectors)
-        symbols = fields.symbols(columns, self._columns)
-        is_valid = ~(is_used & np.isnan(values))
-        self._skip(columns[~is_valid], np.ones_like(columns[~is_valid]))
-        entries = fields.offsets(columns), types, vectors, symbols, values
-        records.bounds.extend(*(each[is_valid] for each in entries))
+        invalid = columns[np.isnan(values)]
+        self._skip(invalid, np.ones_like(invalid))
+        vectors = self._vectors(first + 1, columns - first == 2)
+        self._add_valid(records.bounds, columns, values, vectors, types, is_used)
 
     def matrices(self, headings: Ints, kinds: Ints) -> None:
         """`kinds` are positions in QUADRATIC."""
-        fields = self.fields
-        first, counts = self._without_remarks(headings, 1, self._rows)
+        fields, records = self.fields, self._records
+        first, counts = self._without_remarks(headings, 1, records.rows)
         _, is_qmatrix, is_qsection, is_qcmatrix = (kinds == k for k in range(len(QUADRATIC)))
         rows = np.zeros(len(headings), np.int32)
         is_named = (counts > 1) & (is_qsection | is_qcmatrix)
-        rows[is_named] = fields.symbols(first[is_named] + 1, self._rows)
+        rows[is_named] = fields.symbols(first[is_named] + 1, records.rows.index)
         self._require(first, counts, is_named | ~is_qcmatrix, "a row's name")
         offsets = fields.offsets(first + is_named)
-        self.records.matrices.extend(offsets, rows, is_qmatrix | is_qcmatrix, is_qsection)
+        records.matrices.extend(offsets, rows, is_qmatrix | is_qcmatrix, is_qsection)
 
     def matrix_entries(self, lines: Ints) -> None:
-        fields, names = self.fields, self._columns
-        first, counts = self._without_remarks(lines, 3, names)
+        fields, columns = self.fields, self._records.columns
+        first, counts = self._without_remarks(lines, 3, columns)
         form = "two columns and a number"
         fits = self._require(first, counts, (counts == 3) | (counts == 5), form)
         message = "Xpress and CPLEX drop a second entry on a line; it is read, as in Gurobi"
-        hint = "give each entry its own line"
-        self._flag("disputed-form", first[counts == 5] + 3, lambda _: message, hint)
-        first, pairs = first[fits], counts[fits] >> 1
-        owning = self._symbols_in_runs(first, names)
-        at, line = _pair_fields(first + 1, pairs)
+        hint, seconds = "give each entry its own line", fields.offsets(first[counts == 5] + 3)
+        self._report.add_each("disputed-form", seconds, lambda at: Finding(at, message, hint))
+        owning = self._symbols_in_runs(first[fits], columns.index)
+        at, line = _pair_fields(first[fits] + 1, counts[fits] >> 1)
         values = np.nan_to_num(self._numbers(at + 1))
-        entries = fields.offsets(at), owning.take(line), fields.symbols(at, names), values
-        self.records.matrix_entries.extend(*entries)
+        entries = fields.offsets(at), owning.take(line), fields.symbols(at, columns.index), values
+        self._records.matrix_entries.extend(*entries)
 
-    def _add_pairs(self, table: Table, at: Ints, values: Floats, *more: Ints) -> None:
-        """`at` has the fields that name a row. A pair whose number is invalid is left out."""
+    def _add_valid(self, table: SectionTable, at: Ints, values: Floats, *more: Ints | Mask) -> None:
+        """`at` has the fields that hold a name. An entry whose number is invalid is left out."""
         fields, is_valid = self.fields, ~np.isnan(values)
-        run = [fields.offsets(at), fields.symbols(at, self._rows), values, *more]
+        run = [fields.symbols(at, table.index), fields.offsets(at), values, *more]
         table.extend(*(run if is_valid.all() else (each[is_valid] for each in run)))
+
+    def _vectors(self, at: Ints, is_named: Mask) -> Ints:
+        vectors = np.zeros(len(at), np.int32)
+        vectors[is_named] = self._symbols_in_runs(at[is_named], self._records.vectors)
+        return vectors
 
     def _symbols_in_runs(self, at: Ints, index: NameIndex) -> Ints:
         """For fields that mostly repeat the one before: only the others are looked up."""
@@ -147,7 +142,7 @@ class LineReader:
 
     def _markers(self, first: Ints, counts: Ints) -> Ints:
         """Record the lines that are markers, and return their positions."""
-        fields, records = self.fields, self.records
+        fields, records = self.fields, self._records
         last = first + counts - 1
         maybe = np.flatnonzero(np.isnan(fields.values.take(last)) & (counts > 1))
         maybe = maybe[fields.meanings(last[maybe] - 1, _MARKER) > 0]
@@ -155,11 +150,11 @@ class LineReader:
         integer = (marks == _INTORG) | (marks == _INTEND)
         offsets = fields.offsets(last[maybe[integer]])
         records.integer_markers.extend(offsets, marks[integer] == _INTORG)
-        records.set_markers += [fields.span(first[k], counts[k]) for k in maybe[marks == _SET]]
+        records.set_markers += [fields.line(first[k], counts[k]) for k in maybe[marks == _SET]]
         return maybe[marks > 0]
 
     def _without_remarks(
-        self, lines: Ints, start: int, names: NameIndex | None = None
+        self, lines: Ints, start: int, names: SectionTable | None = None
     ) -> tuple[Ints, Ints]:
         """Each line's first field, and its number of fields up to a remark.
 
@@ -174,15 +169,15 @@ class LineReader:
         line = first.searchsorted(marked, "right") - 1
         position = marked - first[line]
         is_remark = (position >= start) & (position < counts[line])
-        if names and is_remark.any():
-            is_remark &= ~self._are_known(marked, names)
+        if names is not None and is_remark.any():
+            is_remark &= ~self._are_in(marked, names)
         np.minimum.at(counts, line[is_remark], position[is_remark])
         return first, counts
 
-    def _are_known(self, at: Ints, names: NameIndex) -> Mask:
-        records = self.records
-        known = records.rows["row"] if names is self._rows else records.columns["column"]
-        return np.isin(self.fields.symbols(at, names), known) if len(at) else np.zeros(0, bool)
+    def _are_in(self, at: Ints, table: SectionTable) -> Mask:
+        if not len(at):
+            return np.zeros(0, bool)
+        return np.isin(self.fields.symbols(at, table.index), table["symbol"])
 
     def _numbers(self, at: Ints, may_be_infinite: bool = False) -> Floats:
         """NaN stands for an error, which is reported."""
@@ -192,8 +187,7 @@ class LineReader:
             text, offset = fields.text(at[k]), fields.offset(at[k])
             values[k] = value = number(text)
             if math.isnan(value):
-                code, message, hint = _explain_bad_number(text)
-                self._report.add(code, offset, message, hint)
+                _report_bad_number(text, offset, self._report)
             elif math.isinf(value) and not may_be_infinite:
                 self._report.add("overflow", offset, f"{quoted(text)} is too large here")
                 values[k] = 1
@@ -202,23 +196,12 @@ class LineReader:
                 self._report.add("underflow", offset, message, "rescale the model")
         return values
 
-    def _flag(
-        self, code: str, at: Ints, message: Callable[[str], str], hint: str | None = None
-    ) -> None:
-        """Report the fields. `message` is given each one's text, in quotes."""
-
-        def describe(k: int) -> Finding:
-            return Finding(self.fields.offset(k), message(quoted(self.fields.text(k))), hint)
-
-        if len(at):
-            self._report.add_each(code, at, describe)
-
     def _require(self, first: Ints, counts: Ints, fits: Mask, form: str) -> Mask:
         """Report the lines that do not fit, and return those that do."""
 
         def describe(k: int) -> Finding:
             message = f"this line has {counted(int(counts[k]), 'field')}, but needs {form}"
-            line = self.fields.span(first[k], min(counts[k], _FIELDS_SEARCHED))
+            line = self.fields.line(first[k], min(counts[k], _FIELDS_SEARCHED))
             marks = (word.text.startswith(("#", "//", "\\", "%", "$")) for word in line)
             hint = "a comment has its own line, and starts with `*`; a number has no `$`"
             return Finding(self.fields.offset(first[k]), message, hint if any(marks) else None)
@@ -226,30 +209,23 @@ class LineReader:
         if not fits.all():
             self._report.add_each("syntax", np.flatnonzero(~fits), describe)
             self._skip(first[~fits], counts[~fits])
-        return fits.copy()
+        return fits
 
-    def _require_type(
-        self, first: Ints, counts: Ints, fits: Mask, what: str, types: Sequence[str]
-    ) -> Mask:
+    def _require_type(self, first: Ints, counts: Ints, fits: Mask, what: str) -> Mask:
+        def describe(k: int) -> Finding:
+            message = f"{quoted(self.fields.text(k))} is no type of {what}"
+            types = ", ".join(ROW_TYPES if what == "row" else BOUND_TYPES)
+            return Finding(self.fields.offset(k), message, f"the types are {types}")
+
         if not fits.all():
-            hint = f"the types are {', '.join(types)}"
-            self._flag("syntax", first[~fits], lambda text: f"{text} is no type of {what}", hint)
+            self._report.add_each("syntax", first[~fits], describe)
             self._skip(first[~fits], counts[~fits])
-        return fits.copy()
+        return fits
 
     def _skip(self, first: Ints, counts: Ints) -> None:
         """Remember the words of lines with errors, so that they are not reported again."""
         at = spans(first, counts)[:_MAX_SKIPPED].tolist()
-        self.records.skipped.update(self.fields.text(k).decode() for k in at)
-
-
-def _spell(keys: Words) -> tuple[list[str], Bytes]:
-    """The names that are padded in `keys`, and their token kinds, which only LP needs."""
-    text, size = keys.tobytes(), 8 * keys.shape[1]
-    names = text.decode().split() if text.isascii() else []
-    if len(names) != len(keys):  # some hold spaces
-        names = [text[at : at + size].rstrip().decode() for at in range(0, len(text), size)]
-    return names, np.zeros(len(keys), np.uint8)
+        self._records.skipped.update(self.fields.text(k).decode() for k in at)
 
 
 def _pair_fields(first: Ints, pairs: Ints) -> tuple[Ints, Ints]:
@@ -260,22 +236,22 @@ def _pair_fields(first: Ints, pairs: Ints) -> tuple[Ints, Ints]:
     return first.take(line) + 2 * np.append(False, line[1:] == line[:-1])[: len(line)], line
 
 
-def _explain_bad_number(text: bytes) -> tuple[str, str, str | None]:
-    """The code, message and hint."""
+def _report_bad_number(text: bytes, offset: int, report: Report) -> None:
+    rest = text.decode()[1:].encode()
     if text.lower().lstrip(b"+-") == b"nan":
         hint = "look for missing data in the generator"
-        return "not-a-number", f"{quoted(text)} is not a number", hint
-    if re.fullmatch(rb"[-+]?[0-9]+,[0-9]+", text):
-        readings = [text.replace(b",", b".")]
+        report.add("not-a-number", offset, f"{quoted(text)} is not a number", hint)
+    elif re.fullmatch(rb"[-+]?[0-9]+,[0-9]+", text):
+        hint = f"write {quoted(text.replace(b',', b'.'))}"
         if re.search(rb",[0-9]{3}$", text):  # it may separate thousands
-            readings.append(text.replace(b",", b""))
+            hint += f" or {quoted(text.replace(b',', b''))}"
         message = f"{quoted(text)} has a comma in it, where Gurobi stops reading"
-        return "decimal-comma", message, "write " + " or ".join(map(quoted, readings))
-    rest = text.decode()[1:].encode()
-    if text.decode().startswith(("−", "–")) and not np.isnan(number(rest)):
+        report.add("decimal-comma", offset, message, hint)
+    elif text.decode().startswith(("−", "–")) and not math.isnan(number(rest)):
         message = f"{quoted(text)} begins with a typographic dash"
-        return "bad-number", message, f"type {quoted(b'-' + rest)}"
-    with_letter = re.sub(rb"(?<=[0-9.])(?=[-+][0-9]+$)", b"e", text)
-    hint = f"if it has an exponent, write {quoted(with_letter)}"
-    message = f"expected a number, found {quoted(text)}"
-    return "bad-number", message, None if np.isnan(number(with_letter)) else hint
+        report.add("bad-number", offset, message, f"type {quoted(b'-' + rest)}")
+    else:
+        with_letter = re.sub(rb"(?<=[0-9.])(?=[-+][0-9]+$)", b"e", text)
+        hint = f"if it has an exponent, write {quoted(with_letter)}"
+        message = f"expected a number, found {quoted(text)}"
+        report.add("bad-number", offset, message, None if math.isnan(number(with_letter)) else hint)

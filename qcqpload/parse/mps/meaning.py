@@ -1,18 +1,17 @@
 """The state and the checks that are shared by the steps that turn records into statements."""
 
-from functools import cached_property
-
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, follows, gather
+from qcqpload.arrays import Ints, Mask, changes, distinct, follows, gather
+from qcqpload.arrays.sorting import is_ascending, stable_order
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.parse.mps.fields import Line
-from qcqpload.parse.mps.records import Records
+from qcqpload.parse.dialects import Repeat
+from qcqpload.parse.mps.records import Records, SectionTable
 from qcqpload.parse.statements import Statements
-from qcqpload.parse.tables import Table
 
 DROPPED, UNKNOWN = -2, -3  # in place of a row, as OBJECTIVE is
+COUNTING = {"first": "the first counts", "last": "the last counts", "sum": "they are summed"}
 
 
 class Meaning:
@@ -21,27 +20,9 @@ class Meaning:
     def __init__(self, records: Records, statements: Statements, report: Report) -> None:
         self.records, self.statements, self.report = records, statements, report
         self.dialect = statements.dialect
-        self.row_of = np.full(len(records.row_names), UNKNOWN, np.int32)
-        self.is_column = np.zeros(len(records.column_names), bool)
-        self.is_column[records.columns["column"]] = True
-
-    @cached_property
-    def columns_by_name(self) -> dict[str, int]:
-        """The symbols of the defined columns. Ask only once the quadratic sections are added."""
-        names = self.records.column_names
-        return {names[symbol]: symbol for symbol in np.flatnonzero(self.is_column).tolist()}
-
-    def report_at(self, code: str, offsets: Ints, message: str, hint: str | None = None) -> None:
-        self.report.add_each(code, offsets, lambda offset: Finding(offset, message, hint))
-
-    def listed(self, *kinds: str) -> list[tuple[Line, list[Line]]]:
-        return [(s.heading, s.lines) for s in self.records.short_sections if s.kind in kinds]
-
-    def row_name(self, symbol: int) -> str:
-        return quoted(self.records.row_names[symbol])
-
-    def column_name(self, symbol: int) -> str:
-        return quoted(self.records.column_names[symbol])
+        self.row_of = np.full(len(records.rows.names), UNKNOWN, np.int32)
+        self.is_column = np.zeros(len(records.columns.names), bool)
+        self.is_column[records.columns["symbol"]] = True
 
     def has_split_columns(self) -> bool:
         return len(self.records.columns) > int(np.count_nonzero(self.is_column))
@@ -49,7 +30,7 @@ class Meaning:
     def places(self) -> Ints:
         """Each column symbol's place in COLUMNS. Most other sections are sorted by it already."""
         places = np.zeros(len(self.is_column), np.int32)
-        places[self.records.columns["column"]] = np.arange(len(self.records.columns))
+        places[self.records.columns["symbol"]] = np.arange(len(self.records.columns))
         return places
 
     def rows(self, symbols: Ints, offsets: Ints) -> Ints:
@@ -57,21 +38,22 @@ class Meaning:
         rows = gather(self.row_of, symbols)
         at = np.flatnonzero(rows == UNKNOWN)
         outcome = "Xpress would drop this, and CPLEX refuses the file"
-        self.report_unknown("row", symbols[at], offsets[at], "unknown-name", outcome)
+        self.report_unknown("unknown-name", self.records.rows, symbols[at], offsets[at], outcome)
         return rows
 
+    def report_at(self, code: str, offsets: Ints, message: str, hint: str | None = None) -> None:
+        self.report.add_each(code, offsets, lambda offset: Finding(offset, message, hint))
+
     def report_unknown(
-        self, what: str, symbols: Ints, offsets: Ints, code: str, outcome: str
+        self, code: str, defined: SectionTable, symbols: Ints, offsets: Ints, outcome: str
     ) -> None:
         """Report rows or columns that their section does not define, each name once."""
         if not len(symbols):
             return
         from qcqpload.diagnostics.suggest import nearest_name
 
-        names = self.records.row_names if what == "row" else self.records.column_names
-        defined = self.row_of != UNKNOWN if what == "row" else self.is_column
-        known = np.array(names, object)[: len(defined)][defined].tolist()
-        section = "ROWS" if what == "row" else "COLUMNS"
+        names, section = defined.names, defined.section
+        known = np.array(names, object)[distinct(defined["symbol"])].tolist()
 
         def describe(k: int) -> Finding:
             name = names[symbols[k]]
@@ -89,20 +71,42 @@ class Meaning:
         hint = "add the opening marker above the first column that it is meant for"
         self.report_at("disputed-form", offsets[~opens & ~follows(opens)], message, hint)
 
-    def in_vector(self, table: Table, section: str) -> Mask:
+    def report_each(self, code: str, table: SectionTable, at: Ints, text: str, hint: str) -> None:
+        """Report entries of a table. `%s` in the text stands for each one's row or column."""
+
+        def describe(k: int) -> Finding:
+            name = table.names[table["symbol"][k]]
+            return Finding(table["offset"][k], text % quoted(name), hint)
+
+        self.report.add_each(code, at, describe)
+
+    def in_vector(self, table: SectionTable) -> Mask:
         """The entries that count, where a section has several named vectors."""
-        vectors, names = table["vector"], self.records.vector_names
+        vectors, names = table["vector"], self.records.vectors.names
         first = vectors[np.argmax(vectors > 0)] if len(vectors) else 0
         is_first: Mask = (vectors == 0) | (vectors == first)
         if not is_first.all():
-            other, takes_all = int(np.argmin(is_first)), self.dialect.reads_all_vectors
-            reading = "it is ignored, as in Xpress and CPLEX, while Gurobi reads every vector"
+            other = int(np.argmin(is_first))
+            message = f"{quoted(names[vectors[other]])} is a second vector under {table.section}; "
+            if self.dialect.reads_all_vectors:
+                message += "it is read, as in Gurobi, while Xpress and CPLEX read only the first"
+                is_first[:] = True
+            else:
+                message += "it is ignored, as in Xpress and CPLEX, while Gurobi reads every vector"
             hint = f"if all belong to the model, name them all {quoted(names[first])}"
-            if takes_all:
-                reading = "it is read, as in Gurobi, while Xpress and CPLEX read only the first"
-            message = (
-                f"{quoted(names[vectors[other]])} is a second vector under {section}; {reading}"
-            )
             self.report.add("extra-vector", table["offset"][other], message, hint)
-            is_first |= takes_all
         return is_first
+
+
+def repeated(rule: Repeat, *keys: Ints) -> tuple[Ints, Ints, Mask]:
+    """The entries that repeat earlier keys, those earlier entries, and a mask of all that count."""
+    counts = np.ones(len(keys[0]), bool)
+    if is_ascending(*keys):
+        return keys[0][:0], keys[0][:0], counts
+    order = stable_order(*keys)
+    again = np.flatnonzero(~changes(*(key.take(order) for key in keys)))
+    later, earlier = order[again], order[again - 1]
+    if rule != "sum":
+        counts[later if rule == "first" else earlier] = False
+    by_place = np.argsort(later)
+    return later[by_place], earlier[by_place], counts

@@ -13,9 +13,7 @@ from qcqpload.arrays import Floats, Ints, Mask, changes, gather, owners
 from qcqpload.arrays.sorting import is_ascending, stable_order
 from qcqpload.diagnostics.record import quoted
 from qcqpload.model import halving
-from qcqpload.parse.mps.meaning import Meaning
-from qcqpload.parse.mps.records import repeated
-from qcqpload.parse.mps.rows import COUNTING
+from qcqpload.parse.mps.meaning import COUNTING, Meaning, repeated
 from qcqpload.parse.statements import ABSENT, OBJECTIVE
 
 _APEXES = {"QUAD": 1, "RQUAD": 2}  # the leading columns of a cone, which bound the others
@@ -34,11 +32,8 @@ def add_matrices(meaning: Meaning) -> None:
     if not counts.all():
         table.keep(counts.take(matrix))
         matrix = matrix[counts.take(matrix)]
-    offsets, first, second, values = (table[field] for field in table.fields)
-    places = meaning.places()
-    at, values = _one_triangle(
-        meaning, offsets, matrix, gather(places, first), gather(places, second), values
-    )
+    first, second, places = table["first"], table["second"], meaning.places()
+    at, values = _one_triangle(meaning, matrix, gather(places, first), gather(places, second))
     matrix, first, second = matrix[at], first[at], second[at]
     written, rows = halving.written(first, second, values), rows.take(matrix)
     written[(rows >= 0) & (matrices["is_qsection"] > 0).take(matrix)] /= 2
@@ -49,12 +44,12 @@ def add_matrices(meaning: Meaning) -> None:
 
 def _adopt_columns(meaning: Meaning, symbols: Ints, offsets: Ints) -> None:
     """Some writers leave a column out of COLUMNS if it has only quadratic entries."""
-    at = np.flatnonzero(~meaning.is_column.take(symbols))
+    columns, at = meaning.records.columns, np.flatnonzero(~meaning.is_column.take(symbols))
     at = np.sort(at[np.unique(symbols[at], return_index=True)[1]])
     outcome = "it is made one, as in HiGHS; Xpress and CPLEX drop its entries, and Gurobi refuses"
-    meaning.report_unknown("column", symbols[at], offsets[at], "disputed-form", outcome)
+    meaning.report_unknown("disputed-form", columns, symbols[at], offsets[at], outcome)
     meaning.is_column[symbols[at]] = True
-    meaning.records.columns.extend(offsets[at], symbols[at])
+    columns.extend(symbols[at], offsets[at])
 
 
 def _rows_of_matrices(meaning: Meaning) -> tuple[Ints, Mask]:
@@ -63,20 +58,16 @@ def _rows_of_matrices(meaning: Meaning) -> tuple[Ints, Mask]:
     offsets, is_named = matrices["offset"], matrices["row"] > 0
     rows = np.full(len(matrices), OBJECTIVE, np.int32)
     rows[is_named] = meaning.rows(matrices["row"][is_named], offsets[is_named])
-    disputed = (
-        "this QSECTION is read as a triangle of the Q in x'Qx / 2, as in Gurobi; Xpress drops it, "
-        "and CPLEX refuses it"
-    )
+    message = "this QSECTION is read as a triangle of the Q in x'Qx / 2, as in Gurobi; "
+    message += "Xpress drops it, and CPLEX refuses it"
     hint = "for the objective, write QUADOBJ; for a row, QCMATRIX, with both triangles halved"
     is_disputed = (matrices["is_qsection"] > 0) & ((rows >= 0) | ~is_named)
-    meaning.report_at("disputed-form", offsets[is_disputed], disputed, hint)
+    meaning.report_at("disputed-form", offsets[is_disputed], message, hint)
     later, _, counts = repeated(rule, rows - rows.min())
-    twice = (
-        f"this is a second quadratic section for its row; {COUNTING[rule]}. Xpress takes the "
-        "first, CPLEX the last, and Gurobi sums or refuses them"
-    )
+    message = f"this is a second quadratic section for its row; {COUNTING[rule]}. "
+    message += "Xpress takes the first, CPLEX the last, and Gurobi sums or refuses them"
     later = later[rows[later] >= OBJECTIVE]
-    meaning.report_at("repeated-entry", offsets[later], twice, "write one section")
+    meaning.report_at("repeated-entry", offsets[later], message, "write one section")
     return rows, counts & (rows >= OBJECTIVE)
 
 
@@ -91,10 +82,11 @@ def _are_mirrored(matrix: Ints, first: Ints, second: Ints, values: Floats) -> bo
 
 
 def _one_triangle(
-    meaning: Meaning, offsets: Ints, matrix: Ints, first: Ints, second: Ints, values: Floats
+    meaning: Meaning, matrix: Ints, first: Ints, second: Ints
 ) -> tuple[Ints | slice, Floats]:
     """One entry for each pair of columns in a section, and the value that Q has there."""
     are_full = meaning.records.matrices["is_full"] > 0
+    values = meaning.records.matrix_entries["value"]
     if are_full.all() and _are_mirrored(matrix, first, second, values):
         upper = np.flatnonzero(first <= second)
         return upper, values.take(upper)
@@ -120,21 +112,15 @@ def _one_triangle(
     is_once = is_symmetric & (is_full | (rule != "sum"))
     with np.errstate(over="ignore", invalid="ignore"):
         sums = np.add.reduceat(values.take(order), starts) / np.where(is_full & (sizes > 1), 2, 1)
-    offsets = offsets.take(other)
-    message = (
-        "this entry lacks its mirror image, and stands for both, as in Xpress; CPLEX and Gurobi "
-        "refuse the file"
-    )
+    offsets = meaning.records.matrix_entries["offset"].take(other)
+    message = "this entry lacks its mirror image, and stands for both, as in Xpress; "
+    message += "CPLEX and Gurobi refuse the file"
     meaning.report_at("disputed-form", np.sort(offsets[is_full & (sizes == 1)]), message)
-    message = (
-        f"this section holds one triangle, but has this entry in both; {COUNTING[rule]}. Xpress "
-        "takes one, Gurobi sums them, and CPLEX refuses the file"
-    )
+    message = f"this section holds one triangle, but has this entry in both; {COUNTING[rule]}. "
+    message += "Xpress takes one, Gurobi sums them, and CPLEX refuses the file"
     meaning.report_at("repeated-entry", np.sort(offsets[~is_full & is_symmetric]), message)
-    message = (
-        "this entry repeats one, or differs from its mirror image; all count as written, though "
-        "Xpress and CPLEX refuse the file"
-    )
+    message = "this entry repeats one, or differs from its mirror image; all count as written, "
+    message += "though Xpress and CPLEX refuse the file"
     meaning.report_at("repeated-entry", np.sort(offsets[is_repeated]), message)
     return one, np.where(is_once, found, sums)
 
@@ -142,8 +128,8 @@ def _one_triangle(
 def add_cones(meaning: Meaning) -> Ints:
     """Each cone becomes a row. Returns the apexes, which a cone makes non-negative."""
     s, apexes, rows = meaning.statements, list[int](), list[int]()
-    for heading, lines in meaning.listed("CSECTION"):
-        columns = meaning.columns_by_name
+    for heading, *lines in meaning.records.sections("CSECTION"):
+        columns = meaning.records.columns.by_name()
         words = [word for line in lines for word in line]
         # After the cone's name come its type, or a parameter and then its type.
         kinds = [word for word in heading[2:4] if word.text[0].isalpha()] or heading[-1:]

@@ -10,35 +10,28 @@ from qcqpload.diagnostics.report import Finding
 from qcqpload.model.arguments import INFINITY
 from qcqpload.parse.dialects import Repeat
 from qcqpload.parse.mps.fields import Field, Line
-from qcqpload.parse.mps.headings import SENSES
-from qcqpload.parse.mps.meaning import DROPPED, Meaning
-from qcqpload.parse.mps.records import ROW_TYPES, repeated
-from qcqpload.parse.statements import ABSENT, OBJECTIVE
+from qcqpload.parse.mps.meaning import COUNTING, DROPPED, Meaning, repeated
+from qcqpload.parse.mps.records import ROW_TYPES, SectionTable
+from qcqpload.parse.mps.sections import SENSES
+from qcqpload.parse.statements import ABSENT, OBJECTIVE, Heading
 from qcqpload.parse.tables import Table
 
 _N, _L, _G, _E = map(ROW_TYPES.index, "NLGE")
-COUNTING = {"first": "the first counts", "last": "the last counts", "sum": "they are summed"}
 
 
 def add_rows(meaning: Meaning) -> None:
     table, s = meaning.records.rows, meaning.statements
-    symbols, offsets, types = table["row"], table["offset"], table["type"]
+    symbols, offsets, types = table["symbol"], table["offset"], table["type"]
     again, _, is_first = repeated("first", symbols)
-
-    def describe(k: int) -> Finding:
-        name = meaning.row_name(symbols[k])
-        message = f"a row named {name} exists already, and entries cannot tell the two apart"
-        return Finding(offsets[k], message, "rename one")
-
-    meaning.report.add_each("ambiguous-name", again, describe)
+    message = "a row named %s exists already, and entries cannot tell the two apart"
+    meaning.report_each("ambiguous-name", table, again, message, "rename one")
     _choose_objective(meaning, np.flatnonzero((types == _N) & is_first))
     is_row = (types != _N) & is_first
     count, rows_before = int(is_row.sum()), np.append(0, np.cumsum(is_row))
     meaning.row_of[symbols[is_row]] = np.arange(count)
-    s.row_names = np.array(meaning.records.row_names, object)[symbols[is_row]].tolist()
-    s.headings = [
-        h._replace(rows_before=int(rows_before[h.rows_before])) for h in meaning.records.headings
-    ]
+    s.row_names = np.array(table.names, object)[symbols[is_row]].tolist()
+    for kind, start, end, lines_before in meaning.records.headings:
+        s.headings.append(Heading(kind, start, end, int(rows_before[lines_before])))
     lower, upper = _sides(meaning, types[is_row])
     s.rows.extend(offsets[is_row], lower, upper, 0, 0)
     _add_entries(meaning)
@@ -46,7 +39,7 @@ def add_rows(meaning: Meaning) -> None:
 
 def set_name(meaning: Meaning) -> None:
     """The problem's name stands on the line of `NAME`, or on the next."""
-    for position, (heading, lines) in enumerate(meaning.listed("NAME")):
+    for position, (heading, *lines) in enumerate(meaning.records.sections("NAME")):
         words = heading[1:]
         if not words and lines and lines[0][0].text.upper() not in SENSES:
             words, *lines = lines
@@ -77,10 +70,8 @@ def set_sense(meaning: Meaning, comments: bytes) -> None:
         hint = "to maximise, add the lines `OBJSENSE` and ` MAX` above `ROWS`"
         report.add("writer-convention", found.start(), message, hint)
     elif meaning.dialect.negates_maximum:
-        message = (
-            f"{meaning.dialect.writer} wrote this maximum as a minimum: it negated the "
-            "coefficients, but not the constant. It is loaded as written, as in the solvers"
-        )
+        message = f"{meaning.dialect.writer} wrote this maximum as a minimum: it negated the "
+        message += "coefficients, but not the constant. It is loaded as written, as in the solvers"
         hint = "write it in the free format (`-wfmps`), which keeps the sense"
         report.add("writer-convention", max(comments.find(b"origsense"), 0), message, hint)
     if len(weights := meaning.records.weights):
@@ -95,7 +86,7 @@ def set_sense(meaning: Meaning, comments: bytes) -> None:
 def _argument(meaning: Meaning, section: str) -> Field | None:
     """The one word that stands on the section's line, or on the next."""
     words: Line = []
-    for heading, lines in meaning.listed(section):
+    for heading, *lines in meaning.records.sections(section):
         # Further words on the heading's line are a remark, unless they could contradict the first.
         own = heading[1:2] + [word for word in heading[2:] if word.text.upper() in SENSES]
         own += [word for line in lines for word in line]
@@ -107,9 +98,10 @@ def _argument(meaning: Meaning, section: str) -> Field | None:
 
 
 def _choose_objective(meaning: Meaning, free: Ints) -> None:
-    table, s, names = meaning.records.rows, meaning.statements, meaning.records.row_names
-    symbols, listed = table["row"], [names[symbol] for symbol in table["row"][free].tolist()]
-    meaning.row_of[symbols[free]] = DROPPED
+    table, s = meaning.records.rows, meaning.statements
+    symbols, offsets = table["symbol"][free], table["offset"][free]
+    listed = [table.names[symbol] for symbol in symbols.tolist()]
+    meaning.row_of[symbols] = DROPPED
     named = _argument(meaning, "OBJNAME")
     if named and named.text not in listed:
         message = f"no row of type N is named {quoted(named.text)}"
@@ -117,38 +109,30 @@ def _choose_objective(meaning: Meaning, free: Ints) -> None:
     if not listed:
         return
     chosen = listed.index(named.text) if named and named.text in listed else 0
-    meaning.row_of[symbols[free[chosen]]] = OBJECTIVE
-    s.objective_name, s.objective_offset = listed[chosen], int(table["offset"][free[chosen]])
-    others = np.delete(free, chosen)
-    if len(others) and len(meaning.records.weights) < 2:
-        first = meaning.row_name(symbols[others[0]])
-        what, them = f"{first} is a further row of type N, and is", "it"
-        if len(others) > 1:
-            what, them = f"{len(others):,} further rows of type N, from {first} on, are", "them"
+    meaning.row_of[symbols[chosen]] = OBJECTIVE
+    s.objective_name, s.objective_offset = listed.pop(chosen), int(offsets[chosen])
+    if listed and len(meaning.records.weights) < 2:
+        what, them = f"{quoted(listed[0])} is a further row of type N, and is", "it"
+        if len(listed) > 1:
+            what = f"{len(listed):,} further rows of type N, from {quoted(listed[0])} on, are"
+            them = "them"
         message = f"{what} dropped, as in all three solvers; the objective is "
         hint = f"remove {them}, or name the objective under OBJNAME"
-        offset = table["offset"][others[0]]
-        meaning.report.add("extra-objective", offset, message + quoted(listed[chosen]), hint)
+        offset = np.delete(offsets, chosen)[0]
+        meaning.report.add("extra-objective", offset, message + quoted(s.objective_name), hint)
 
 
-def _by_row(
-    meaning: Meaning, table: Table, section: str, rule: Repeat
-) -> tuple[Ints, Floats, Ints]:
+def _by_row(meaning: Meaning, table: SectionTable, rule: Repeat) -> tuple[Ints, Floats, Ints]:
     """Row, value and offset of each entry that counts."""
-    rows, counts = meaning.rows(table["row"], table["offset"]), meaning.in_vector(table, section)
-    values, offsets = table["value"][counts], table["offset"][counts]
-    rows, symbols = rows[counts], table["row"][counts]
-    later, earlier, counts = repeated(rule, symbols)
-    others = "Xpress and Gurobi take the first, and CPLEX "
-    others += "the last" if section == "RHS" else "refuses the file"
-
-    def describe(k: int) -> Finding:
-        name = meaning.row_name(symbols[k])
-        message = f"{name} gets a second value under {section}; {COUNTING[rule]}. {others}"
-        return Finding(offsets[k], message, "remove the one that is not meant")
-
-    meaning.report.add_each("repeated-entry", later[values[later] != values[earlier]], describe)
-    return rows[counts], values[counts], offsets[counts]
+    meaning.rows(table["symbol"], table["offset"])  # an unknown row is an error in any vector
+    table.keep(meaning.in_vector(table))
+    later, earlier, counts = repeated(rule, table["symbol"])
+    later = later[table["value"][later] != table["value"][earlier]]
+    message = f"%s gets a second value under {table.section}; {COUNTING[rule]}. "
+    message += "Xpress and Gurobi take the first, and CPLEX "
+    message += "the last" if table.section == "RHS" else "refuses the file"
+    meaning.report_each("repeated-entry", table, later, message, "remove the one that is not meant")
+    return meaning.row_of[table["symbol"][counts]], table["value"][counts], table["offset"][counts]
 
 
 def _set_constant(meaning: Meaning, rhs: float, offset: int) -> None:
@@ -160,10 +144,8 @@ def _set_constant(meaning: Meaning, rhs: float, offset: int) -> None:
         s.objective_constant = 0 - rhs
     else:
         s.objective_constant = rhs
-        message = (
-            f"the objective's constant is {spelled(rhs)}, as {dialect.writer} means it; Xpress, "
-            f"CPLEX and Gurobi read {spelled(-rhs)}"
-        )
+        message = f"the objective's constant is {spelled(rhs)}, as {dialect.writer} means it; "
+        message += f"Xpress, CPLEX and Gurobi read {spelled(-rhs)}"
         hint = "for those solvers, convert the file with `-o OUT.mps`"
         meaning.report.add("writer-convention", offset, message, hint)
 
@@ -171,7 +153,7 @@ def _set_constant(meaning: Meaning, rhs: float, offset: int) -> None:
 def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
     """The lower and the upper side of each row."""
     records, s = meaning.records, meaning.statements
-    rows, values, offsets = _by_row(meaning, records.sides, "RHS", meaning.dialect.repeated_side)
+    rows, values, offsets = _by_row(meaning, records.sides, meaning.dialect.repeated_side)
     rhs = np.zeros(len(types))
     rhs[rows[rows >= 0]] = values[rows >= 0]
     for k in np.flatnonzero(rows == OBJECTIVE):
@@ -180,14 +162,13 @@ def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
     if not len(records.ranges):
         return lower, upper
 
-    rows, values, offsets = _by_row(meaning, records.ranges, "RANGES", "first")
+    rows, values, offsets = _by_row(meaning, records.ranges, "first")
     message = "a row of type N has no range; this one is ignored, as in all three solvers"
     is_free = (rows == OBJECTIVE) | (rows == DROPPED)
     meaning.report_at("extra-objective", offsets[is_free], message, "remove it")
     if len(records.sides) and (start := records.ranges["offset"][0]) < records.sides["offset"][0]:
-        message = (
-            "RANGES stands above RHS; it is read as if below, but all three solvers refuse that"
-        )
+        message = "RANGES stands above RHS; it is read as if below, "
+        message += "but all three solvers refuse that"
         meaning.report.add("disputed-form", start, message, "put RHS first")
     rows, values = rows[rows >= 0], values[rows >= 0]
     widths = np.abs(values)
@@ -205,19 +186,19 @@ def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
 def _add_entries(meaning: Meaning) -> None:
     """COLUMNS is most of a file, so its table is changed in place, and becomes the terms."""
     table, s = meaning.records.entries, meaning.statements
-    table["row"][:] = meaning.rows(table["row"], table["offset"])
-    at = np.flatnonzero(table["row"] == OBJECTIVE)
+    table["symbol"][:] = meaning.rows(table["symbol"], table["offset"])
+    at = np.flatnonzero(table["symbol"] == OBJECTIVE)
     costs = Table(**{field: table[field].take(at) for field in table.fields})
-    table.keep(table["row"] >= 0)
+    table.keep(table["symbol"] >= 0)
     s.objective_terms, _ = _terms(meaning, costs)
     s.terms, s.term_rows = _terms(meaning, table)
 
 
 def _terms(meaning: Meaning, table: Table) -> tuple[Table, Ints]:
     """Move the entries that count out of the table. Returns them, and the row of each."""
-    lines, offsets, rows = meaning.records.columns, table["offset"], table["row"]
+    lines, offsets, rows = meaning.records.columns, table["offset"], table["symbol"]
     starts = offsets.searchsorted(lines["offset"])
-    columns = np.repeat(lines["column"], np.diff(starts, append=len(table)))
+    columns = np.repeat(lines["symbol"], np.diff(starts, append=len(table)))
     terms = Table(symbol=columns, value=table["value"])
     table.clear()
     is_in_order = (columns[1:] != columns[:-1]) | (rows[1:] > rows[:-1])
@@ -227,12 +208,10 @@ def _terms(meaning: Meaning, table: Table) -> tuple[Table, Ints]:
 
     def describe(k: int) -> Finding:
         row = s.objective_name if rows[k] == OBJECTIVE else s.row_names[rows[k]]
-        message = (
-            f"{meaning.column_name(columns[k])} gets a second entry in {quoted(str(row))}; "
-            f"{COUNTING[rule]}. Xpress sums them, Gurobi takes the first, and CPLEX refuses the "
-            "file or takes the last"
-        )
-        return Finding(int(offsets[k]), message, "write one entry")
+        message = f"{quoted(lines.names[columns[k]])} gets a second entry in {quoted(str(row))}; "
+        message += f"{COUNTING[rule]}. Xpress sums them, Gurobi takes the first, "
+        message += "and CPLEX refuses the file or takes the last"
+        return Finding(offsets[k], message, "write one entry")
 
     later, _, counts = repeated(rule, gather(meaning.places(), columns), rows)
     meaning.report.add_each("repeated-entry", later, describe)

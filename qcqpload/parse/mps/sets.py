@@ -22,15 +22,6 @@ class _Set(NamedTuple):
     members: list[tuple[int, float]]
 
 
-def add_sets(meaning: Meaning) -> None:
-    for _, lines in meaning.listed("SOS", "SETS"):
-        _store(_in_section(lines, meaning.columns_by_name, meaning.report), meaning.statements)
-
-
-def add_marked_sets(meaning: Meaning) -> None:
-    _store(_between_markers(meaning), meaning.statements)
-
-
 def _store(sets: list[_Set], s: Statements) -> None:
     for offset, kind, name, members in sets:
         s.sets.append(offset, kind, len(members))
@@ -39,7 +30,7 @@ def _store(sets: list[_Set], s: Statements) -> None:
             s.members.append(*member)
 
 
-def _between_markers(meaning: Meaning) -> list[_Set]:
+def add_marked_sets(meaning: Meaning) -> None:
     """A marker line is `S2 name 'MARKER' 'SOSORG'`. The members are weighted 1, 2, 3, ..."""
     table, markers, sets = meaning.records.columns, meaning.records.set_markers, []
     offsets = np.array([line[0].offset for line in markers], np.int64)
@@ -50,26 +41,25 @@ def _between_markers(meaning: Meaning) -> list[_Set]:
         *labels, _, _ = markers[k]
         kind = _TYPES.get(labels[0].text.upper()) if len(labels) > 1 else None
         if kind is None:
-            message = (
-                "this set has no type, and is read as S1, as in CPLEX; the others drop or refuse it"
-            )
+            message = "this set has no type, and is read as S1, as in CPLEX; "
+            message += "the others drop or refuse it"
             hint = "start the line with ` S1` or ` S2`"
             meaning.report.add("disputed-form", offsets[k], message, hint)
-        symbols = table["column"][first_columns[k] : first_columns[k + 1]].tolist()
+        symbols = table["symbol"][first_columns[k] : first_columns[k + 1]].tolist()
         members = [(symbol, position + 1.0) for position, symbol in enumerate(symbols)]
         sets.append(_Set(int(offsets[k]), kind or 1, labels[-1].text if labels else "", members))
-    return sets
+    _store(sets, meaning.statements)
 
 
-def _in_section(lines: list[Line], columns: dict[str, int], report: Report) -> list[_Set]:
+def add_section(meaning: Meaning, lines: list[Line]) -> None:
     """A member is `column weight`, `column:weight` or `column`, perhaps after its set's name."""
+    columns, report = meaning.records.columns.by_name(), meaning.report
     sets, by_name, text = list[_Set](), dict[str, _Set](), report.source.text or b""
     for line in lines:
         (offset, first), words = line[0], [word for _, word in line]
         is_outer = b"\n" in text[max(offset - _INDENT_OF_TYPE, 0) : offset]
-        if first.upper() in (*_TYPES, "S3") and (
-            is_outer or not (first in columns or first in by_name)
-        ):
+        is_name = not is_outer and (first in columns or first in by_name)
+        if first.upper() in (*_TYPES, "S3") and not is_name:
             if first.upper() not in _TYPES:
                 report.add("unsupported", offset, "no Xpress load call can carry a set of type 3")
             name = words[2] if words[1:2] == ["SOS"] and words[3:] else "".join(words[1:2])
@@ -93,7 +83,7 @@ def _in_section(lines: list[Line], columns: dict[str, int], report: Report) -> l
         else:
             message = f"this line has {len(line)} fields, but needs a column and a weight"
             report.add("syntax", offset, message)
-    return sets
+    _store(sets, meaning.statements)
 
 
 def _add_member(owner: _Set, fields: Line, columns: dict[str, int], report: Report) -> None:
@@ -109,11 +99,11 @@ def _add_member(owner: _Set, fields: Line, columns: dict[str, int], report: Repo
 
 def add_indicators(meaning: Meaning) -> None:
     s, report = meaning.statements, meaning.report
-    lines = [line for _, lines in meaning.listed("INDICATORS") for line in lines]
+    lines = [line for _, *lines in meaning.records.sections("INDICATORS") for line in lines]
     if not lines:
         return
-    rows, columns = {name: row for row, name in enumerate(s.row_names)}, meaning.columns_by_name
-    by_row = {}
+    rows = {name: row for row, name in enumerate(s.row_names)}
+    columns, by_row = meaning.records.columns.by_name(), {}
     for line in lines:
         value = number(line[-1].text.encode())
         if len(line) != 4 or line[0].text.upper() != "IF" or value not in (0, 1):
