@@ -273,15 +273,16 @@ End
 
 def test_the_shape_has_a_letter_for_each_token():
     text = b"Subject To\n c1: -2.5 x+3y =< inf\nBounds x Free"
-    shape = shape_of(text, parse(text, "auto", Report(Source(None)), None).headings, False)
-    assert shape.letters == b" K\nv: -n v+g < i\nK v f\nK"
-    assert shape.offsets[shape.letters.index(b"g")] == text.index(b"3y")
+    headings = parse(text, "auto", Report(Source(None)), None).headings
+    letters, offsets = shape_of(text, headings, False)
+    assert letters == b" K\nv: -n v+g < i\nK v f\nK"
+    assert offsets[letters.index(b"g")] == text.index(b"3y")
 
 
 @pytest.mark.parametrize("gap", ["", " ", "\n "])
 def test_a_gap_that_is_safe_for_a_solver_is_read_by_it(write, gap):
     headings = parse(EVERY_PAIR.encode(), "auto", Report(Source(None)), None).headings
-    starts, tried = set(shape_of(EVERY_PAIR.encode(), headings, False).offsets[1:-2].tolist()), 0
+    starts, tried = set(shape_of(EVERY_PAIR.encode(), headings, False)[1][1:-2].tolist()), 0
     for start in sorted(starts - {0}):
         path = write(EVERY_PAIR[:start].rstrip() + gap + EVERY_PAIR[start:])
         if command("check", path).status == 0:

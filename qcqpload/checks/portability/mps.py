@@ -1,34 +1,22 @@
-"""The safe layout of MPS: the sections, their order, and the form of their lines."""
+"""The safe subset of MPS: the order of sections, the form of their lines, and what those say."""
 
 import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
-from qcqpload.checks.portability.claims import (
-    MISREADS,
-    MPS_CLAIMS,
-    REFUSES,
-    REWRITE,
-    UNKNOWN,
-    Claim,
-    Notes,
-    Rule,
-    by,
-    by_table,
-    matches,
-    unknown,
-)
+import numpy as np
+
+from qcqpload.checks.portability import claims
+from qcqpload.checks.portability.claims import MISREADS, REFUSES, Claim, Rule, by_table, unknown
+from qcqpload.checks.portability.spellings import repeats
 from qcqpload.diagnostics.record import quoted
+from qcqpload.model.data import ModelData, origin_of
 
-
-class Section(NamedTuple):
-    """A line that starts in the first column, and the lines below it. All are byte offsets."""
-
-    keyword: str
-    start: int
-    keyword_end: int
-    heading_end: int
-    end: int
+_Cases = Iterator[tuple[str, int]]  # the key of a claim in `MPS_CLAIMS`, and where it applies
+_Line = tuple[int, list[bytes]]  # its offset and fields
 
 
 class _Form(NamedTuple):
@@ -39,7 +27,7 @@ class _Form(NamedTuple):
     unknown_to: str = ""  # the initials of the solvers that lack this section
 
 
-_HEADING = rb"([^\s*]\S*).*"
+_HEADING = rb"([^\s*]\S*)"
 _NAME = r"[ \t]+[^\s$*]\S*"
 _NUMBER = r"[ \t]+[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _ONE_SENSE = r"(?:[ \t\r]*\n)?[ \t]+(?i:M(?:IN|AX)(?:IMIZE)?)\s*(?:\*.*\n\s*)*"
@@ -48,6 +36,8 @@ _POOL = "`L`, `G` or `E`, and a row", rf"[ \t]+[LGE]{_NAME}"
 _PAIRS = f"{_NAME}(?:{_NAME}{_NUMBER}){{1,2}}"
 _MARKER = rf"{_NAME}[ \t]+'MARKER'[ \t]+'INT(?:ORG|END)'"
 _SIDES = "a vector, then rows with numbers", _PAIRS
+_WEIGHTS = "a set, then columns with weights", f" S[12]{_NAME}|   {_PAIRS}"
+_SET_OR_MEMBER = "`S1` or `S2` after one space, or a column and its weight after four"
 _PRODUCT = "two columns and a number", _NAME + _NAME + _NUMBER
 _BOUND = rf"[ \t]+(?:UP|LO|FX|[LUSP]I|SC){_NAME * 2}{_NUMBER}"
 _BOUND += rf"|[ \t]+(?:FR|MI|PL|BV){_NAME * 2}(?:{_NUMBER})?"
@@ -61,17 +51,11 @@ _FORMS = {
     "DELAYEDROWS": _Form(4, *_POOL, unknown_to="CG"),
     "MODELCUTS": _Form(4, *_POOL, unknown_to="CG"),
     "COLUMNS": _Form(5, "a column, then rows with numbers", f"{_PAIRS}|{_MARKER}"),
-    "SETS": _Form(
-        6, "a set, then columns with weights", f" S[12]{_NAME}|   {_PAIRS}", unknown_to="CG"
-    ),
+    "SETS": _Form(6, *_WEIGHTS, unknown_to="CG"),
     "RHS": _Form(7, *_SIDES),
     "RANGES": _Form(8, *_SIDES),
     "BOUNDS": _Form(9, "a type, a vector, a column and a number", _BOUND),
-    "SOS": _Form(
-        10,
-        "`S1` or `S2` after one space, or a column and its weight after four",
-        f" S[12](?:{_NAME})?|   {_NAME}{_NUMBER}",
-    ),
+    "SOS": _Form(10, _SET_OR_MEMBER, f" S[12](?:{_NAME})?|   {_NAME}{_NUMBER}"),
     "QUADOBJ": _Form(11, *_PRODUCT),
     "QMATRIX": _Form(11, *_PRODUCT),
     "QCMATRIX": _Form(12, *_PRODUCT, heading=_NAME),
@@ -88,83 +72,191 @@ RULES = {
     "odd-sense": Rule(("OBJSENSE",), rf"\AOBJSENSE(?!{_ONE_SENSE}\Z)", unknown(
         "`OBJSENSE` without just `MIN` or `MAX` on the next line")),
     "sense-on-one-line": Rule(("OBJSENSE",), r"OBJSENSE[ \t]+(?i:MAX)", Claim(
-        "`OBJSENSE` and a maximum on one line", by("minimises", "C"),
-        "put `MAX` on the next line, indented")),
+        "`OBJSENSE` and a maximum on one line", "put `MAX` on the next line, indented",
+        C="minimises")),
     "lazy-level": Rule(("LAZYCONS",), r"\ALAZYCONS +[123]", Claim(
-        "a level after `LAZYCONS`", by(MISREADS, "XC"), "remove it")),
+        "a level after `LAZYCONS`", "remove it", XC=MISREADS)),
     "lazy-above-cuts": Rule(_FILE, r"\n(LAZYCONS)\s(?s:.*)\n(?:USER|MODEL)CUTS", Claim(
-        "`LAZYCONS` above the cuts", by(REFUSES, "XC"), "put the cuts first")),
+        "`LAZYCONS` above the cuts", "put the cuts first", XC=REFUSES)),
     "tab-indent": Rule(_FILE, r"\n(\t)[ \t]*\S", Claim(
-        "a line that starts with a tab", by(REFUSES, "G"), "indent it with spaces")),
+        "a line that starts with a tab", "indent it with spaces", G=REFUSES)),
     "no-break-space": Rule(_FILE, r"\xc2\xa0", unknown("a no-break space", "write a space")),
     "long-line": Rule(_FILE, r"\n(.{2000})", Claim(
-        "a line of 2,000 bytes or more", by(REFUSES, "G"), "shorten it")),
+        "a line of 2,000 bytes or more", "shorten it", G=REFUSES)),
     "long-name": Rule(_FILE, r"\n(?=[ \t].{256}).*?[ \t](\S{256})", Claim(
-        "a name of more than 255 bytes", by(MISREADS, "C") | by(UNKNOWN, "G"), REWRITE)),
+        "a name of more than 255 bytes", claims.REWRITE, C=MISREADS, G=claims.UNKNOWN)),
     "quoted-row": Rule(("ROWS", "LAZYCONS", "USERCUTS"), r"\n[ \t]+\w[ \t]+(')", Claim(
-        "a row name that starts with `'`", by("may take it for a marker", "G"), "rename it")),
+        "a row name that starts with `'`", "rename it", G="may take it for a marker")),
     "range": Rule(("RANGES",), r"\n[ \t]+(\S)", Claim(
-        "a range", by_table("adds a slack column", lambda d: d.adds_slack_to_ranges),
-        "no change is needed, unless columns are counted")),
+        "a range", "no change is needed, unless columns are counted",
+        **by_table("adds a slack column", lambda d: d.adds_slack_to_ranges))),
     "bound-si": Rule(("BOUNDS",), r"\n[ \t]+(SI)\s", Claim(
-        "the bound type `SI`", by_table(REFUSES, lambda d: not d.reads_si_bound),
-        "write it `--for cplex`")),
+        "the bound type `SI`", "write it `--for cplex`",
+        **by_table(REFUSES, lambda d: not d.reads_si_bound))),
     "bound-pi": Rule(("BOUNDS",), r"\n[ \t]+(PI)\s", Claim(
-        "the bound type `PI`", by_table(REFUSES, lambda d: not d.reads_partial_integers),
-        "only Xpress has this type")),
+        "the bound type `PI`", "only Xpress has this type",
+        **by_table(REFUSES, lambda d: not d.reads_partial_integers))),
 }
 # fmt: on
+_SETS_LOWER = {b"LO", b"LI", b"MI", b"FX", b"FR", b"BV"}
+_SETS_UPPER = {b"UP", b"UI", b"PL", b"FX", b"FR", b"BV", b"SC", b"SI"}
+_RESERVED = {"'MARKER'", "'INTORG'", "'INTEND'", "OBJSENSE"}
+_INTEGER_MARKER = re.compile(rb"'MARKER'[ \t]+'INT")
 
 
-def sections_of(text: bytes) -> list[Section]:
-    """The sections up to `ENDATA`."""
-    headings = []
+def unsafe_mps(text: bytes, model: ModelData) -> claims.Notes:
+    sections, seen = _sections(text), set()
+    yield from _unsafe_layout(text, sections)
+    for key, offset in _unsafe_entries(text, sections, model):
+        if key not in seen:
+            yield offset, claims.MPS_CLAIMS[key]
+            seen.add(key)
+
+
+def _sections(text: bytes) -> claims.Sections:
+    """The sections up to `ENDATA`. Each is a line that is not indented, and the lines below it."""
+    keywords, starts = [], []
     # A search for a line break is many times quicker than one for the start of a line.
     later = re.finditer(rb"\n" + _HEADING, text)
     for found in filter(None, chain([re.match(_HEADING, text)], later)):
-        headings.append(found)
+        keywords.append(found[1].decode(errors="replace"))
+        starts.append(found.start(1))
         if found[1] == b"ENDATA":
             break
-    ends = [found.start(1) for found in headings[1:]] + [len(text)]
-    return [
-        Section(found[1].decode(errors="replace"), *found.span(1), found.end(), end)
-        for found, end in zip(headings, ends, strict=False)
-    ]
+    return list(zip(keywords, starts, [*starts[1:], len(text)], strict=False))
 
 
-def unsafe_layout(text: bytes, sections: list[Section]) -> Notes:
-    keywords = [section.keyword for section in sections]
+def _unsafe_layout(text: bytes, sections: claims.Sections) -> claims.Notes:
+    keywords = [keyword for keyword, _, _ in sections]
     if keywords[:1] != ["NAME"]:
-        yield 0, MPS_CLAIMS["no-name"]
+        yield 0, claims.MPS_CLAIMS["no-name"]
     for keyword in ("ROWS", "COLUMNS"):
         if keyword not in keywords:
             yield 0, unknown(f"a file without a line {quoted(keyword)}")
-    spans = [(section.keyword, section.start, section.end) for section in sections]
-    yield from matches(RULES, text, [("", 0, len(text)), *spans])
+    yield from claims.matches(RULES, text, [("", 0, len(text)), *sections])
     seen, highest = set[tuple[bytes, ...]](), 0
-    for section in sections:
-        keyword, form = quoted(section.keyword), _FORMS.get(section.keyword)
+    for keyword, start, end in sections:
+        name, form = quoted(keyword), _FORMS.get(keyword)
         if form is None:
-            yield section.start, unknown("a line that is neither indented nor a usual heading")
+            yield start, unknown("a line that is neither indented nor a usual heading")
             continue
         if form.unknown_to:
-            what = f"the section {keyword}"
-            yield section.start, Claim(what, by(MISREADS, form.unknown_to), REWRITE)
-        heading = tuple(text[section.start : section.heading_end].split())
-        if heading in seen:
-            yield section.start, unknown(f"a second section {keyword}")
+            yield start, Claim(f"the section {name}", claims.REWRITE, **{form.unknown_to: MISREADS})
+        heading = next(re.compile(rb".*").finditer(text, start))[0]
+        if tuple(heading.split()) in seen:
+            yield start, unknown(f"a second section {name}")
         elif form.rank < highest:
-            yield section.start, unknown(f"the section {keyword} in this place")
-        seen.add(heading)
+            yield start, unknown(f"the section {name} in this place")
+        seen.add(tuple(heading.split()))
         highest = max(highest, form.rank)
-        yield from _unsafe_lines(text, section, form)
+        if not re.fullmatch(rf"{keyword}(?:{form.heading})\s*".encode(), heading):
+            yield start, unknown(f"the text after {name}")
+        other_line = re.compile(rf"\n(?!\*|(?:{form.line})?[ \t\r]*(?:\n|\Z))".encode())
+        if found := other_line.search(text, start, end):
+            yield found.end(), unknown(f"a line under {name} that is not just {form.fields}")
 
 
-def _unsafe_lines(text: bytes, section: Section, form: _Form) -> Notes:
-    keyword = quoted(section.keyword)
-    heading = re.compile(rf"(?:{form.heading})\s*".encode())
-    if not heading.fullmatch(text, section.keyword_end, section.heading_end):
-        yield section.start, unknown(f"the text after {keyword}")
-    other_line = re.compile(rf"\n(?!\*|(?:{form.line})?[ \t\r]*(?:\n|\Z))".encode())
-    if found := other_line.search(text, section.heading_end, section.end):
-        yield found.end(), unknown(f"a line under {keyword} that is not just {form.fields}")
+def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) -> _Cases:
+    """What is unsafe though each line has a safe form: bounds, repeats, rows and names."""
+
+    def under(keyword: str) -> claims.Sections:
+        return [(kind, start, end) for kind, start, end in sections if kind == keyword]
+
+    yield from _in_bounds(_lines(text, under("BOUNDS")), _marked_columns(text, model))
+    yield from _in_sets(_lines(text, under("SETS")))
+    ranged = [(at, row) for at, fields in _lines(text, under("RANGES")) for row in fields[1::2]]
+    yield from (("range-twice", ranged[k][0]) for k in repeats([row for _, row in ranged]))
+    matrices = under("QCMATRIX")
+    if len(matrices) > model.arguments.qmn:
+        yield from (("idle-matrix", start) for _, start, _ in matrices)
+    for matrix in matrices:
+        squares = list(_lines(text, [matrix], rb"(\S+)[ \t]+\2\s"))
+        for k in repeats([fields[0] for _, fields in squares]):
+            yield "square-twice", squares[k][0]
+    yield from _in_model(model)
+
+
+def _lines(text: bytes, sections: claims.Sections, opening: bytes = rb"\S.*") -> Iterator[_Line]:
+    """The indented lines that begin with a match of `opening`, and the fields of that match."""
+    indented = re.compile(rb"\n[ \t]+(%s)" % opening)
+    for _, start, end in sections:
+        for found in indented.finditer(text, start, end):
+            yield found.start(1), found[1].split()
+
+
+def _marked_columns(text: bytes, model: ModelData) -> set[bytes]:
+    """The names of the columns between integer markers. Markers out of turn have a warning."""
+    offsets = (found.start() for found in _INTEGER_MARKER.finditer(text))
+    markers = [at for at in offsets if text[text.rfind(b"\n", 0, at) + 1] != ord("*")]
+    markers_above = np.searchsorted(markers, origin_of(model).columns)
+    return {model.colnames[j].encode() for j in np.flatnonzero(markers_above % 2).tolist()}
+
+
+def _in_bounds(lines: Iterator[_Line], marked: set[bytes]) -> _Cases:
+    bounds_of: dict[bytes, dict[bytes, _Line]] = defaultdict(dict)  # by column and type
+    for offset, fields in lines:
+        if not fields[2:]:  # its form has a note already
+            continue
+        kind, column = fields[0], fields[2]
+        for _, earlier in bounds_of[column].values():
+            if key := _overlap_claim(earlier, fields):
+                yield key, offset
+        bounds_of[column][kind] = offset, fields
+    for column, bounds in bounds_of.items():
+        for kind in sorted(bounds.keys() & {b"SC", b"SI", b"PI"}):
+            offset, _ = bounds[kind]
+            if column in marked or bounds.keys() & {b"LI", b"UI", b"BV"}:
+                yield "integer-and-semi", offset
+            if kind != b"PI" and (key := _threshold_claim(bounds)):
+                yield key, offset
+
+
+def _overlap_claim(earlier: list[bytes], later: list[bytes]) -> str | None:
+    """Two bounds of a column are safe unless they set the same side."""
+    (first, _, _, *first_value), (second, _, _, *second_value) = earlier, later
+    if not any(first in side and second in side for side in (_SETS_LOWER, _SETS_UPPER)):
+        return None
+    if (first, second) == (b"FX", b"BV"):
+        return "fixed-binary"
+    is_repeat = first in (second, b"FX") and first_value == second_value
+    return "bound-repeated" if is_repeat and second not in (b"SC", b"SI") else "bound-twice"
+
+
+def _threshold_claim(bounds: dict[bytes, _Line]) -> str | None:
+    """A semi-continuous column is safe with a positive `LO` bound."""
+    if len(bounds) == 1:
+        return "no-threshold"
+    with suppress(KeyError, ValueError):
+        _, fields = bounds[b"LO"]
+        if (threshold := float(fields[-1])) >= 0:
+            return None if threshold else "zero-threshold"
+    return "odd-threshold"
+
+
+def _in_sets(lines: Iterator[_Line]) -> _Cases:
+    name = None
+    for offset, (first, *others) in lines:
+        if first in (b"S1", b"S2") and len(others) == 1:
+            name = others[0]
+        elif first != name:
+            yield "member-elsewhere", offset
+
+
+def _in_model(model: ModelData) -> _Cases:
+    a, origin = model.arguments, origin_of(model)
+    if model.objname is None:
+        yield "no-objective-row", 0
+    switched = [indicator.row for indicator in model.indicators]
+    if a.qmn and switched and a.qcrows[0] < max(switched):
+        yield "quadratic-above-indicator", int(origin.rows[a.qcrows[0]])
+    special = np.array([*a.qcrows, *switched, *model.delayed_rows, *model.model_cuts], int)
+    for row in np.sort(special[a.qrtypes[special] == b"R"])[:1]:
+        yield "special-range", int(origin.rows[row])
+    reserved = _RESERVED | {"S1", "S2"} if model.setnames else _RESERVED
+    for names, offsets, words in (
+        (model.colnames, origin.columns, reserved),
+        (model.rownames, origin.rows, _RESERVED),
+        ([model.objname], [origin.objective], _RESERVED),
+    ):
+        for word in sorted(words.intersection(names)):
+            yield "reserved-name", int(offsets[names.index(word)])

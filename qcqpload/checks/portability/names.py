@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from qcqpload.checks.portability.claims import CLAIMS, MISREADS, RENAME, UNKNOWN, Claim, Notes, by
+from qcqpload.checks.portability.claims import CLAIMS, MISREADS, RENAME, UNKNOWN, Claim, Notes
 from qcqpload.diagnostics.record import quoted
 from qcqpload.model.solver_keywords import KEYWORDS
 from qcqpload.parse.dialects import DIALECTS, Dialect
@@ -22,7 +22,6 @@ _MAX_UTF8_BYTES = 4  # of one character
 @cache
 def _refusal(dialect: Dialect, is_column: bool) -> re.Pattern[str]:
     """Matches inside a name that the solver does not take, in a text of one name on each line."""
-    patterns = [f"[^\n{_COMMON}{re.escape(dialect.name_symbols)}]"]
     openings = []
     if dialect.refused_first:
         openings.append(f"[{re.escape(dialect.refused_first.decode())}]")
@@ -30,9 +29,8 @@ def _refusal(dialect: Dialect, is_column: bool) -> re.Pattern[str]:
         openings.append(f"(?ai:{'|'.join(map(re.escape, sorted(dialect.reserved)))})(?=\n)")
     if dialect.refuses_exponent_names and is_column:
         openings.append("[eE](?=[0-9eE.\n])")
-    if openings:
-        patterns.append(f"\n(?:{'|'.join(openings)})")
-    return re.compile("|".join(patterns))
+    foreign = f"[^\n{_COMMON}{re.escape(dialect.name_symbols)}]"
+    return re.compile(f"{foreign}|\n(?:{'|'.join(openings)})" if openings else foreign)
 
 
 def refused_by(dialect: Dialect, names: list[str], what: str) -> Iterator[int]:
@@ -67,7 +65,7 @@ def unsafe_names(s: Statements, encoding: str) -> Notes:
                 failing[first] = failing.get(first, "") + dialect.solver[0]
         for first, initials in failing.items():
             subject = f"a {what} name such as {quoted(names[first])}"
-            yield int(offsets[first]), Claim(subject, by(MISREADS, initials), RENAME)
+            yield int(offsets[first]), Claim(subject, RENAME, **{initials: MISREADS})
         if not_ascii := [k for k, name in enumerate(names) if not name.isascii()]:
             yield int(offsets[not_ascii[0]]), _not_ascii(names, encoding)
         if s.has_escapes and (escaped := [k for k, name in enumerate(names) if "@" in name]):
@@ -80,4 +78,4 @@ def _not_ascii(names: list[str], encoding: str) -> Claim:
         return CLAIMS["utf8-name"]
     claim, joined = CLAIMS["latin1-name"], "".join(names)
     is_latin1 = joined.encode(encoding, "replace").decode("latin-1") == joined
-    return claim if is_latin1 else claim._replace(effects=claim.effects | by(UNKNOWN, "C"))
+    return claim if is_latin1 else Claim(claim.what, claim.hint, XG=MISREADS, C=UNKNOWN)

@@ -6,10 +6,8 @@
 `K` is a keyword, `v` a name, `n` a number, `l` a very long number, `g` a number glued to a name,
 `i` infinity, `f` the word `free`, `a` an arrow and `d` a `/2` without a space. A relation is `<`,
 `>` or `=`, and any other operator stands for itself. Between two tokens there is nothing, one space
-or one line break.
+or one line break. A shape always ends in a `K`, even where the text has no `End`.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,20 +22,14 @@ _LONGEST_NUMBER = 254  # characters that Gurobi takes
 _CHUNK = 1 << 20
 
 
-class Shape(NamedTuple):
-    """It always ends in a `K`, even where the text has no `End`."""
-
-    letters: bytes
-    offsets: Ints  # in the text, of each letter's token; for white space, of the next token
-
-
-def shape_of(text: Text, headings: list[Heading], only_spaces_part_tokens: bool) -> Shape:
+def shape_of(text: Text, headings: list[Heading], spaces_only: bool) -> tuple[bytes, Ints]:
+    """The letters, and the offset of each one's token; for white space, of the next token."""
     has_end = headings[-1].kind == "END"
     pieces, start, end = [], 0, headings[-1].end if has_end else len(text)
     while start < end:
         line_end = text.find(b"\n", start + _CHUNK, end)
         stop = end if line_end < 0 else line_end
-        pieces.append(_tokens(Window(text, start, stop), only_spaces_part_tokens))
+        pieces.append(_tokens(Window(text, start, stop), spaces_only))
         start = stop
     starts, pairs = map(np.concatenate, zip(*pieces, strict=True))
     keywords = np.array([heading.start for heading in headings])
@@ -47,13 +39,13 @@ def shape_of(text: Text, headings: list[Heading], only_spaces_part_tokens: bool)
     pairs[first[starts[first] < keywords], 0] = 0  # as in `4End`
     pairs[spans(first + 1, counts - 1)] = 0  # the further words of a keyword
     letters = pairs[pairs > 0].tobytes() + (b"" if has_end else b"\nK")
-    return Shape(letters, np.append(starts.repeat(2)[pairs.ravel() > 0], [end, end]))
+    return letters, np.append(starts.repeat(2)[pairs.ravel() > 0], [end, end])
 
 
-def _tokens(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, Bytes]:
+def _tokens(window: Window, spaces_only: bool) -> tuple[Ints, Bytes]:
     """Each token's offset, and a pair: the white space before it (0 for none) and its letter."""
     octets = window.octets
-    starts, ends = token_edges(window, only_spaces_part_tokens)
+    starts, ends = token_edges(window, spaces_only)
     lines = np.flatnonzero(octets == ord("\n")).searchsorted(starts)
     gaps = np.where(starts == np.append(-1, ends[:-1]), 0, ord(" ")).astype(np.uint8)
     gaps[np.diff(lines, prepend=0) > 0] = ord("\n")
@@ -67,7 +59,7 @@ def _tokens(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, Bytes]
     others = np.flatnonzero(~np.isin(np.arange(256), list(b"0123456789.eE+-")).take(octets))
     has_name = others.searchsorted(ends[is_number]) > others.searchsorted(starts[is_number])
     has_name |= octets.take(ends[is_number] - 1) | _LOWER_CASE == ord("e")
-    letters[is_number] = np.where(has_name, ord("v" if only_spaces_part_tokens else "g"), ord("n"))
+    letters[is_number] = np.where(has_name, ord("v" if spaces_only else "g"), ord("n"))
     letters[(letters == ord("n")) & (ends - starts > _LONGEST_NUMBER)] = ord("l")
     for word in (b"inf", b"infinity", b"free"):
         alike = np.flatnonzero(ends - starts == len(word))
