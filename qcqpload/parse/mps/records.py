@@ -49,7 +49,7 @@ class Records:
         self.integer_markers = Table(offset=OFFSETS, opens=BYTES)
         self.set_markers: list[Line] = []
 
-        in_vectors = {"offset": OFFSETS, "value": DOUBLES, "vector": INTS}
+        in_vectors: dict[str, NDArray[Any]] = {"offset": OFFSETS, "value": DOUBLES, "vector": INTS}
         self.sides = SectionTable("RHS", rows, **in_vectors)
         self.ranges = SectionTable("RANGES", rows, **in_vectors)
         # `type` is a position in BOUND_TYPES, and `value` counts only if it `is_given`.
