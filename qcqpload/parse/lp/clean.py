@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, blocks, changes, spans, within
+from qcqpload.arrays import Bytes, Ints, blocks, changes, distinct, spans, within
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp.grammar import terminal
 
@@ -63,10 +63,11 @@ def clean(source: bytes, dialect: Dialect, may_skip_header: bool = False) -> Cle
     text: Text = source
     if b"\\" in source:
         _blank_comments(text := bytearray(source))
-    if source.isascii() or not any(len(offsets) for offsets, _ in _special_characters(text)):
-        return Cleaned(text, np.zeros(0, np.intp))
-    text = text if isinstance(text, bytearray) else bytearray(text)
-    return Cleaned(text, _respell(text, dialect))
+    pasted = [np.zeros(0, np.intp)]
+    for offsets, points in () if source.isascii() else _special_characters(text):
+        text = text if isinstance(text, bytearray) else bytearray(text)
+        pasted += _respell(np.frombuffer(text, np.uint8), offsets, points, dialect)
+    return Cleaned(text, np.sort(np.concatenate(pasted)) if pasted[1:] else pasted[0])
 
 
 def _blank_comments(text: bytearray) -> None:
@@ -106,25 +107,24 @@ def _special_characters(text: Text) -> Iterator[tuple[Ints, Ints]]:
         first, second, third = (octets.take(leads + k, mode="clip").astype(int) for k in range(3))
         short = (first & 0x1F) << 6 | second & 0x3F
         points = np.where(first < 0xE0, short, (short << 6 | third & 0x3F) & 0xFFFF)
-        special = _IS_SPECIAL.take(points)
-        yield leads.compress(special), points.compress(special)
+        if (special := _IS_SPECIAL.take(points)).any():
+            yield leads.compress(special), points.compress(special)
 
 
-def _respell(text: bytearray, dialect: Dialect) -> Ints:
-    octets, pasted = np.frombuffer(text, np.uint8), []
-    for offsets, points in _special_characters(text):
-        chars = [chr(point) for point in np.flatnonzero(np.bincount(points)).tolist()]
-        for char in sorted(chars, key=lambda char: char not in _SPACES):
-            at, spelling = offsets.compress(points == ord(char)), _RESPELLED[char]
-            # Where only spaces part tokens, a symbol inside a word belongs to that name.
-            if dialect.only_spaces_part_tokens and not (char.isspace() or char in _SPACES):
-                at = at.compress((at == 0) | (octets.take(at - 1) <= ord(" ")))
-            for position, byte in enumerate(spelling):
-                octets[at + position] = byte
-            pasted += [at] if char in PASTED else []
-            if spelling[:1] == b"-":
-                _close_exponents(octets, at)
-    return np.sort(np.concatenate([np.zeros(0, np.intp), *pasted]))
+def _respell(octets: Bytes, offsets: Ints, points: Ints, dialect: Dialect) -> Iterator[Ints]:
+    """Yields the offsets of each pasted operator."""
+    chars = [chr(point) for point in distinct(points).tolist()]
+    for char in sorted(chars, key=lambda char: char not in _SPACES):
+        at, spelling = offsets.compress(points == ord(char)), _RESPELLED[char]
+        # Where only spaces part tokens, a symbol inside a word belongs to that name.
+        if dialect.only_spaces_part_tokens and not (char.isspace() or char in _SPACES):
+            at = at.compress((at == 0) | (octets.take(at - 1) <= ord(" ")))
+        for position, byte in enumerate(spelling):
+            octets[at + position] = byte
+        if spelling[:1] == b"-":
+            _close_exponents(octets, at)
+        if char in PASTED:
+            yield at
 
 
 def _close_exponents(octets: Bytes, signs: Ints) -> None:

@@ -12,7 +12,7 @@ from qcqpload.diagnostics.report import Report
 from qcqpload.parse import Progress
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.clean import Text, clean
+from qcqpload.parse.lp.clean import clean
 from qcqpload.parse.lp.driver import Driver
 from qcqpload.parse.lp.lexer import Lexer
 from qcqpload.parse.lp.patterns import patterns
@@ -86,9 +86,6 @@ class Parsed:
             start = max(start, self.text.rfind(b"\n", start, offset))
             end = line_end if (line_end := self.text.find(b"\n", offset, end)) >= 0 else end
         return self.span(section, start, end)
-
-    def is_column(self, name: Text) -> bool:
-        return bytes(name) in self.columns
 
     @cached_property
     def columns(self) -> "KnownColumns":

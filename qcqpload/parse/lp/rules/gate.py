@@ -64,12 +64,15 @@ class _Version:
 
     def tokens(self) -> list[bytes]:
         """As the lexer sees them, with the line breaks."""
-        cleaned = clean(self.text, self._place.dialect).text
-        return [token[0].strip(b" \t") for token in self._place.patterns.token.finditer(cleaned)]
+        return [each[0].strip(b" \t") for each in self._place.patterns.token.finditer(self.cleaned)]
+
+    @cached_property
+    def cleaned(self) -> bytes:
+        return bytes(clean(self.text, self._place.dialect).text)
 
     @cached_property
     def names(self) -> set[bytes]:
-        return _names(self._place, self.text)
+        return _names(self._place, self.cleaned)
 
     def is_valid_text(self) -> bool:
         """Whether it was read without an error, and all its names are in use."""
@@ -102,7 +105,8 @@ def _valid_text_stays(place: Place, old: _Version, new: _Version) -> bool:
         is_in_comment = b"\\" in place.source[max(start - _REACH, 0) : start].rpartition(b"\n")[2]
         if is_in_comment or not all(c in text for c in _COMMENT.findall(place.source, start, end)):
             return False
-    in_comments = _names(place, b" ".join(_COMMENT.findall(new.text)).replace(b"\\", b" "))
+    comments = b" ".join(_COMMENT.findall(new.text)).replace(b"\\", b" ")
+    in_comments = _names(place, bytes(clean(comments, place.dialect).text))
     if any(map(place.columns.is_used, old.names - new.names - in_comments)):
         return False
     if not old.is_valid_text() or old.tokens() == new.tokens():
@@ -199,11 +203,10 @@ def _cited(place: Place, edit: Replacement) -> str:
     return quoted(bytes(before + edit.text.replace(b"9 ", b"NUMBER ") + after))
 
 
-def _names(place: Place, text: bytes) -> set[bytes]:
+def _names(place: Place, cleaned: bytes) -> set[bytes]:
     tokens = place.pattern(r"@BOL@KEYWORD|@NUMBER|@NAME\s*:|(@NAME)")
     is_reserved = place.pattern("@INFINITY|@_FREE").fullmatch
-    found = set(tokens.findall(clean(text, place.dialect).text))
-    return {name for name in found if name and not is_reserved(name)}
+    return {name for name in set(tokens.findall(cleaned)) if name and not is_reserved(name)}
 
 
 def _read(dialect: Dialect, section: str | None, text: bytes) -> Parsed | None:
