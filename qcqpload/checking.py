@@ -158,9 +158,9 @@ def check_stream(
     if options.time_limit is None:
         found += quick_findings(model, kept)
     else:
-        solved = solved_findings(model, options.time_limit, kept, options.on_solving)
-        found += solved.diagnostics
-        result = result._replace(feasibility=solved.verdict)
+        verdict, proofs = solved_findings(model, options.time_limit, kept, options.on_solving)
+        found += proofs
+        result = result._replace(feasibility=verdict)
     found = in_file_order(found + _optional_notes(model, options))
     if options.solution is not None:
         from qcqpload.checks.solutions.verdict import check_solution

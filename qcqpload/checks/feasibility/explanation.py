@@ -1,16 +1,15 @@
 """Put a proof or a ray into words, with the line of each row and bound."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, distinct
-from qcqpload.checks.feasibility.rays import Ray, gains
-from qcqpload.checks.feasibility.relaxation import Proof, Relaxation
-from qcqpload.checks.placing import Explanation, bound_offset
-from qcqpload.diagnostics.record import Conflict, counted, quoted
-from qcqpload.model.data import ModelData, origin_of
+from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
+from qcqpload.checks.placing import Explanation, bound_offset, placed
+from qcqpload.diagnostics.record import Conflict, Diagnostic, counted, quoted
+from qcqpload.limits import KEPT
+from qcqpload.model.data import origin_of
 from qcqpload.model.families import Families
 from qcqpload.model.origin import BY_DEFAULT
 
@@ -22,43 +21,47 @@ _MAX_RELATED = 1000  # lines of one finding
 
 
 class Explainer:
-    def __init__(self, model: ModelData, relaxation: Relaxation) -> None:
-        self._model, self._relaxation, self._origin = model, relaxation, origin_of(model)
+    def __init__(self, relaxation: Relaxation) -> None:
+        self._relaxation, self._origin = relaxation, origin_of(relaxation.model)
+        self._rownames, self._colnames = relaxation.model.rownames, relaxation.model.colnames
 
-    def conflict(self, proof: Proof) -> Explanation:
-        names, bounds = self._model.colnames, proof.bounds.tolist()
+    def findings(self, proofs: list[Proof], rays: list[Ray], kept: int | None) -> list[Diagnostic]:
+        kept = KEPT["warning"] if kept is None else kept  # each takes several lines
+        if proofs:
+            return placed("infeasible", proofs, self._conflict, self._origin.source, kept)
+        return placed("unbounded", rays, self._ray, self._origin.source, kept)
+
+    def _conflict(self, proof: Proof) -> Explanation:
+        sides, bounds = proof.sides, proof.bounds.tolist()
         conflict = Conflict(
-            rows=tuple(self._model.rownames[row] for row in distinct(proof.sides >> 1)),
-            lower=tuple(names[bound >> 1] for bound in bounds if not bound & 1),
-            upper=tuple(names[bound >> 1] for bound in bounds if bound & 1),
+            rows=tuple(self._rownames[row] for row in distinct(sides >> 1)),
+            lower=tuple(self._colnames[bound >> 1] for bound in bounds if not bound & 1),
+            upper=tuple(self._colnames[bound >> 1] for bound in bounds if bound & 1),
         )
-        related = [(self._row_offset(side), self._row(side)) for side in proof.sides[:_MAX_RELATED]]
-        if not len(proof.sides):
-            offset = max(map(self._bound_offset, bounds))
+        related = [self._row(side) for side in sides[:_MAX_RELATED]]
+        offset = self._row_offset(sides[-1]) if len(sides) else max(map(self._bound_offset, bounds))
+        if not len(sides):
             between = _listed([self._cited_bound(bound) for bound in bounds])
-            message = f"there is no integer {quoted(names[bounds[0] >> 1])} with {between}"
+            message = f"there is no integer {quoted(conflict.lower[0])} with {between}"
         elif proof.weights is None and len(proof.steps) <= _MAX_STEPS:
-            offset = self._row_offset(proof.sides[-1])
             message, related = self._chain(proof)
-        elif proof.weights is not None and len(proof.sides) <= _MAX_CITED:
+        elif proof.weights is not None and len(sides) <= _MAX_CITED:
             offset, message = self._sum(proof, proof.weights)
         else:
-            offset = self._row_offset(proof.sides[-1])
-            message = f"no point satisfies these {self._summary(proof.sides, proof.bounds)}"
-        if len(related) == 1 and self._is_shown_whole(offset):
+            message = f"no point satisfies these {self._summary(sides, proof.bounds)}"
+        # One row is not repeated if its excerpt reaches its relation. In MPS it never does.
+        excerpt = self._origin.source.excerpt(offset)
+        if len(related) == 1 and excerpt and any(sign in excerpt.after for sign in "<=>"):
             related = []
-        related += [
-            (self._bound_offset(bound), self._bound(bound) + self._default_remark(bound))
-            for bound in bounds[: max(_MAX_RELATED - len(related), 0)]
-        ]
+        for bound in bounds[: _MAX_RELATED - len(related)]:
+            related.append((self._bound_offset(bound), self._bound(bound) + self._remark(bound)))
         return Explanation(offset, message, self._default_hint(bounds), related, conflict)
 
-    def ray(self, ray: Ray) -> Explanation:
-        names = [self._model.colnames[column] for column in ray.columns]
-        amounts = ray.amounts / np.abs(ray.amounts).min()
+    def _ray(self, ray: Ray) -> Explanation:
+        names, steps = [self._colnames[j] for j in ray.bounds >> 1], ray.steps / ray.steps.min()
         moves = [
-            f"{'raising' if amount > 0 else 'lowering'} {quoted(name)} by {_number(abs(amount))}"
-            for name, amount in zip(names[:_MAX_RELATED], amounts, strict=False)
+            f"{'raising' if bound & 1 else 'lowering'} {quoted(name)} by {_number(step)}"
+            for name, bound, step in zip(names[:_MAX_RELATED], ray.bounds, steps, strict=False)
         ]
         if len(names) == 1:
             how = moves[0].removesuffix(" by 1")
@@ -68,33 +71,29 @@ class Explainer:
             how = f"moving {_group(names, 'column')} together"
         message = f"if the model has a solution, {how} improves the objective without limit"
         hint = "no row or bound stops it; one may be missing, or a sign may be wrong"
-        offsets = self._origin.columns[ray.columns].tolist()
-        leader = gains(self._model)[2 * ray.columns + (amounts > 0)].argmax()
+        offsets = self._origin.columns[ray.bounds >> 1].tolist()
+        leader = self._relaxation.gains()[ray.bounds].argmax()
         related = list(zip(offsets, moves, strict=False)) if len(names) > 1 else []
         return Explanation(offsets[leader], message, hint, related)
 
     def _sum(self, proof: Proof, weights: Floats) -> tuple[int, str]:
         """The sides of one direction ask for a value that the others and the bounds rule out."""
-        weights, is_upper = weights / weights.min(), proof.sides & 1
-        asks = is_upper == is_upper.min()
-        if asks.all() and not len(proof.bounds):
-            asks[:-1] = False
-        parts = weights * self._relaxation.sides[proof.sides]
-        left = self._relaxation.weighted_sum(proof.sides, weights)
-        allowed = left.sizes @ self._relaxation.limits[left.bounds] - parts[~asks].sum()
-
-        def cited(k: int) -> str:
-            weight = weights[k] if is_upper[k] != is_upper.min() or asks[k] else -weights[k]
-            factor = "" if _number(weight) == "1" else f"{_number(weight)} times "
-            return factor + self._cited_row(proof.sides[k], has_line=len(asks) > 1)
-
-        asking, others = ([cited(k) for k in np.flatnonzero(own).tolist()] for own in (asks, ~asks))
-        side = proof.sides[asks][0]
-        bounds = [self._cited_bound(bound) for bound in proof.bounds[:_MAX_CITED]]
-        if len(proof.bounds) + len(others) > _MAX_CITED and len(proof.bounds) > 1:
-            bounds = [self._bounds_by_family(proof.bounds)]
-        asked, count = parts[asks].sum(), len(others) + len(proof.bounds)
-        sentence = _sentence(asking, asked, others + bounds, count, allowed, side & 1)
+        sides, bounds, weights = proof.sides, proof.bounds, weights / weights.min()
+        parts, asks = weights * self._relaxation.sides[sides], sides & 1 == min(sides & 1)
+        left, sizes = self._relaxation.weighted_sum(sides, weights)
+        if asks.all() and not len(bounds):  # then the last asks, and the others are turned round
+            asks[:-1], weights[:-1] = False, -weights[:-1]
+        asking, limiting = list[str](), list[str]()
+        for side, weight, is_asking in zip(sides, map(_number, weights), asks, strict=True):
+            factor = "" if weight == "1" else f"{weight} times "
+            line = self._line(self._row_offset(side)) if len(sides) > 1 else ""
+            (asking if is_asking else limiting).append(factor + self._row_name(side) + line)
+        if (count := len(limiting) + len(bounds)) > _MAX_CITED and len(bounds) > 1:
+            limiting.append(self._summary(sides[:0], bounds))
+        else:
+            limiting += map(self._cited_bound, bounds)
+        side, allowed = sides[asks][0], sizes @ self._relaxation.limits[left] - parts[~asks].sum()
+        sentence = _sentence(asking, parts[asks].sum(), limiting, count, allowed, side & 1)
         return self._row_offset(side), sentence
 
     def _chain(self, proof: Proof) -> tuple[str, list[tuple[int, str]]]:
@@ -104,75 +103,56 @@ class Explainer:
         limits[proof.bounds] = relaxation.rounded(relaxation.limits[proof.bounds], proof.bounds)
         derived: dict[int, str] = {}
         for side, bound in proof.steps:
-            terms = relaxation.terms(np.array([side]))
-            is_own = terms.bounds == bound ^ 1
-            reach = terms.sizes[~is_own] @ limits[terms.bounds[~is_own]]
-            limit = (reach - relaxation.sides[side]) / terms.sizes[is_own]
+            _, bounds, sizes = relaxation.terms(np.array([side]))
+            is_own = bounds == bound ^ 1
+            reach = sizes[~is_own] @ limits[bounds[~is_own]]
+            limit = (reach - relaxation.sides[side]) / sizes[is_own]
             limits[bound] = min(limits[bound], *relaxation.rounded(limit, np.array([bound])))
             result = self._bound(bound, limits[bound])
             result = result if limits[bound] >= limit[0] else f"integer {result}"
-            derived[bound] = f"{result} (from {self._cited_row(side, has_line=False)})"
-            row = self._row(side)
-            text = row if row.endswith(f": {result}") else f"{row}, so {result}"
-            related.append((self._row_offset(side), text))
+            derived[bound] = f"{result} (from {self._row_name(side)})"
+            offset, row = self._row(side)
+            related.append((offset, row if row.endswith(f": {result}") else f"{row}, so {result}"))
 
-        side = proof.sides[-1]
-        related.append((self._row_offset(side), self._row(side)))
-        terms = relaxation.terms(proof.sides[-1:])
-        if len(terms.bounds) > _MAX_CITED:
+        side, (_, bounds, sizes) = proof.sides[-1], relaxation.terms(proof.sides[-1:])
+        if len(bounds) > _MAX_CITED:
             limiting = [self._summary(proof.sides[:-1], proof.bounds)]
         else:
-            limiting = [derived.get(b) or self._cited_bound(b, limits[b]) for b in terms.bounds]
-        asking, allowed = (
-            [self._cited_row(side, has_line=False)],
-            terms.sizes @ limits[terms.bounds],
-        )
-        asked, count = relaxation.sides[side], len(terms.bounds)
-        return _sentence(asking, asked, limiting, count, allowed, side & 1), related
+            limiting = [derived.get(b) or self._cited_bound(b, limits[b]) for b in bounds]
+        asked, allowed = relaxation.sides[side], sizes @ limits[bounds]
+        message = _sentence([self._row_name(side)], asked, limiting, len(bounds), allowed, side & 1)
+        return message, [*related, self._row(side)]
 
     def _summary(self, sides: Ints, bounds: Ints) -> str:
-        rows = [self._model.rownames[row] for row in distinct(sides >> 1)]
-        parts = [_group(rows, "row")] if rows else []
-        return " and ".join(parts + ([self._bounds_by_family(bounds)] if len(bounds) else []))
+        rows = [self._rownames[row] for row in distinct(sides >> 1)]
+        groups = {"row": rows, "bound": [self._colnames[column] for column in bounds >> 1]}
+        return " and ".join(_group(names, noun) for noun, names in groups.items() if names)
 
-    def _bounds_by_family(self, bounds: Ints) -> str:
-        return _group([self._model.colnames[column] for column in bounds >> 1], "bound")
-
-    def _is_shown_whole(self, offset: int) -> bool:
-        """Whether the excerpt of a row reaches its relation. In MPS it never does."""
-        excerpt = self._origin.source.excerpt(offset)
-        return excerpt is not None and any(sign in excerpt.after for sign in "<=>")
-
-    def _row(self, side: int) -> str:
-        """The side as it is written, cut short if it is long."""
+    def _row(self, side: int) -> tuple[int, str]:
+        """The offset of the side, and the side as it is written, cut short if it is long."""
         terms, sign = self._relaxation.terms(np.array([side])), -1 if side & 1 else 1
         words = []
         for bound, value in zip(terms.bounds[:_MAX_TERMS], sign * terms.values(), strict=False):
             size = "" if abs(value) == 1 else f"{_number(abs(value))} "
-            words.append(f"{'-' if value < 0 else '+'} {size}{self._name(bound >> 1)}")
+            words.append(f"{'-' if value < 0 else '+'} {size}{self._column_name(bound)}")
         if len(terms.bounds) > _MAX_TERMS:
             words.append(f"+ ... ({len(terms.bounds):,} terms)")
-        is_equality = self._model.arguments.qrtypes[side >> 1] == b"E"
+        is_equality = self._relaxation.model.arguments.qrtypes[side >> 1] == b"E"
         relation = "=" if is_equality else "<=" if side & 1 else ">="
         left, right = " ".join(words).removeprefix("+ ") or "0", sign * self._relaxation.sides[side]
-        return f"{self._cited_row(side, has_line=False)}: {left} {relation} {_number(right)}"
-
-    def _cited_row(self, side: int, has_line: bool) -> str:
-        line = self._line(self._row_offset(side)) if has_line else ""
-        return quoted(self._model.rownames[side >> 1]) + (f" ({line})" if line else "")
+        return self._row_offset(side), f"{self._row_name(side)}: {left} {relation} {_number(right)}"
 
     def _bound(self, bound: int, limit: float | None = None) -> str:
         limit = self._relaxation.limits[bound] if limit is None else limit
         relation = f"<= {_number(limit)}" if bound & 1 else f">= {_number(-limit)}"
-        return f"{self._name(bound >> 1)} {relation}"
+        return f"{self._column_name(bound)} {relation}"
 
-    def _cited_bound(self, bound: int, limit: float | None = None) -> str:
-        is_rounded = limit is not None and limit < self._relaxation.limits[bound]
-        line = self._line(self._bound_offset(bound))
-        remark = self._default_remark(bound) or (f" ({line})" if line else "")
-        return ("integer " if is_rounded else "") + self._bound(bound) + remark
+    def _cited_bound(self, bound: int, limit: float = np.inf) -> str:
+        """`limit` is the one that the proof uses, which for an integer column may be tighter."""
+        text = self._bound(bound) + (self._remark(bound) or self._line(self._bound_offset(bound)))
+        return f"integer {text}" if limit < self._relaxation.limits[bound] else text
 
-    def _default_remark(self, bound: int) -> str:
+    def _remark(self, bound: int) -> str:
         if not bound & 1 and self._relaxation.types[bound >> 1] in (b"S", b"R"):
             return " (semi-continuous)"
         return " (the default)" if self._is_default(bound) else ""
@@ -184,20 +164,18 @@ class Explainer:
         return bool(places[column] == BY_DEFAULT and self._relaxation.limits[bound] == 0)
 
     def _default_hint(self, bounds: list[int]) -> str | None:
-        names = [self._model.colnames[bound >> 1] for bound in bounds if self._is_default(bound)]
-        if not names:
+        if not (names := [self._colnames[b >> 1] for b in bounds if self._is_default(b)]):
             return None
-        who = (
-            _listed([*map(quoted, names)]) if len(names) <= _MAX_CITED else _group(names, "column")
-        )
+        who = _group(names, "column") if len(names) > _MAX_CITED else _listed([*map(quoted, names)])
         which = "it" if len(names) == 1 else "one of them"
-        return (
-            f"the lower bound of {who} is 0 by default; "
-            f"if {which} may be negative, declare it `free` or give it a lower bound"
-        )
+        advice = f"if {which} may be negative, declare it `free` or give it a lower bound"
+        return f"the lower bound of {who} is 0 by default; {advice}"
 
-    def _name(self, column: int) -> str:
-        return quoted(self._model.colnames[column])[1:-1]
+    def _row_name(self, side: int) -> str:
+        return quoted(self._rownames[side >> 1])
+
+    def _column_name(self, bound: int) -> str:
+        return quoted(self._colnames[bound >> 1])[1:-1]
 
     def _row_offset(self, side: int) -> int:
         return int(self._origin.rows[side >> 1])
@@ -207,7 +185,7 @@ class Explainer:
 
     def _line(self, offset: int) -> str:
         has_text = self._origin.source.text is not None
-        return f"line {self._line_ends.searchsorted(offset) + 1}" if has_text else ""
+        return f" (line {self._line_ends.searchsorted(offset) + 1})" if has_text else ""
 
     @cached_property
     def _line_ends(self) -> Ints:
@@ -225,16 +203,15 @@ def _sentence(
     if not limiting:
         return f"{demand}, but has no terms"
     verb = ("force" if is_upper else "allow") + ("s" if count == 1 else "")
-    return (
-        f"{demand}, but {_listed(limiting)} {verb} at {possible} {_number(sign * allowed, digits)}"
-    )
+    limit = _number(sign * allowed, digits)
+    return f"{demand}, but {_listed(limiting)} {verb} at {possible} {limit}"
 
 
 def _number(value: float, digits: int = 9) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def _listed(parts: Sequence[str]) -> str:
+def _listed(parts: list[str]) -> str:
     return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 

@@ -5,12 +5,10 @@ x >= 2.5 and y <= 2. Each round does this for all sides at once. Sides and limit
 the tolerance first, so that what is found is not an effect of rounding.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, distinct
-from qcqpload.checks.feasibility.relaxation import ROUNDING, Proof, Relaxation, Step, Terms
+from qcqpload.checks.feasibility.relaxation import ROUNDING, Proof, Relaxation, Terms
 from qcqpload.model.values import TOLERANCE
 
 MAX_ROUNDS = 12
@@ -19,18 +17,12 @@ _WORK_PER_ENTRY = 0.5  # and so many more for each entry of the matrix
 _LEAST_GAIN = 1e-5  # relative; a bound that moves less stays
 
 
-class _Round(NamedTuple):
-    bounds: Ints  # those that were tightened
-    sides: Ints  # the side that tightened each
-
-
 class Propagation:
     def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation, a = relaxation, relaxation.arguments
-        sides = relaxation.sides
-        self._sides = sides - TOLERANCE - ROUNDING * np.abs(sides)
+        self._relaxation, a = relaxation, relaxation.model.arguments
+        self._sides = relaxation.sides - TOLERANCE - ROUNDING * np.abs(relaxation.sides)
         self._limits = self._loosened(relaxation.limits, slice(None))
-        self._rounds: list[_Round] = []
+        self._rounds: list[tuple[Ints, Ints]] = []  # the tightened bounds, and the side of each
         # For each entry of the matrix: the bound that limits it from above.
         self._bounds = np.repeat(np.arange(0, 2 * a.ncol, 2), np.diff(a.mstart))
         self._bounds += a.dmatval > 0
@@ -40,8 +32,9 @@ class Propagation:
         loose = limits + TOLERANCE + ROUNDING * np.abs(limits)
         return np.where(self._relaxation.is_integer[bounds], np.floor(loose), loose)
 
-    def columns_without_integer(self) -> Ints:
-        return np.flatnonzero(-self._limits[0::2] > self._limits[1::2])
+    def columns_without_integer(self) -> list[Proof]:
+        lower_bounds = 2 * np.flatnonzero(-self._limits[0::2] > self._limits[1::2])
+        return [Proof(np.zeros(0, int), np.array([bound, bound + 1])) for bound in lower_bounds]
 
     def unreachable_sides(self) -> list[Proof]:
         """The sides that the bounds, as written, cannot meet."""
@@ -58,24 +51,26 @@ class Propagation:
         bounds = np.split(self._relaxation.terms(sides).bounds, ends[:-1])
         return list(map(Proof, sides[:, None], bounds))
 
-    def contradiction(self) -> Proof | None:
+    def contradiction(self) -> list[Proof]:
         """Tighten bounds for a few rounds. The work is limited: short rows are taken first."""
         work = _FREE_WORK + _WORK_PER_ENTRY * len(self._rows)
-        terms = self._terms_of_short_sides(work / 2)
-        active = terms
+        is_chosen = self._shortest(np.isfinite(self._sides), work / 2)
+        lower, upper = (np.flatnonzero(is_chosen[k::2].take(self._rows)) for k in (0, 1))
+        owners = np.append(2 * self._rows.take(lower), 2 * self._rows.take(upper) + 1)
+        bounds = np.append(self._bounds.take(lower), self._bounds.take(upper) ^ 1)
+        sizes = self._sizes.take(np.append(lower, upper))
+        active = Terms(owners, bounds, sizes)  # here the owner of a term is the number of its side
         for _ in range(MAX_ROUNDS):
             work -= len(active.sizes)
             if (side := self._tighten(active)) is not None:
-                return self._traced(side)
-            has_moved = np.zeros(len(self._limits), bool)
-            has_moved[self._rounds[-1].bounds] = True
-            is_active = np.zeros(len(self._sides), bool)
-            is_active[terms.owners.compress(has_moved.take(terms.bounds))] = True
-            chosen = np.flatnonzero(self._shortest(is_active, work / 2).take(terms.owners))
-            if not len(chosen):
+                return [self._traced(side)]
+            has_moved, is_active = np.zeros(len(self._limits), bool), np.zeros_like(is_chosen)
+            has_moved[self._rounds[-1][0]] = True
+            is_active[owners.compress(has_moved.take(bounds))] = True
+            if not len(chosen := np.flatnonzero(self._shortest(is_active, work / 2).take(owners))):
                 break
-            active = Terms(terms.owners[chosen], terms.bounds[chosen], terms.sizes[chosen])
-        return None
+            active = Terms(owners[chosen], bounds[chosen], sizes[chosen])
+        return []
 
     def _shortest(self, is_wanted: Mask, most_terms: float) -> Mask:
         """The shortest of the wanted sides, up to this many terms in all."""
@@ -88,16 +83,6 @@ class Propagation:
         is_chosen = np.zeros(len(is_wanted), bool)
         is_chosen[wanted[order[: np.cumsum(lengths[order]).searchsorted(most_terms)]]] = True
         return is_chosen
-
-    def _terms_of_short_sides(self, most_terms: float) -> Terms:
-        """Here the owner of a term is the number of its side."""
-        is_chosen = self._shortest(np.isfinite(self._sides), most_terms)
-        lower, upper = (np.flatnonzero(is_chosen[k::2].take(self._rows)) for k in (0, 1))
-        return Terms(
-            np.append(2 * self._rows.take(lower), 2 * self._rows.take(upper) + 1),
-            np.append(self._bounds.take(lower), self._bounds.take(upper) ^ 1),
-            self._sizes.take(np.append(lower, upper)),
-        )
 
     def _tighten(self, terms: Terms) -> int | None:
         """One round. Returns a side that cannot be met, if there is one."""
@@ -119,24 +104,22 @@ class Propagation:
         bounds, limits, sides = bounds[gains], limits[gains], terms.owners[usable[gains]]
         np.minimum.at(self._limits, bounds, limits)
         is_best = limits == self._limits.take(bounds)
-        self._rounds.append(_Round(bounds[is_best], sides[is_best]))
+        self._rounds.append((bounds[is_best], sides[is_best]))
         return None
 
     def _traced(self, side: int) -> Proof:
         """Follow the bounds that an unmet side depends on back to the model's own."""
-        needed, steps = self._relaxation.terms(np.array([side])).bounds, list[Step]()
-        for done in reversed(self._rounds):
-            derived, _, places = np.intersect1d(needed, done.bounds, return_indices=True)
-            sides = done.sides[places]
-            steps[:0] = map(Step, sides.tolist(), derived.tolist())
+        needed, steps = self._relaxation.terms(np.array([side])).bounds, list[tuple[int, int]]()
+        for tightened, causes in reversed(self._rounds):
+            derived, _, places = np.intersect1d(needed, tightened, return_indices=True)
+            steps[:0] = zip(causes[places].tolist(), derived.tolist(), strict=True)
             # A side that gave one bound did not use the opposite bound of that column.
-            used, first, uses = np.unique(sides, return_index=True, return_counts=True)
+            used, first, uses = np.unique(causes[places], return_index=True, return_counts=True)
             unused = np.where(uses == 1, derived[first] ^ 1, -1)
             terms = self._relaxation.terms(used)
             inputs = terms.bounds[terms.bounds != unused[terms.owners]]
             needed = distinct(np.setdiff1d(needed, derived), inputs)
-        earlier = dict.fromkeys(step.side for step in steps if step.side != side)
-        sides = np.array([*earlier, side])
+        sides = np.array([*dict.fromkeys(cause for cause, _ in steps if cause != side), side])
         # Where the steps go round and round through the same rows, their sum is easier to follow.
         goes_round = len(steps) >= len(sides)
         total = self._relaxation.proof(np.sort(sides), np.ones(len(sides))) if goes_round else None

@@ -1,4 +1,4 @@
-"""The linear relaxation of a model, and the proof that some of its rows and bounds conflict.
+"""The linear relaxation of a model, and the proofs that it is infeasible or unbounded.
 
 Bounds are numbered: 2j is the lower bound of column j, and 2j + 1 its upper bound. Each is kept as
 an upper limit, on -x and on x, so that one formula serves both. The sides of rows are numbered in
@@ -14,21 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, offsets, spans
+from qcqpload.arrays import Floats, Ints, Mask, offsets, spans
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.model.arguments import column_types, linear_columns, row_sides
+from qcqpload.model.arguments import MipArguments, column_types, linear_columns, row_sides
 from qcqpload.model.data import ModelData
 from qcqpload.model.values import TOLERANCE, with_infinity
 
 ROUNDING = 1e-10  # relative; more than a sum of a million terms loses in practice
 CANCELLED = 1e-12  # a sum this small beside its terms counts as zero
-
-
-class Step(NamedTuple):
-    """Bound propagation derived this bound from this side."""
-
-    side: int
-    bound: int
 
 
 class Proof(NamedTuple):
@@ -42,7 +35,14 @@ class Proof(NamedTuple):
     sides: Ints
     bounds: Ints
     weights: Floats | None = None
-    steps: Sequence[Step] = ()
+    steps: Sequence[tuple[int, int]] = ()  # a side, and the bound that follows from it
+
+
+class Ray(NamedTuple):
+    """The objective improves without limit as the columns move toward these absent bounds."""
+
+    bounds: Ints
+    steps: Floats  # positive; any multiple of them will do
 
 
 class Terms(NamedTuple):
@@ -61,7 +61,7 @@ class Relaxation:
     """The plain linear rows and the bounds. A quadratic or indicator row has no sides here."""
 
     def __init__(self, model: ModelData) -> None:
-        a = self.arguments = model.arguments
+        self.model, a = model, model.arguments
         lower, upper = row_sides(a)
         self.written_sides = _interleaved(with_infinity(lower), -with_infinity(upper))
         self.sides = self.written_sides.copy()
@@ -70,24 +70,41 @@ class Relaxation:
         # The load call gives a semi-continuous column the lower bound 0 already.
         self.limits = _interleaved(-with_infinity(a.dlb), with_infinity(a.dub))
         self.types = column_types(a)[0]
-        is_integer = (self.types == b"B") | (self.types == b"I") | (self.types == b"R")
-        self.is_integer = is_integer.repeat(2)  # for each bound
+        self.is_integer = np.isin(self.types, (b"B", b"I", b"R")).repeat(2)  # for each bound
         self.row_lengths = np.bincount(a.mrwind, minlength=a.nrow)
 
     @cached_property
     def columns(self) -> Ints:
         """The column of each entry of the matrix."""
-        return linear_columns(self.arguments)
+        return linear_columns(self.model.arguments)
 
     @cached_property
-    def _by_row(self) -> tuple[Ints, Ints]:
-        return stable_order(self.arguments.mrwind), offsets(self.row_lengths)
+    def by_row(self) -> tuple[Ints, Ints]:
+        """The entries in the order of their rows, and where each row starts."""
+        return stable_order(self.model.arguments.mrwind), offsets(self.row_lengths)
+
+    def gains(self) -> Floats:
+        """For each bound, how much a unit step of its column toward it improves the objective."""
+        upward = self.model.arguments.obj * (1 if self.model.objsense == "maximize" else -1)
+        return _interleaved(-upward, upward)
+
+    def open_directions(self) -> Mask:
+        """For each bound, whether it is absent from a column that is in no set and no product.
+
+        Moving such columns changes each row by its linear part alone, also a quadratic row.
+        """
+        a, is_open = self.model.arguments, np.isinf(self.limits).reshape(-1, 2)
+        is_tied, in_sets = np.zeros(a.ncol, bool), [a.mscols] if isinstance(a, MipArguments) else []
+        for columns in (a.mqcol1, a.mqcol2, a.qcmqcol1, a.qcmqcol2, *in_sets):
+            is_tied[columns] = True
+        is_open[is_tied] = False
+        return is_open.ravel()
 
     def terms(self, sides: Ints) -> Terms:
-        (order, starts), rows = self._by_row, sides >> 1
+        (order, starts), rows = self.by_row, sides >> 1
         entries = order[spans(starts[rows], self.row_lengths[rows])]
         owners = np.repeat(np.arange(len(sides)), self.row_lengths[rows])
-        values = self.arguments.dmatval[entries]
+        values = self.model.arguments.dmatval[entries]
         bounds = (2 * self.columns[entries].astype(np.intp) + (values > 0)) ^ (sides[owners] & 1)
         return Terms(owners, bounds, np.abs(values))
 
@@ -95,15 +112,14 @@ class Relaxation:
         """The limits of these bounds, rounded down for integer columns."""
         return np.where(self.is_integer[bounds], np.floor(limits + TOLERANCE), limits)
 
-    def weighted_sum(self, sides: Ints, weights: Floats) -> Terms:
-        """The terms that do not cancel when the sides are added up."""
+    def weighted_sum(self, sides: Ints, weights: Floats) -> tuple[Ints, Floats]:
+        """The bounds and sizes of the terms that do not cancel when the sides are added up."""
         terms = self.terms(sides)
         columns, place = np.unique(terms.bounds >> 1, return_inverse=True)
         values = terms.values() * weights[terms.owners]
         sums = np.bincount(place, values, len(columns))
         stays = np.abs(sums) > CANCELLED * np.bincount(place, np.abs(values), len(columns))
-        bounds = 2 * columns[stays] + (sums[stays] > 0)
-        return Terms(np.zeros_like(bounds), bounds, np.abs(sums[stays]))
+        return 2 * columns[stays] + (sums[stays] > 0), np.abs(sums[stays])
 
     def proof(self, sides: Ints, weights: Floats, enough: float = np.inf) -> Proof | None:
         """Verify that the weighted sum of the sides is beyond the reach of the bounds.
@@ -111,14 +127,13 @@ class Relaxation:
         It must stay so when each side and bound is loosened by the tolerance, or else when they
         are loosened by `enough` in total. An integer column has no use for a looser bound.
         """
-        left = self.weighted_sum(sides, weights)
-        limits = self.limits[left.bounds]
-        limits = np.maximum(limits, self.rounded(limits, left.bounds))
-        parts = np.append(weights * self.sides[sides], -left.sizes * limits)
-        loose = np.append(weights, left.sizes[~self.is_integer[left.bounds]])
+        bounds, sizes = self.weighted_sum(sides, weights)
+        limits = np.maximum(self.limits[bounds], self.rounded(self.limits[bounds], bounds))
+        parts = np.append(weights * self.sides[sides], -sizes * limits)
+        loose = np.append(weights, sizes[~self.is_integer[bounds]])
         slack = min(TOLERANCE * loose.sum(), enough * loose.max(initial=0))
         is_proved = parts.sum() > slack + CANCELLED * np.abs(parts).sum()
-        return Proof(sides, left.bounds, weights) if is_proved else None
+        return Proof(sides, bounds, weights) if is_proved else None
 
 
 def _interleaved(even: Floats, odd: Floats) -> Floats:

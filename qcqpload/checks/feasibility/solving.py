@@ -6,6 +6,7 @@ that have a weight are a conflict from which none can be left out (Gleeson and R
 """
 
 import time
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,8 @@ from scipy.optimize import linprog
 from scipy.sparse import csc_array, csr_array, vstack
 from scipy.sparse.linalg import lsqr
 
-from qcqpload.arrays import Floats, Ints, Mask
-from qcqpload.checks.feasibility.rays import Ray, gains, open_directions
-from qcqpload.checks.feasibility.relaxation import CANCELLED, Proof, Relaxation
-from qcqpload.model.data import ModelData
+from qcqpload.arrays import Floats, Ints
+from qcqpload.checks.feasibility.relaxation import CANCELLED, Proof, Ray, Relaxation, Terms
 from qcqpload.model.values import TOLERANCE
 
 _SOLVED, _AT_LIMIT, _INFEASIBLE = 0, 1, 2  # linprog's statuses
@@ -39,17 +38,15 @@ _ATTEMPTS: tuple[tuple[str, _Options], ...] = (
 
 
 class Undecided(Exception):
-    def __init__(self, reason: str, is_out_of_time: bool = False) -> None:
-        super().__init__(reason)
-        self.is_out_of_time = is_out_of_time
+    """Its arguments are the reason, and perhaps a hint."""
 
 
 class Solver:
-    def __init__(self, model: ModelData, relaxation: Relaxation, time_limit: float) -> None:
-        self._model, self._relaxation, self._time_limit = model, relaxation, time_limit
+    def __init__(self, relaxation: Relaxation, time_limit: float) -> None:
+        self._relaxation, self._time_limit = relaxation, time_limit
         self._deadline = time.monotonic() + time_limit
 
-    def conflict(self, is_infeasible: bool = False) -> Proof | None:
+    def conflict(self, is_infeasible: bool) -> Proof | None:
         """None if the relaxation is feasible. `is_infeasible` spares the search for a point."""
         # Without an objective an LP is degenerate, which slows the simplex method far more.
         miss = np.inf if is_infeasible else self._miss("highs-ipm", _TOLERANT)
@@ -80,21 +77,12 @@ class Solver:
             return 0.0  # the quick proofs have looked at the empty rows
         matrix, floors = self._matrix(sides), relaxation.sides[sides]
         is_equality = floors == -relaxation.sides[sides ^ 1]
-        unequal, equal = (
-            np.flatnonzero(~is_equality),
-            np.flatnonzero(is_equality & (sides & 1 == 0)),
-        )
+        unequal = np.flatnonzero(~is_equality)
+        equal = np.flatnonzero(is_equality & (sides & 1 == 0))
+        rows = {"A_ub": -matrix[unequal], "b_ub": -floors[unequal]}
+        rows |= {"A_eq": matrix[equal], "b_eq": floors[equal]}
         bounds = relaxation.limits.reshape(-1, 2) * [-1, 1]
-        result = self._linprog(
-            np.zeros(len(bounds)),
-            method,
-            options,
-            A_ub=-matrix[unequal],
-            b_ub=-floors[unequal],
-            A_eq=matrix[equal],
-            b_eq=floors[equal],
-            bounds=bounds,
-        )
+        result = self._linprog(np.zeros(len(bounds)), method, options, bounds=bounds, **rows)
         if result.status != _SOLVED:
             return np.inf
         point = result.x
@@ -106,44 +94,40 @@ class Solver:
         sides = np.flatnonzero(np.isfinite(relaxation.sides))
         bounds = np.flatnonzero(np.isfinite(relaxation.limits))
         # Each side and each bound is a row of `system @ x >= floors`.
-        units = self._sparse(np.arange(len(bounds)), bounds, -np.ones(len(bounds)), len(bounds))
-        system = csr_array(vstack([self._matrix(sides), units]))
+        system = csr_array(vstack([self._matrix(sides), -self._moves(bounds)]))
         floors = np.append(relaxation.sides[sides], -relaxation.limits[bounds])
         costs = np.append(np.ones(len(sides)), np.full(len(bounds), _BOUND_COST))
         # The least weights for a gap of 1, or the widest gap for weights of a given total. They
         # have the same solution, but one may be far better scaled than the other.
         forms = (costs, floors, 1.0), (-floors, costs, float(len(costs)))
-        for method, options in _ATTEMPTS:
-            for objective, measure, total in forms:
-                equations = vstack([system.T, csr_array(measure[None])])
-                targets = np.append(np.zeros(system.shape[1]), total)
-                result = self._linprog(objective, method, options, A_eq=equations, b_eq=targets)
-                if result.status != _SOLVED:
-                    continue
-                used = np.flatnonzero(result.x > _NOISE * result.x.max())
-                is_side = used < len(sides)
-                for weights in (result.x[used], _polished(system[used].T, result.x[used])):
-                    kept = is_side & (weights > 0)
-                    if proof := relaxation.proof(sides[used[kept]], weights[kept], _CLEAR_GAP):
-                        return proof
+        for (method, options), (objective, measure, total) in product(_ATTEMPTS, forms):
+            equations = vstack([system.T, csr_array(measure[None])])
+            targets = np.append(np.zeros(system.shape[1]), total)
+            result = self._linprog(objective, method, options, A_eq=equations, b_eq=targets)
+            if result.status != _SOLVED:
+                continue
+            used = np.flatnonzero(result.x > _NOISE * result.x.max())
+            for weights in (result.x[used], _polished(system[used].T, result.x[used])):
+                kept = (used < len(sides)) & (weights > 0)
+                if proof := relaxation.proof(sides[used[kept]], weights[kept], _CLEAR_GAP):
+                    return proof
         return None
 
-    def ray(self) -> Ray | None:
-        """A direction that improves the objective and that no row or bound stops, if any."""
-        bounds = np.flatnonzero(open_directions(self._relaxation))
-        gain = gains(self._model)[bounds]
+    def rays(self) -> list[Ray]:
+        """One direction that improves the objective and that no row or bound stops, if any."""
+        bounds = np.flatnonzero(self._relaxation.open_directions())
+        gain = self._relaxation.gains()[bounds]
         if not (gain > 0).any():
-            return None
+            return []
         # Each open direction is a variable: how far its column moves toward that absent bound.
-        moves = self._sparse(np.arange(len(bounds)), bounds, np.ones(len(bounds)), len(bounds))
         sides = np.flatnonzero(np.isfinite(self._relaxation.written_sides))
-        matrix = csc_array(self._matrix(sides) @ moves.T)
+        matrix = csc_array(self._matrix(sides) @ self._moves(bounds).T)
         rows = {"A_ub": -matrix, "b_ub": np.zeros(len(sides))}
         rows |= {"A_eq": gain[None] / gain.max(), "b_eq": [1]}
         for method, options in (("highs", {}), *_ATTEMPTS):
             result = self._linprog(np.ones(len(bounds)), method, options, **rows)
             if result.status == _INFEASIBLE:
-                return None
+                return []
             if result.status != _SOLVED:
                 continue
             used = np.flatnonzero(result.x > _NOISE * result.x.max())
@@ -151,18 +135,22 @@ class Solver:
             is_tight = own @ rough < TOLERANCE * (abs(own) @ rough)
             for steps in (rough, _polished(own[np.flatnonzero(is_tight)], rough)):
                 improves = gain[used] @ steps > CANCELLED * (np.abs(gain[used]) @ steps)
-                if improves and (steps > 0).all() and _never_falls(own, steps).all():
-                    return Ray(bounds[used] >> 1, np.where(bounds[used] & 1, steps, -steps))
+                never_falls = (own @ steps >= -CANCELLED * (abs(own) @ steps)).all()
+                if improves and never_falls and (steps > 0).all():
+                    return [Ray(bounds[used], steps)]
         raise Undecided("the relaxation is feasible, but HiGHS could not tell if it is bounded")
 
     def _matrix(self, sides: Ints) -> csr_array:
-        return self._sparse(*self._relaxation.terms(sides), len(sides))
+        return self._sparse(self._relaxation.terms(sides), len(sides))
 
-    def _sparse(self, rows: Ints, bounds: Ints, sizes: Floats, count: int) -> csr_array:
-        """Rows over the model's columns. A term is positive if its bound is an upper one."""
-        places = rows.astype(np.int32), (bounds >> 1).astype(np.int32)
-        values = np.where(bounds & 1, sizes, -sizes)
-        return csr_array((values, places), shape=(count, self._model.arguments.ncol))
+    def _moves(self, bounds: Ints) -> csr_array:
+        """A row for each bound: a unit step of its column toward it."""
+        terms = Terms(np.arange(len(bounds)), bounds, np.ones(len(bounds)))
+        return self._sparse(terms, len(bounds))
+
+    def _sparse(self, terms: Terms, count: int) -> csr_array:
+        places = terms.owners.astype(np.int32), (terms.bounds >> 1).astype(np.int32)
+        return csr_array((terms.values(), places), (count, self._relaxation.model.arguments.ncol))
 
     def _linprog(self, costs: Floats, method: Any, options: _Options, **lp: Any) -> Any:
         if (left := self._deadline - time.monotonic()) > 0:
@@ -171,12 +159,8 @@ class Solver:
             result = linprog(costs, method=method, options=limited, **lp)
             if result.status != _AT_LIMIT or time.monotonic() < self._deadline:
                 return result
-        raise Undecided(f"the time limit of {self._time_limit:g} s ran out", is_out_of_time=True)
-
-
-def _never_falls(matrix: csr_array, steps: Floats) -> Mask:
-    holds: Mask = matrix @ steps >= -CANCELLED * (abs(matrix) @ steps)
-    return holds
+        hint = "--time-limit SECONDS allows more"
+        raise Undecided(f"the time limit of {self._time_limit:g} s ran out", hint)
 
 
 def _polished(matrix: Any, values: Floats) -> Floats:
