@@ -191,7 +191,7 @@ def test_the_count_of_fill_is_that_of_the_factor(seed, size):
     chance = np.random.default_rng(seed)
     upper = np.triu(chance.random((size, size)) < chance.random() / 3, 1)
     factor = np.linalg.cholesky(np.eye(size) - (upper + upper.T) / size)
-    _, *edges = ordering.placed(np.arange(size), *upper.nonzero())
+    edges = np.array(upper.nonzero(), np.int32)
     assert ordering.column_counts(size, *edges).tolist() == (factor != 0).sum(0).tolist()
 
 

@@ -39,14 +39,14 @@ class Triangle(NamedTuple):
 
     def among(self, columns: Ints) -> "Triangle":
         """The submatrix of these ascending columns."""
-        first, second, values = self.only(
-            np.isin(self.first, columns) & np.isin(self.second, columns)
-        )
+        is_inside = np.isin(self.first, columns) & np.isin(self.second, columns)
+        first, second, values = self.only(is_inside)
         return Triangle(columns.searchsorted(first), columns.searchsorted(second), values)
 
-    def dense(self, size: int) -> Floats:
-        matrix = np.zeros((size, size))
-        matrix[self.first, self.second] = matrix[self.second, self.first] = self.values
+    def dense(self, columns: Ints) -> Floats:
+        """The same submatrix, in full."""
+        (first, second, values), matrix = self.among(columns), np.zeros((len(columns),) * 2)
+        matrix[first, second] = matrix[second, first] = values
         return matrix
 
     def times(self, vector: Floats) -> Floats:
@@ -70,9 +70,13 @@ class Forms(NamedTuple):
         own = _span(self.form, form)
         return Triangle(self.first[own], self.second[own], self.values[own])
 
-    def only(self, chosen: Mask) -> "Forms":
+    def only(self, chosen: Mask | Ints) -> "Forms":
         entries = Triangle(self.first, self.second, self.values).only(chosen)
         return Forms(self.size, self.form[chosen], *entries)
+
+    def of(self, is_wanted: Mask) -> "Forms":
+        """The entries of the wanted forms."""
+        return self.only(is_wanted[self.form])
 
     def counts(self, chosen: Mask | Ints) -> Ints:
         """How many of the chosen entries each form has."""
@@ -108,20 +112,25 @@ class Definiteness:
     """
 
     def __init__(self, forms: Forms) -> None:
-        self.status = np.full(forms.size, SEMIDEFINITE)
-        self.witness = np.full(forms.size, -1)
+        self.forms = forms
+        self.status, self.witness = np.full(forms.size, SEMIDEFINITE), np.full(forms.size, -1)
         nodes, first, second = forms.nodes()
         self._node_form, self._node_column = forms.form[nodes], forms.first[nodes]
         self._diagonal = forms.values[nodes]
         self._direction = np.zeros(len(nodes))  # in scaled variables
 
-        self._test_unscalable(forms, first, second)
+        unscalable = np.flatnonzero((first < 0) | (second < 0))
+        is_alone = forms.counts(unscalable)[forms.form[unscalable]] == 1
+        is_apex = is_alone & (first[unscalable] < 0) & (second[unscalable] < 0)
+        self._mark(unscalable[is_apex], ONE_APEX)
+        self._mark(unscalable[~is_apex], INDEFINITE)
+
         edge_entries = np.flatnonzero((first != second) & (first >= 0) & (second >= 0))
         first, second, values = Triangle(first, second, forms.values).only(edge_entries)
         roots = np.sqrt(self._diagonal)
         with np.errstate(over="ignore"):
             edges = Triangle(first, second, values / roots.take(first) / roots.take(second))
-        self._mark(forms, edge_entries[np.abs(edges.values) > 1 + TOLERANCE], INDEFINITE)
+        self._mark(edge_entries[np.abs(edges.values) > 1 + TOLERANCE], INDEFINITE)
         self._test_blocks(edges.only(self.status[forms.form[edge_entries]] != INDEFINITE))
 
     def direction(self, form: int) -> tuple[Ints, Floats, Floats]:
@@ -130,22 +139,14 @@ class Definiteness:
         own = span.start + np.flatnonzero(self._direction[span])
         return self._node_column[own], self._direction[own], self._diagonal[own]
 
-    def _mark(self, forms: Forms, entries: Ints, status: int) -> None:
+    def _mark(self, entries: Ints, status: int) -> None:
         """Give the entries' forms this status, and the first entry of each as its witness."""
-        marked, firsts = np.unique(forms.form[entries], return_index=True)
+        marked, firsts = np.unique(self.forms.form[entries], return_index=True)
         self.status[marked], self.witness[marked] = status, entries[firsts]
 
-    def _test_unscalable(self, forms: Forms, first: Ints, second: Ints) -> None:
-        unscalable = np.flatnonzero((first < 0) | (second < 0))
-        is_alone = forms.counts(unscalable)[forms.form[unscalable]] == 1
-        is_apex = is_alone & (first[unscalable] < 0) & (second[unscalable] < 0)
-        self._mark(forms, unscalable[is_apex], ONE_APEX)
-        self._mark(forms, unscalable[~is_apex], INDEFINITE)
-
     def _test_blocks(self, edges: Triangle) -> None:
-        count = len(self._diagonal)
         edges = self._not_dominant(edges, self._node_form)
-        block = self._node_form.astype(np.int64)
+        count, block = len(self._diagonal), self._node_form.astype(np.int64)
         is_large = np.bincount(block)[block] > _MAX_UNSPLIT
         if is_large[edges.first].any():
             block = np.where(is_large, len(self.status) + _components(count, edges), block)
@@ -161,12 +162,12 @@ class Definiteness:
         edge_starts, pending = offsets(edge_counts), np.flatnonzero(edge_counts)
         for size in distinct(sizes[pending]).tolist():
             alike = pending[sizes[pending] == size]
-            batch_size = _BATCH_ENTRIES // size**2 if size <= _MAX_BATCHED else 1
-            for part in blocks(len(alike), batch_size):
+            is_small = size <= _MAX_BATCHED
+            for part in blocks(len(alike), _BATCH_ENTRIES // size**2 if is_small else 1):
                 batch = alike[part]
                 nodes = members[starts[batch, None] + np.arange(size)]
                 own = edges.only(spans(edge_starts[batch], edge_counts[batch]))
-                if size <= _MAX_BATCHED:
+                if is_small:
                     self._test_batch(nodes, own, edge_counts[batch])
                 else:
                     self._test_large(nodes, own)
@@ -194,24 +195,14 @@ class Definiteness:
             self._record(nodes[failing], eigenvectors[failing, :, 0])
 
     def _test_large(self, nodes: Ints, edges: Triangle) -> None:
-        from qcqpload.checks.convexity.factorise import TooMuchWork, negative_direction
+        from qcqpload.checks.convexity.factorise import Undecided, negative_direction
 
-        form = self._node_form[nodes[0, 0]]
-        if self.status[form] == INDEFINITE:
+        if self.status[form := self._node_form[nodes[0, 0]]] == INDEFINITE:
             return
         try:
-            found = negative_direction(nodes.shape[1], edges)
-        except (TooMuchWork, MemoryError):
-            self.status[form] = UNDECIDED
-            return
-        if found is None:
-            return
-        with np.errstate(all="ignore"):
-            found /= np.abs(found).max()
-            crossed = found @ edges.times(found)
-        if crossed < -(1 + TOLERANCE / 10) * (found @ found):
-            self._record(nodes, found[None])
-        else:
+            if (found := negative_direction(nodes.shape[1], edges)) is not None:
+                self._record(nodes, found[None])
+        except (Undecided, MemoryError):
             self.status[form] = UNDECIDED
 
     def _record(self, nodes: Ints, directions: Floats) -> None:

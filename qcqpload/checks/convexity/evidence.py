@@ -3,14 +3,14 @@
 import math
 import sys
 from collections.abc import Iterator
-from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, distinct
-from qcqpload.checks.convexity.definiteness import TOLERANCE, Definiteness, Forms, Triangle
+from qcqpload.checks.convexity import definiteness
+from qcqpload.checks.convexity.definiteness import TOLERANCE, Definiteness, Triangle
 
 _SIZES = (3, 4, 5, 6, 8, 12, 16, 32, 64, 128)  # numbers of variables to try, before all of them
 _STEPS = 4  # of a breadth-first search around the pivot that failed
@@ -24,36 +24,42 @@ class Evidence(NamedTuple):
     curvature: float  # d'Qd
 
 
-def evidence(forms: Forms, tested: Definiteness, form: int) -> Evidence | None:
+def evidence(tested: Definiteness, form: int) -> Evidence | None:
     """The first candidate, with as few digits as will do, for which d'Qd < 0 is verified."""
+    if tested.status[form] in (definiteness.SEMIDEFINITE, definiteness.UNDECIDED):
+        return None
     with np.errstate(all="ignore"):
-        for columns, direction in _candidates(forms, tested, form):
-            among = forms.triangle(form).among(columns)
-            for rounded in _roundings(direction / direction[np.argmax(np.abs(direction))]):
+        for columns, unscaled in _candidates(tested, form):
+            among = tested.forms.triangle(form).among(columns)
+            direction = unscaled / unscaled[np.argmax(np.abs(unscaled))]
+            precisions = _DIGITS if len(columns) <= _SIZES[-1] else ()
+            roundings = (np.array([float(f"{x:.{n}g}") for x in direction]) for n in precisions)
+            for rounded in chain(roundings, [direction]):
                 if (curvature := _verified(among, rounded)) is not None:
                     return Evidence(columns[rounded != 0], rounded[rounded != 0], curvature)
     return None
 
 
-def _roundings(direction: Floats) -> Iterator[Floats]:
-    for digits in _DIGITS if len(direction) <= _SIZES[-1] else ():
-        yield np.array([float(f"{value:.{digits}g}") for value in direction])
-    yield direction
-
-
-def _candidates(forms: Forms, tested: Definiteness, form: int) -> Iterator[tuple[Ints, Floats]]:
+def _candidates(tested: Definiteness, form: int) -> Iterator[tuple[Ints, Floats]]:
     """Columns, and a direction over them. Those with few columns come first."""
-    triangle = forms.triangle(form)
+    triangle = tested.forms.triangle(form)
     if (witness := tested.witness[form]) >= 0:
-        columns = distinct(forms.first[[witness]], forms.second[[witness]])
-        yield from _within_pair(columns, triangle.among(columns).dense(len(columns)))
+        columns = distinct(tested.forms.first[[witness]], tested.forms.second[[witness]])
+        matrix = triangle.dense(columns)
+        for k in np.flatnonzero(matrix.diagonal() < 0):
+            yield columns[k : k + 1], np.ones(1)
+        if len(columns) == 2:
+            (a, b), (_, c) = matrix
+            # Equal steps; then one variable fixed, and the other at its minimum.
+            for steps in ((1, -np.sign(b)), (-b, a), (c, -b)):
+                yield columns, np.array(steps, np.float64)
         return
     columns, scaled, diagonal = tested.direction(form)
     direction = scaled / np.sqrt(diagonal)
     by_weight = np.argsort(-np.abs(scaled), kind="stable")
     heaviest = (columns[np.sort(by_weight[:count])] for count in _SIZES)
     for few in chain(heaviest, _around_failed_pivot(triangle, columns, direction, diagonal)):
-        matrix = triangle.among(few).dense(len(few))
+        matrix = triangle.dense(few)
         roots = np.sqrt(matrix.diagonal())
         eigenvalues, eigenvectors = np.linalg.eigh(matrix / roots / roots[:, None])
         if eigenvalues[0] < -TOLERANCE / 2:
@@ -75,18 +81,10 @@ def _around_failed_pivot(
         yield near
 
 
-def _within_pair(columns: Ints, matrix: Floats) -> Iterator[tuple[Ints, Floats]]:
-    for k in np.flatnonzero(matrix.diagonal() < 0):
-        yield columns[k : k + 1], np.ones(1)
-    if len(columns) == 2:
-        (a, b), (_, c) = matrix
-        # Equal steps; then one variable fixed, and the other at its minimum.
-        for direction in ((1, -np.sign(b)), (-b, a), (c, -b)):
-            yield columns, np.array(direction, np.float64)
-
-
 def _verified(triangle: Triangle, direction: Floats) -> float | None:
     """d'Qd, if it is negative beyond any rounding error."""
+    from fractions import Fraction  # slow to import
+
     if not np.isfinite(direction).all():
         return None
     first, second, values = triangle

@@ -37,7 +37,7 @@ def rounding_shifts(forms: Forms) -> Floats:
     """
     _, first, second = forms.nodes()
     lacks_square = forms.counts((first < 0) | (second < 0)) > 0
-    forms, shifts = forms.only(~lacks_square[forms.form]), np.zeros(forms.size)
+    forms, shifts = forms.of(~lacks_square), np.zeros(forms.size)
     nodes, first, second = forms.nodes()
     if not len(nodes):
         return shifts
@@ -48,15 +48,13 @@ def rounding_shifts(forms: Forms) -> Floats:
         shares = np.append(errors * ratios, np.where(first != second, errors / ratios, 0))
         worst, typical = np.bincount(ends, shares), np.sqrt(np.bincount(ends, shares**2))
         # In a long row errors mostly cancel, and their plain sum would explain too much.
-        added = np.minimum(
-            worst, np.maximum(_DEVIATIONS * typical, _SMALL_SHARE * forms.values[nodes])
-        )
-        values = forms.values.copy()
+        likely = np.maximum(_DEVIATIONS * typical, _SMALL_SHARE * forms.values[nodes])
+        added, values = np.minimum(worst, likely), forms.values.copy()
         values[nodes] += added
     np.maximum.at(shifts, forms.form[nodes], added)
     is_candidate = np.isfinite(shifts) & (shifts > 0)
     is_candidate[forms.form[~np.isfinite(values)]] = False
-    shifted = Definiteness(forms._replace(values=values).only(is_candidate[forms.form]))
+    shifted = Definiteness(forms._replace(values=values).of(is_candidate))
     return np.where(is_candidate & (shifted.status == SEMIDEFINITE), shifts, 0)
 
 
@@ -93,7 +91,7 @@ def least_shift(triangle: Triangle) -> float | None:
     if len(columns := distinct(triangle.first, triangle.second)) > _LARGEST_DENSE:
         return None
     scale = np.abs(triangle.values).max()
-    eigenvalues = np.linalg.eigvalsh(triangle.among(columns).dense(len(columns)) / scale)
+    eigenvalues = np.linalg.eigvalsh(triangle.dense(columns) / scale)
     shift = -float(eigenvalues[0]) * float(scale)
     is_clear = -eigenvalues[0] > _EIGENVALUE_NOISE * np.abs(eigenvalues).max()
     return shift if is_clear and shift < _LARGEST_SHIFT else None

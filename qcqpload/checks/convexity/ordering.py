@@ -1,6 +1,6 @@
 """An order in which a sparse block factorises within the limits, and the count that shows it.
 
-A block is given by its entries off the diagonal: the edges `first[k]`, `second[k]` of a graph.
+A block is given by its entries above the diagonal, which are the edges of a graph.
 """
 
 from typing import Any
@@ -11,6 +11,7 @@ from scipy.sparse import csgraph, linalg
 
 from qcqpload.arrays import Floats, Ints, changes
 from qcqpload.arrays.sorting import stable_order
+from qcqpload.checks.convexity.definiteness import Triangle
 
 NO_PIVOTING: dict[str, Any] = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
 _CHEAP_WORK = 4e9  # multiply-adds, below which no better order is looked for
@@ -18,78 +19,67 @@ _MAX_WITHOUT_TRIALS = 8000  # nodes that are ordered without trials on parts
 _HUB_DEGREE = 10  # times the root of the block's size; a node with more edges is a hub
 
 
-def graph(size: int, first: Ints, second: Ints) -> sparse.csr_array:
-    ends = np.append(first, second), np.append(second, first)
+def graph(size: int, edges: Triangle) -> sparse.csr_array:
+    ends = np.append(edges.first, edges.second), np.append(edges.second, edges.first)
     return sparse.csr_array((np.ones(len(ends[0]), bool), ends), shape=(size, size))
 
 
-def placed(order: Ints, first: Ints, second: Ints) -> tuple[Ints, Ints, Ints]:
-    """Each node's place in the order, and each edge's lower and higher place."""
-    place = np.empty(len(order), np.int32)
+def reordered(size: int, edges: Triangle, order: Ints) -> Triangle:
+    """The edges among the nodes of this order, which are numbered by their places in it."""
+    place = np.full(size, -1, np.int32)
     place[order] = np.arange(len(order))
-    ends = place[first], place[second]
-    return place, np.minimum(*ends), np.maximum(*ends)
+    ends = place[edges.first], place[edges.second]
+    low, high = np.minimum(*ends), np.maximum(*ends)
+    return Triangle(low, high, edges.values).only(low >= 0)
 
 
-def with_little_fill(
-    banded: Ints, first: Ints, second: Ints, max_work: float, max_entries: float
-) -> Ints | None:
+def sparse_order(banded: Ints, edges: Triangle, max_work: float, max_fill: float) -> Ints | None:
     """`banded` or a minimum degree order, with hubs last; None if both are past a limit."""
-    size = len(banded)
-    is_hub = np.bincount(np.append(first, second), minlength=size) > _HUB_DEGREE * np.sqrt(size)
+    size, best = len(banded), None
+    degrees = np.bincount(np.append(edges.first, edges.second), minlength=size)
+    is_hub = degrees > _HUB_DEGREE * np.sqrt(size)
     banded, hubs = banded[~is_hub[banded]], np.flatnonzero(is_hub)
-    best, least = None, max_work
     for reorder in (False, True):
-        inner = _by_minimum_degree(banded, size, first, second, least) if reorder else banded
+        inner = _by_minimum_degree(size, edges, banded, max_work) if reorder else banded
         if inner is None:
             break
-        order = np.append(inner, hubs)
-        counts = column_counts(size, *placed(order, first, second)[1:])
-        if _work(counts) <= least and counts.sum() <= max_entries:
-            best, least = order, _work(counts)
-            if least < _CHEAP_WORK:
+        work, fill = _cost(size, edges, order := np.append(inner, hubs))
+        if work <= max_work and fill <= max_fill:
+            best, max_work = order, work
+            if work < _CHEAP_WORK:
                 break
     return best
 
 
-def _work(counts: Floats) -> float:
-    return float(counts @ counts) / 2
+def _cost(size: int, edges: Triangle, order: Ints) -> tuple[float, float]:
+    """The multiply-adds of factorising in this order, and the entries of the factor."""
+    counts = column_counts(size, *reordered(size, edges, order)[:2])
+    return float(counts @ counts) / 2, counts.sum()
 
 
-def _by_minimum_degree(
-    nodes: Ints, size: int, first: Ints, second: Ints, max_work: float
-) -> Ints | None:
+def _by_minimum_degree(size: int, edges: Triangle, nodes: Ints, max_work: float) -> Ints | None:
     """A minimum degree order, or None if its factorisation would be too much work.
 
     Ordering takes minutes where the fill is hopeless. So an eighth, a quarter and half of the nodes
     are tried first, and the search ends if their work is too large or grows cubically.
     """
     count, before = len(nodes), np.inf
-    parts = [count >> k for k in (3, 2, 1) if count >> (k - 1) > _MAX_WITHOUT_TRIALS]
-    for part in (*parts, count):
-        place = np.full(size, -1, np.int32)
-        place[nodes[count - part :]] = np.arange(part)
-        inside = (place[first] >= 0) & (place[second] >= 0)
-        edges = place[first[inside]], place[second[inside]]
-        order = _minimum_degree(part, *edges)
-        if part == count:
-            return nodes[order]
-        work = _work(column_counts(part, *placed(order, *edges)[1:]))
+    for part in (count >> k for k in (3, 2, 1) if count >> (k - 1) > _MAX_WITHOUT_TRIALS):
+        own = reordered(size, edges, nodes[count - part :])
+        work, _ = _cost(part, own, _minimum_degree(part, own))
         if work > max_work or work > max(max_work / 4, 8 * before):
-            break
+            return None
         before = work
-    return None
+    return nodes[_minimum_degree(count, reordered(size, edges, nodes))]
 
 
-def _minimum_degree(size: int, first: Ints, second: Ints) -> Ints:
+def _minimum_degree(size: int, edges: Triangle) -> Ints:
     """SuperLU gives its order only with a factor, so it is asked for one that drops everything."""
-    if not len(first):
+    if not len(edges.values):
         return np.arange(size)
-    matrix = sparse.csc_array(graph(size, first, second) * 1e-9 + sparse.eye_array(size))
-    factor = linalg.spilu(
-        matrix, drop_tol=1, fill_factor=1, permc_spec="MMD_AT_PLUS_A", **NO_PIVOTING
-    )
-    return np.argsort(factor.perm_c)
+    matrix = sparse.csc_array(graph(size, edges) * 1e-9 + sparse.eye_array(size))
+    options: dict[str, Any] = NO_PIVOTING | {"permc_spec": "MMD_AT_PLUS_A"}
+    return np.argsort(linalg.spilu(matrix, drop_tol=1, fill_factor=1, **options).perm_c)
 
 
 def column_counts(size: int, low: Ints, high: Ints) -> Floats:

@@ -1,20 +1,18 @@
 """A convexity verdict for the objective and each quadratic row, about the continuous relaxation."""
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, owners
+from qcqpload.arrays import Ints, owners
 from qcqpload.checks.convexity import definiteness, kinds
 from qcqpload.checks.convexity.definiteness import Definiteness, Forms
+from qcqpload.checks.convexity.evidence import Evidence, evidence
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.arguments import INFINITY, are_binary, column_types, row_sides
 from qcqpload.model.data import ModelData, origin_of
-
-if TYPE_CHECKING:
-    from qcqpload.checks.convexity.evidence import Evidence
 
 Verdict = Literal["convex", "cone", "undecided", "nonconvex"]
 _VERDICTS: tuple[Verdict, ...] = ("convex", "cone", "undecided", "nonconvex")  # by status
@@ -33,7 +31,7 @@ class Convexity:
 
     def __init__(self, model: ModelData, kept: int | None = None) -> None:
         # Form 0 is the objective, and form k + 1 is row qcrows[k].
-        self._model, a = model, model.arguments
+        self._model, self._origin, a = model, origin_of(model), model.arguments
         lower, upper = (side[a.qcrows] for side in row_sides(a))
         has_lower, has_upper = lower > -INFINITY, upper < INFINITY
         self._is_two_sided = np.append(False, has_lower & has_upper)
@@ -48,20 +46,18 @@ class Convexity:
         self._tested = Definiteness(self._forms)
 
         has_no_linear_terms = np.bincount(a.mrwind, minlength=a.nrow)[a.qcrows] == 0
-        side = np.where(has_upper, upper, -lower)
-        may_be_cone = np.append(False, has_no_linear_terms & (side <= 0)) & ~self._is_two_sided
-        status = self._tested.status.copy()
+        may_be_cone = has_no_linear_terms & (np.where(has_upper, upper, -lower) <= 0)
+        status = self._status = self._tested.status.copy()
         has_apex = status == definiteness.ONE_APEX
-        self._lacks_sign = has_apex & may_be_cone
-        status[has_apex & ~(self._lacks_sign & self._apex_signs_fit())] = definiteness.INDEFINITE
-        status[self._is_two_sided] = definiteness.INDEFINITE
+        self._is_double_cone = has_apex & np.append(False, may_be_cone) & ~self._is_two_sided
+        status[has_apex | self._is_two_sided] = definiteness.INDEFINITE
+        status[self._single_cones()] = definiteness.ONE_APEX
         status[1:][~has_lower & ~has_upper] = definiteness.SEMIDEFINITE  # a free row limits nothing
 
-        worst = _VERDICTS[status.max()]
-        self.verdict: Verdict = "convex" if worst == "cone" else worst
+        is_convex = status.max() <= definiteness.ONE_APEX
+        self.verdict: Verdict = "convex" if is_convex else _VERDICTS[status.max()]
         self.objective: Verdict = _VERDICTS[status[0]]
-        self._status, self._origin = status, origin_of(model)
-        self.diagnostics: list[Diagnostic] = self._findings(status, kept)
+        self.diagnostics: list[Diagnostic] = [] if is_convex else self._findings(kept)
 
     def __repr__(self) -> str:
         return f"<Convexity: {self.verdict}>"
@@ -79,7 +75,7 @@ class Convexity:
         """
         if row is not None and row not in self.rows:
             raise KeyError(f"no quadratic row is named {row!r}")
-        if not (found := self._evidence(0 if row is None else self._form_of[row])):
+        if not (found := evidence(self._tested, 0 if row is None else self._form_of[row])):
             return None
         names = (self._model.colnames[column] for column in found.columns)
         return dict(zip(names, found.direction.tolist(), strict=True))
@@ -88,54 +84,40 @@ class Convexity:
     def _form_of(self) -> dict[str, int]:
         return {name: form for form, name in enumerate(self.rows, 1)}
 
-    def _findings(self, status: Ints, kept: int | None) -> list[Diagnostic]:
-        """The objective has a report of its own, so that it is never folded with rows."""
-        if status.max() < definiteness.UNDECIDED:
-            return []
-        codes = np.full(len(status), "", object)
-        codes[status == definiteness.UNDECIDED] = "undecided"
-        if (is_nonconvex := status == definiteness.INDEFINITE).any():
-            codes[is_nonconvex] = "nonconvex"
-            codes[self._are_over_binaries(is_nonconvex)] = "nonconvex:binary"
-            is_left = (codes == "nonconvex") & ~self._is_two_sided
-            self._shifts = kinds.rounding_shifts(self._forms.only(is_left[self._forms.form]))
-            codes[self._shifts > 0] = "nonconvex:rounding"
-        found = []
-        for forms in (np.arange(1), np.arange(1, len(status))):
-            report = Report(self._origin.source, kept)
-            for code in _CODES:
-                report.add_each(code, forms[codes[forms] == code], partial(self._explain, code))
-            found += report.diagnostics()
-        return found
-
-    def _are_over_binaries(self, is_nonconvex: Mask) -> Mask:
-        a, forms = self._model.arguments, self._forms.only(is_nonconvex[self._forms.form])
-        is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
-        self._has_others = forms.counts(~(is_binary[forms.first] & is_binary[forms.second])) > 0
-        mixed = forms.only((self._has_others & ~self._is_two_sided)[forms.form])
-        return (is_nonconvex & ~self._has_others) | kinds.over_binaries(mixed, is_binary)
-
-    def _evidence(self, form: int) -> "Evidence | None":
-        from qcqpload.checks.convexity.evidence import evidence
-
-        if self._tested.status[form] in (definiteness.SEMIDEFINITE, definiteness.UNDECIDED):
-            return None
-        return evidence(self._forms, self._tested, form)
-
-    def _apex_signs_fit(self) -> Mask:
-        """Whether the bounds keep only one half of a double cone.
+    def _single_cones(self) -> Ints:
+        """The double cones of which the bounds keep only one half.
 
         For `-t^2`, t must have one sign. For `-u v`, u v must be at least 0.
         """
-        a, forms = self._model.arguments, self._forms
-        fits, has = np.zeros(forms.size, bool), self._tested.witness >= 0
-        apex = self._tested.witness[has]
-        u, v = forms.first[apex], forms.second[apex]
-        up, down = a.dlb >= 0, a.dub <= 0
+        a, cones = self._model.arguments, np.flatnonzero(self._is_double_cone)
+        apexes = self._forms.only(self._tested.witness[cones])
+        u, v, up, down = apexes.first, apexes.second, a.dlb >= 0, a.dub <= 0
         alike = (up[u] & up[v]) | (down[u] & down[v])
         opposed = (up[u] & down[v]) | (down[u] & up[v])
-        fits[has] = np.where(forms.values[apex] < 0, alike, opposed)
-        return fits
+        return cones[np.where(apexes.values < 0, alike, opposed)]
+
+    def _findings(self, kept: int | None) -> list[Diagnostic]:
+        a, is_nonconvex = self._model.arguments, self._status == definiteness.INDEFINITE
+        is_binary = are_binary(column_types(a)[0], a.dlb, a.dub)
+        forms = self._forms.of(is_nonconvex)
+        self._has_others = forms.counts(~(is_binary[forms.first] & is_binary[forms.second])) > 0
+        forms = forms.of(self._has_others & ~self._is_two_sided)
+        codes = np.full(forms.size, "", object)
+        codes[self._status == definiteness.UNDECIDED] = "undecided"
+        codes[is_nonconvex] = "nonconvex"
+        codes[is_nonconvex & ~self._has_others] = "nonconvex:binary"
+        codes[kinds.over_binaries(forms, is_binary)] = "nonconvex:binary"
+        forms = forms.of(codes == "nonconvex")
+        self._shifts = kinds.rounding_shifts(forms)
+        codes[self._shifts > 0] = "nonconvex:rounding"
+        found = []
+        # The objective has a report of its own, so that it is never folded with rows.
+        for own in (np.arange(1), np.arange(1, forms.size)):
+            report = Report(self._origin.source, kept)
+            for code in _CODES:
+                report.add_each(code, own[codes[own] == code], partial(self._explain, code))
+            found += report.diagnostics()
+        return found
 
     def _explain(self, code: str, form: int) -> Finding:
         offset, subject = self._origin.objective, "the objective"
@@ -153,7 +135,7 @@ class Convexity:
             cause = "a quadratic equality or range limits a curved function from both sides"
             return f": {cause}, and one is always concave"
         cause = ""
-        if found := self._evidence(form):
+        if found := evidence(self._tested, form):
             cause = f": d'Qd = {found.curvature:.3g} < 0 for d = ({self._direction_text(found)})"
         if self._is_negated[form]:
             cause += ", with Q negated for " + ("`>=`" if form else "`maximize`")
@@ -167,7 +149,7 @@ class Convexity:
             text = "; the indefinite part is over binaries, which solvers linearise or convexify"
             may_be_refused = form and (is_two_sided or self._has_others[form])
             return f"{text}, though CPLEX may refuse such a row" if may_be_refused else text, hint
-        if self._lacks_sign[form] and (unsigned := self._unsigned(form)):
+        if self._is_double_cone[form] and (unsigned := self._unsigned(form)):
             text = f"; it would be a cone, but no bound fixes the sign of {unsigned}"
             return text, "add a sign bound, such as `>= 0`, if that is meant"
         least = None if is_two_sided else kinds.least_shift(self._forms.triangle(form))
@@ -184,16 +166,12 @@ class Convexity:
         """The apex's columns whose missing sign bound is all that keeps it from being a cone."""
         a, apex = self._model.arguments, self._tested.witness[form]
         columns = sorted({self._forms.first[apex], self._forms.second[apex]})
-        return " and ".join(
-            quoted(self._model.colnames[j]) for j in columns if a.dlb[j] < 0 < a.dub[j]
-        )
+        unsigned = (self._model.colnames[j] for j in columns if a.dlb[j] < 0 < a.dub[j])
+        return " and ".join(map(quoted, unsigned))
 
-    def _direction_text(self, found: "Evidence") -> str:
+    def _direction_text(self, found: Evidence) -> str:
         largest = np.sort(np.argsort(-np.abs(found.direction), kind="stable")[:_MAX_SHOWN])
-        names = self._model.colnames
-        parts = [
-            f"{quoted(names[found.columns[k]])[1:-1]}: {spelled(found.direction[k])}"
-            for k in largest
-        ]
+        shown = zip(found.columns[largest], found.direction[largest], strict=True)
+        parts = [f"{quoted(self._model.colnames[j])[1:-1]}: {spelled(step)}" for j, step in shown]
         hidden = len(found.columns) - len(largest)
         return ", ".join([*parts, f"and {hidden:,} smaller entries"] if hidden else parts)
