@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import threading
 from unittest import mock
 
 import numpy as np
@@ -181,8 +182,15 @@ def test_a_quick_proof_needs_no_time():
 
 
 def test_progress_is_reported_while_solving():
-    progress = mock.Mock()
-    solved_findings(qcqpload.loads(CYCLE), 60, progress=progress)
+    reported, linprog = threading.Event(), solving.linprog
+    progress = mock.Mock(side_effect=lambda *_: reported.set())
+
+    def slow(*arguments, **keywords):
+        assert reported.wait(30)
+        return linprog(*arguments, **keywords)
+
+    with mock.patch.object(solving, "linprog", slow):
+        solved_findings(qcqpload.loads(CYCLE), 60, progress=progress)
     done, total = progress.call_args.args
     assert 0 <= done <= total
 
