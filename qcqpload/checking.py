@@ -17,7 +17,6 @@ from qcqpload.diagnostics.source import Source
 from qcqpload.formats import SOLVERS
 from qcqpload.model.data import origin_of
 from qcqpload.parse import Progress
-from qcqpload.public_model import Model
 from qcqpload.reading import DialectName, Options, as_stream, path_of, read
 
 
@@ -66,11 +65,8 @@ class Selection:
 
     def applied(self, found: list[Diagnostic]) -> list[Diagnostic]:
         """The wanted findings, in their order, with the severities that were asked for."""
-        everything = merge(self._bad_comments, found, key=position)
-        return [
-            replace(each, severity="error") if match(each, self._options.promoted) else each
-            for each in filter(self.is_wanted, everything)
-        ]
+        wanted = filter(self.is_wanted, merge(self._bad_comments, found, key=position))
+        return [_as_error(each) if match(each, self._options.promoted) else each for each in wanted]
 
 
 def check(
@@ -107,10 +103,11 @@ def check(
     )
     with as_stream(file) as stream:
         found = check_stream(stream, options, Selection(path_of(stream), options, ())).diagnostics
-    return [
-        replace(each, severity="error") if strict and each.severity == "warning" else each
-        for each in found
-    ]
+    return [_as_error(each) if strict and each.severity == "warning" else each for each in found]
+
+
+def _as_error(found: Diagnostic) -> Diagnostic:
+    return replace(found, severity="error")
 
 
 def solution_content(
@@ -147,40 +144,32 @@ def check_stream(
         model = read(stream, selection.path, options.reading, progress, selection.read_comments)
     except ModelError as error:
         return FileResult(path, None, selection.applied(in_file_order(error.diagnostics)))
-    result = FileResult(path, "convex", [], is_linear=model.problem_class in ("LP", "MILP"))
-    found = list(model.diagnostics)
-    if not result.is_linear:
+    found, is_linear = list(model.diagnostics), model.problem_class in ("LP", "MILP")
+    convexity, feasibility, objective = "convex", None, None
+    if not is_linear:
         from qcqpload.checks.convexity.verdict import Convexity
 
-        convexity = Convexity(model, kept or 0)
-        found += convexity.diagnostics
-        result = result._replace(convexity=convexity.verdict)
+        tested = Convexity(model, kept or 0)
+        convexity, found = tested.verdict, found + tested.diagnostics
     if options.time_limit is None:
-        found += quick_findings(model, kept)
+        proofs = quick_findings(model, kept)
     else:
-        verdict, proofs = solved_findings(model, options.time_limit, kept, options.on_solving)
-        found += proofs
-        result = result._replace(feasibility=verdict)
-    found = in_file_order(found + _optional_notes(model, options))
-    if options.solution is not None:
-        from qcqpload.checks.solutions.verdict import check_solution
-
-        objective, broken = check_solution(model, options.solution, kept)
-        found += [located(each, selection.path) for each in broken]
-        result = result._replace(objective=objective)
-    return result._replace(diagnostics=selection.applied(found))
-
-
-def _optional_notes(model: Model, options: CheckOptions) -> list[Diagnostic]:
-    kept, found = options.reading.max_diagnostics, []
+        feasibility, proofs = solved_findings(model, options.time_limit, kept, options.on_solving)
+    found += proofs
     if options.portable:
         from qcqpload.checks.portability.notes import note_portability
 
-        report = Report(origin_of(model).source, kept)
-        note_portability(model, report, options.portable)
+        note_portability(model, report := Report(origin_of(model).source, kept), options.portable)
         found += report.diagnostics()
     if options.numerics or _has_code(options.promoted, "numerics"):
         from qcqpload.checks.numerics import numerics_findings
 
         found += numerics_findings(model, kept)
-    return found
+    found = in_file_order(found)
+    if options.solution is not None:
+        from qcqpload.checks.solutions.verdict import check_solution
+
+        objective, broken = check_solution(model, options.solution, kept)
+        found += [located(each, selection.path) for each in broken]
+    result = FileResult(path, convexity, selection.applied(found), is_linear=is_linear)
+    return result._replace(feasibility=feasibility, objective=objective)

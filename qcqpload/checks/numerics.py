@@ -7,18 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, offsets
-from qcqpload.arrays.sorting import stable_order
+from qcqpload.arrays import Floats, Ints
+from qcqpload.checks.feasibility.relaxation import Relaxation
+from qcqpload.checks.placing import in_given_order
 from qcqpload.diagnostics.record import Diagnostic, quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import (
-    INFINITY,
-    are_binary,
-    column_types,
-    linear_columns,
-    quadratic_rows,
-    row_sides,
-)
+from qcqpload.model.arguments import INFINITY, are_binary, quadratic_rows, row_sides
 from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.families import Families
 
@@ -34,7 +28,7 @@ class _Cases(NamedTuple):
     """The rows or the columns that get one kind of note, and the message for each."""
 
     kind: str
-    are_rows: bool
+    noun: str  # row or column
     positions: Ints
     message: Callable[[int], str]  # what follows the row's or the column's name
     hint: str | None = None
@@ -42,10 +36,10 @@ class _Cases(NamedTuple):
 
 def numerics_findings(model: ModelData, max_diagnostics: int | None = None) -> list[Diagnostic]:
     """The notes. Unless a number of them is asked for, each kind is folded by name family."""
-    report = Report(origin_of(model).source, max_diagnostics)
-    _note_wide_ranges(model, report)
-    folded: list[Diagnostic] = []
-    for cases in (*_large_numbers(model), _big_ms(model), _duplicate_rows(model), *_unused(model)):
+    relaxation, report = Relaxation(model), Report(origin_of(model).source, max_diagnostics)
+    _note_wide_ranges(relaxation, report)
+    large, unused, folded = _large_numbers(model), _unused(model), list[Diagnostic]()
+    for cases in (*large, _big_ms(relaxation), _duplicate_rows(relaxation), *unused):
         if max_diagnostics is not None:
             describe = partial(_finding, model, cases)
             report.add_each(f"numerics:{cases.kind}", cases.positions, describe)
@@ -55,98 +49,73 @@ def numerics_findings(model: ModelData, max_diagnostics: int | None = None) -> l
 
 
 def _finding(model: ModelData, cases: _Cases, k: int) -> Finding:
-    origin = origin_of(model)
-    if cases.are_rows:
-        offset, subject = origin.rows[k], f"row {quoted(model.rownames[k])}"
-    else:
-        offset, subject = origin.columns[k], f"column {quoted(model.colnames[k])}"
-    return Finding(offset, f"{subject} {cases.message(k)}", cases.hint)
+    origin, is_row = origin_of(model), cases.noun == "row"
+    offsets, names = (origin.rows, model.rownames) if is_row else (origin.columns, model.colnames)
+    return Finding(offsets[k], f"{cases.noun} {quoted(names[k])} {cases.message(k)}", cases.hint)
 
 
-def _folded_notes(model: ModelData, cases: _Cases) -> Iterator[Diagnostic]:
-    names, source = model.rownames if cases.are_rows else model.colnames, origin_of(model).source
-    folds = [
-        (_finding(model, cases, cases.positions[first]), count, group)
-        for first, count, group in _folded([names[k] for k in cases.positions.tolist()])
-    ]
-    folds.sort(key=lambda fold: fold[0].offset)  # as the report will
-    report = Report(source)
-    for finding, _, _ in folds:
-        report.add(f"numerics:{cases.kind}", *finding)
-    for note, (_, count, group) in zip(report.diagnostics(), folds, strict=True):
-        more = f" (and {count - 1:,} more {group})" if count > 1 else ""
-        yield replace(note, message=note.message + more, count=count)
-
-
-def _folded(names: list[str]) -> Iterator[tuple[int, int, str]]:
-    """For each note: its name's position, how many names it stands for, and what they share."""
-    families = Families(names)
+def _folded_notes(model: ModelData, cases: _Cases) -> list[Diagnostic]:
+    names = model.rownames if cases.noun == "row" else model.colnames
+    families = Families([names[k] for k in cases.positions.tolist()])
     is_shown = families.sizes[families.index] <= MAX_UNFOLDED
     is_shown[np.unique(families.index, return_index=True)[1]] = True
-    left = len(names)
-    for shown, first in enumerate(np.flatnonzero(is_shown).tolist()):
-        if shown == MAX_NOTES:
-            yield first, left, "of this kind"
-            return
-        family = families.index[first]
-        count = int(families.sizes[family]) if families.sizes[family] > MAX_UNFOLDED else 1
-        yield first, count, f"of the family {quoted(families.labels[family])}"
-        left -= count
+    findings, counts = list[Finding](), list[int]()
+    for first in np.flatnonzero(is_shown)[: MAX_NOTES + 1]:
+        size, label = families.sizes[families.index[first]], families.labels[families.index[first]]
+        count, group = int(size) if size > MAX_UNFOLDED else 1, f"the family {quoted(label)}"
+        if len(findings) == MAX_NOTES:
+            count, group = len(cases.positions) - sum(counts), "this kind"
+        found = _finding(model, cases, cases.positions[first])
+        more = f" (and {count - 1:,} more of {group})" if count > 1 else ""
+        findings.append(found._replace(message=found.message + more))
+        counts.append(count)
+    notes = in_given_order(f"numerics:{cases.kind}", findings, origin_of(model).source)
+    return [replace(note, count=count) for note, count in zip(notes, counts, strict=True)]
 
 
-def _note_wide_ranges(model: ModelData, report: Report) -> None:
-    a, origin, names = model.arguments, origin_of(model), model.colnames
+def _note_wide_ranges(relaxation: Relaxation, report: Report) -> None:
+    model = relaxation.model
+    a, origin = model.arguments, origin_of(model)
 
-    def in_row(term: str, row: int) -> tuple[int, str]:
-        return origin.rows[row], f"{quoted(term)} in row {quoted(model.rownames[row])}"
+    def note(kind: str, what: str, values: Floats, rows: Ints | None, *columns: Ints) -> None:
+        """Each value has a row, unless it is in the objective, and one column or two."""
 
-    def linear(k: int) -> tuple[int, str]:
-        return in_row(names[linear_columns(a)[k]], a.mrwind[k])
+        def cited(k: int) -> str:
+            term = quoted(" * ".join(model.colnames[each[k]] for each in columns))
+            in_row = "" if rows is None else f" in row {quoted(model.rownames[rows[k]])}"
+            return f"{sizes[k]:.3g} ({term}{in_row})"
 
-    def cost(j: int) -> tuple[int, str]:
-        return origin.objective, quoted(names[j])
-
-    def in_objective_q(k: int) -> tuple[int, str]:
-        return origin.objective, quoted(f"{names[a.mqcol1[k]]} * {names[a.mqcol2[k]]}")
-
-    def in_rows_q(k: int) -> tuple[int, str]:
-        return in_row(f"{names[a.qcmqcol1[k]]} * {names[a.qcmqcol2[k]]}", quadratic_rows(a)[k])
-
-    for kind, what, values, locate in (
-        ("range", "the linear coefficients", a.dmatval, linear),
-        ("cost-range", "the costs", a.obj, cost),
-        ("quadratic-range", "the entries of the objective's Q", a.dqe, in_objective_q),
-        ("quadratic-range", "the entries of the rows' Q", a.qcdqval, in_rows_q),
-    ):
         sizes = np.abs(values)
         if sizes.max(initial=0) / WIDEST_RANGE > sizes.min(initial=np.inf, where=sizes > 0):
             least, most = int(np.where(sizes > 0, sizes, np.inf).argmin()), int(sizes.argmax())
-            (_, low), (offset, high) = locate(least), locate(most)
-            span = f"from {sizes[least]:.3g} ({low}) to {sizes[most]:.3g} ({high})"
-            report.add(f"numerics:{kind}", offset, f"{what} range in size {span}", _RESCALE)
+            offset = origin.objective if rows is None else origin.rows[rows[most]]
+            message = f"the {what} range in size from {cited(least)} to {cited(most)}"
+            report.add(f"numerics:{kind}", offset, message, _RESCALE)
+
+    note("range", "linear coefficients", a.dmatval, a.mrwind, relaxation.columns)
+    note("cost-range", "costs", a.obj, None, np.arange(a.ncol))
+    note("quadratic-range", "entries of the objective's Q", a.dqe, None, a.mqcol1, a.mqcol2)
+    rows = quadratic_rows(a)
+    note("quadratic-range", "entries of the rows' Q", a.qcdqval, rows, a.qcmqcol1, a.qcmqcol2)
 
 
 def _large_numbers(model: ModelData) -> Iterator[_Cases]:
-    def cases(kind: str, are_rows: bool, what: str, sizes: Floats, hint: str) -> _Cases:
+    def cases(kind: str, noun: str, what: str, sizes: Floats, hint: str) -> _Cases:
         large = np.flatnonzero(sizes > LARGEST)
-        return _Cases(kind, are_rows, large, lambda k: f"has {what} of size {sizes[k]:.3g}", hint)
-
-    def larger_finite(lower: Floats, upper: Floats) -> Floats:
-        sizes = np.abs([lower, upper])
-        larger: Floats = sizes.max(axis=0, initial=0, where=sizes < INFINITY)
-        return larger
+        return _Cases(kind, noun, large, lambda k: f"has {what} of size {sizes[k]:.3g}", hint)
 
     a, or_drop = model.arguments, f"{_RESCALE}; if it stands for no limit, leave it out"
-    yield cases("large-cost", False, "a cost", np.abs(a.obj), "rescale the objective")
-    yield cases("large-side", True, "a right side", larger_finite(*row_sides(a)), or_drop)
-    yield cases("large-bound", False, "a bound", larger_finite(a.dlb, a.dub), or_drop)
+    pairs = np.abs(row_sides(a)), np.abs([a.dlb, a.dub])
+    sides, bounds = (pair.max(axis=0, initial=0, where=pair < INFINITY) for pair in pairs)
+    yield cases("large-cost", "column", "a cost", np.abs(a.obj), "rescale the objective")
+    yield cases("large-side", "row", "a right side", sides, or_drop)
+    yield cases("large-bound", "column", "a bound", bounds, or_drop)
 
 
-def _big_ms(model: ModelData) -> _Cases:
+def _big_ms(relaxation: Relaxation) -> _Cases:
     """A binary that is 0 only within the tolerance lets the row's other columns move freely."""
-    a = model.arguments
-    columns, sizes = linear_columns(a), np.abs(a.dmatval)
-    on_binary = are_binary(column_types(a)[0], a.dlb, a.dub)[columns]
+    a, columns = relaxation.model.arguments, relaxation.columns
+    sizes, on_binary = np.abs(a.dmatval), are_binary(relaxation.types, a.dlb, a.dub)[columns]
     # The largest coefficient of the other columns; in a row of binaries only, the smallest.
     others, smallest = np.zeros(a.nrow), np.full(a.nrow, np.inf)
     np.maximum.at(others, a.mrwind[~on_binary], sizes[~on_binary])
@@ -159,27 +128,23 @@ def _big_ms(model: ModelData) -> _Cases:
 
     def message(row: int) -> str:
         k = entries[firsts[rows.searchsorted(row)]]
-        binary = quoted(model.colnames[columns[k]])
+        binary = quoted(relaxation.model.colnames[columns[k]])
         return f"has a big-M of {sizes[k]:.3g} on the binary {binary}, beside {others[row]:.3g}"
 
     hint = "use the smallest M that is valid, or an indicator row"
-    return _Cases("big-m", True, rows, message, hint)
+    return _Cases("big-m", "row", rows, message, hint)
 
 
-def _duplicate_rows(model: ModelData) -> _Cases:
+def _duplicate_rows(relaxation: Relaxation) -> _Cases:
     """Linear rows that are equal once each is divided by its first coefficient."""
-    a = model.arguments
-    by_row = stable_order(a.mrwind)
-    lengths = np.bincount(a.mrwind, minlength=a.nrow)
-    columns, values, starts = linear_columns(a)[by_row], a.dmatval[by_row], offsets(lengths)
+    a, (by_row, starts) = relaxation.model.arguments, relaxation.by_row
+    columns, values = relaxation.columns[by_row], a.dmatval[by_row]
     lower, upper = row_sides(a)
     lower[lower <= -INFINITY], upper[upper >= INFINITY] = -np.inf, np.inf
-    is_plain = (lengths > 0) & (np.isfinite(lower) | np.isfinite(upper))
-    is_plain[a.qcrows] = is_plain[[indicator.row for indicator in model.indicators]] = False
-
+    has_side = np.maximum(relaxation.sides[0::2], relaxation.sides[1::2]) > -np.inf
+    rows = np.flatnonzero(has_side & (relaxation.row_lengths > 0))
     # Only rows that share this sum over their columns can be equal.
-    rows = np.flatnonzero(is_plain)
-    sums = np.bincount(a.mrwind, np.sqrt(linear_columns(a) + np.pi), a.nrow)[rows]
+    sums = np.bincount(a.mrwind, np.sqrt(relaxation.columns + np.pi), a.nrow)[rows]
     _, groups, counts = np.unique(sums, return_inverse=True, return_counts=True)
     first_with: dict[tuple[object, ...], int] = {}
     original_of = {}
@@ -193,18 +158,17 @@ def _duplicate_rows(model: ModelData) -> _Cases:
             original_of[row] = first
 
     def message(row: int) -> str:
-        return f"says the same as row {quoted(model.rownames[original_of[row]])}"
+        return f"says the same as row {quoted(relaxation.model.rownames[original_of[row]])}"
 
     hint = "remove one, unless they were meant to differ"
-    return _Cases("duplicate-row", True, np.array(list(original_of), int), message, hint)
+    return _Cases("duplicate-row", "row", np.array(list(original_of), int), message, hint)
 
 
 def _unused(model: ModelData) -> Iterator[_Cases]:
     a = model.arguments
-    has_terms = np.zeros(a.nrow, bool)
+    has_terms, in_rows = np.zeros(a.nrow, bool), np.diff(a.mstart) > 0
     has_terms[a.mrwind] = has_terms[a.qcrows] = True
-    in_rows = np.diff(a.mstart) > 0
     in_rows[a.qcmqcol1] = in_rows[a.qcmqcol2] = True
     in_rows[[indicator.col for indicator in model.indicators]] = True
-    yield _Cases("empty-row", True, np.flatnonzero(~has_terms), lambda _: "has no terms")
-    yield _Cases("unused-column", False, np.flatnonzero(~in_rows), lambda _: "is in no row")
+    yield _Cases("empty-row", "row", np.flatnonzero(~has_terms), lambda _: "has no terms")
+    yield _Cases("unused-column", "column", np.flatnonzero(~in_rows), lambda _: "is in no row")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from qcqpload.diagnostics.record import Conflict, Diagnostic, Related, and_more
-from qcqpload.diagnostics.report import Report
+from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.origin import BY_DEFAULT, Origin
 
@@ -30,6 +30,17 @@ def bound_offset(origin: Origin, column: int, is_upper: bool) -> int:
     return int(places[column])
 
 
+def in_given_order(
+    key: str, findings: Sequence[Finding | Explanation], source: Source
+) -> list[Diagnostic]:
+    """A `Report` alone would put them in the order of the file."""
+    report = Report(source, len(findings))
+    for each in findings:
+        report.add(key, each.offset, each.message, each.hint)
+    file_order = sorted(range(len(findings)), key=lambda k: findings[k].offset)
+    return [found for _, found in sorted(zip(file_order, report.diagnostics(), strict=True))]
+
+
 def placed(
     key: str,
     cases: Sequence[_Case],
@@ -38,20 +49,11 @@ def placed(
     kept: int | None,
 ) -> list[Diagnostic]:
     """A diagnostic for each case, in their order. As in a `Report`, the last counts the rest."""
-    report = Report(source, kept)
-    shown = [explain(case) for case in cases[: report.room(key)]]
-    for each in shown:
-        report.add(key, each.offset, each.message, each.hint)
-    file_order = sorted(range(len(shown)), key=lambda k: shown[k].offset)
-    reported = dict(zip(file_order, report.diagnostics(), strict=True))
+    shown, found = [explain(case) for case in cases[: Report(source, kept).room(key)]], []
     places = source.locate({offset for each in shown for offset, _ in each.related})
-
-    def completed(k: int, each: Explanation) -> Diagnostic:
-        count = len(cases) - k if each is shown[-1] else 1
+    for each, plain in zip(shown, in_given_order(key, shown, source), strict=True):
+        count = len(cases) - len(shown) + 1 if each is shown[-1] else 1
         related = tuple(Related(text, *places.get(at, (None, None))) for at, text in each.related)
-        message = each.message + and_more(count)
-        return replace(
-            reported[k], message=message, count=count, related=related, conflict=each.conflict
-        )
-
-    return [completed(k, each) for k, each in enumerate(shown)]
+        plain = replace(plain, message=each.message + and_more(count), count=count)
+        found.append(replace(plain, related=related, conflict=each.conflict))
+    return found

@@ -54,18 +54,14 @@ class Propagation:
     def contradiction(self) -> list[Proof]:
         """Tighten bounds for a few rounds. The work is limited: short rows are taken first."""
         work = _FREE_WORK + _WORK_PER_ENTRY * len(self._rows)
-        is_chosen = self._shortest(np.isfinite(self._sides), work / 2)
-        lower, upper = (np.flatnonzero(is_chosen[k::2].take(self._rows)) for k in (0, 1))
-        owners = np.append(2 * self._rows.take(lower), 2 * self._rows.take(upper) + 1)
-        bounds = np.append(self._bounds.take(lower), self._bounds.take(upper) ^ 1)
-        sizes = self._sizes.take(np.append(lower, upper))
-        active = Terms(owners, bounds, sizes)  # here the owner of a term is the number of its side
+        owners, bounds, sizes = active = self._terms_of_short_sides(work / 2)
         for _ in range(MAX_ROUNDS):
             work -= len(active.sizes)
             if (side := self._tighten(active)) is not None:
                 return [self._traced(side)]
-            has_moved, is_active = np.zeros(len(self._limits), bool), np.zeros_like(is_chosen)
+            has_moved = np.zeros(len(self._limits), bool)
             has_moved[self._rounds[-1][0]] = True
+            is_active = np.zeros(len(self._sides), bool)
             is_active[owners.compress(has_moved.take(bounds))] = True
             if not len(chosen := np.flatnonzero(self._shortest(is_active, work / 2).take(owners))):
                 break
@@ -83,6 +79,14 @@ class Propagation:
         is_chosen = np.zeros(len(is_wanted), bool)
         is_chosen[wanted[order[: np.cumsum(lengths[order]).searchsorted(most_terms)]]] = True
         return is_chosen
+
+    def _terms_of_short_sides(self, most_terms: float) -> Terms:
+        """Here the owner of a term is the number of its side."""
+        is_chosen = self._shortest(np.isfinite(self._sides), most_terms)
+        lower, upper = (np.flatnonzero(is_chosen[k::2].take(self._rows)) for k in (0, 1))
+        owners = np.append(2 * self._rows.take(lower), 2 * self._rows.take(upper) + 1)
+        bounds = np.append(self._bounds.take(lower), self._bounds.take(upper) ^ 1)
+        return Terms(owners, bounds, self._sizes.take(np.append(lower, upper)))
 
     def _tighten(self, terms: Terms) -> int | None:
         """One round. Returns a side that cannot be met, if there is one."""

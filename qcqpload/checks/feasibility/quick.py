@@ -65,7 +65,8 @@ def _contradicting_rows(relaxation: Relaxation) -> list[Proof]:
     (highest, floor), (lowest, ceiling) = tightest(floors), tightest(floors ^ 1)
     proofs = []
     for pair in np.sort(np.column_stack([floor, ceiling])[highest + lowest > 0][:_MAX_PAIRS]):
-        first, second = relaxation.terms(pair).sizes[[0, relaxation.row_lengths[pair[0] >> 1]]]
+        terms = relaxation.terms(pair)
+        first, second = (terms.sizes[terms.owners == k][0] for k in (0, 1))
         proofs.append(relaxation.proof(pair, np.array([second, first]) / min(first, second)))
     return [proof for proof in proofs if proof]
 

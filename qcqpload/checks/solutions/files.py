@@ -4,7 +4,7 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import takewhile
 from typing import Any, NamedTuple
 
@@ -12,7 +12,6 @@ from qcqpload.diagnostics.record import quoted
 
 _Lines = list[tuple[int, str]]  # those that are not blank, each with its number
 _NAME_AND_VALUE = r"(?P<name>\S.*?)\s+(?P<value>[-+.\d]\S*|(?i:nan|inf|infinity))"
-
 _CPLEX_NONZEROS = "3"  # the `writeLevel` that lists all columns but those at zero
 
 
@@ -26,14 +25,11 @@ class Entry(NamedTuple):
     line: int | None = None
 
     def number(self) -> float:
-        try:
-            value = math.nan if isinstance(self.value, bool) else float(self.value)
-        except (ValueError, TypeError, OverflowError):
-            value = math.nan
-        if not math.isfinite(value):
-            given = f"{quoted(self.name)} has the value {quoted(str(self.value))}"
-            raise BadSolution(f"{at_line(self.line)}{given}, which is no finite number")
-        return value
+        with suppress(ValueError, TypeError, OverflowError):
+            if not isinstance(self.value, bool) and math.isfinite(value := float(self.value)):
+                return value
+        given = f"{quoted(self.name)} has the value {quoted(str(self.value))}"
+        raise BadSolution(f"{at_line(self.line)}{given}, which is no finite number")
 
 
 class Solution(NamedTuple):
@@ -56,7 +52,7 @@ def read_solution(text: str) -> Solution:
         return _highs_table(lines)
     if re.match(r"NAME\b.*\n[CSDR]\s|(NAME\b.*\n)?ENDATA", start):
         columns = [(k, line) for k, line in lines if line.split()[0] == "C"]
-        return Solution(list(_entries(columns, rf"C\s+{_NAME_AND_VALUE}")))
+        return Solution(_entries(columns, rf"C\s+{_NAME_AND_VALUE}"))
     if re.match(r'\d+,"', start):
         return _xpress_table(lines)
     if re.match(r"(?i)solution status:|objective value:|no solution available|=obj=", start):
@@ -64,21 +60,21 @@ def read_solution(text: str) -> Solution:
     if re.match(r"[A-Z].* objective value", start):
         return _cbc(lines)
     # Gurobi's format has no heading, so it comes last.
-    own = [(k, line) for k, line in lines if line.split()[0] != "#"]
-    return Solution(list(_entries(own, _NAME_AND_VALUE)))
+    return Solution(_entries([(k, line) for k, line in lines if line.split()[0] != "#"]))
 
 
 def at_line(line: int | None) -> str:
     return f"on its line {line}, " if line else ""
 
 
-def _entries(lines: Iterable[tuple[int, str]], pattern: str) -> Iterator[Entry]:
-    form = re.compile(pattern)
+def _entries(lines: _Lines, pattern: str = _NAME_AND_VALUE) -> list[Entry]:
+    form, entries = re.compile(pattern), []
     for k, line in lines:
         if not (found := form.fullmatch(line.strip())):
             problem = f"{quoted(line.strip())} is not a name and a value in any known format"
             raise BadSolution(at_line(k) + problem)
-        yield Entry(found["name"], found["value"], k)
+        entries.append(Entry(found["name"], found["value"], k))
+    return entries
 
 
 def _json(text: str) -> Solution:
@@ -120,7 +116,7 @@ def _highs(lines: _Lines) -> Solution:
             if len(own := primal[place : place + count]) < count:
                 raise BadSolution(f"it announces {count:,} columns, but ends after {len(own):,}")
             pattern = _NAME_AND_VALUE + (r"\s+\d+" if is_sparse else "")
-            return Solution(list(_entries(own, pattern)), is_sparse)
+            return Solution(_entries(own, pattern), is_sparse)
     return Solution([])
 
 
@@ -153,13 +149,13 @@ def _scip(lines: _Lines) -> Solution:
         return Solution([])
     heading = re.compile(r"(?i)\s*(solution status:|objective value:|=obj=)")
     own = [(k, line.partition("(obj:")[0]) for k, line in lines if not heading.match(line)]
-    return Solution(list(_entries(own, _NAME_AND_VALUE)), omits_zeros=True)
+    return Solution(_entries(own), omits_zeros=True)
 
 
 def _cbc(lines: _Lines) -> Solution:
     """Each line has an index, a name, a value and a dual value. Rows, if any, come first."""
     own = [(k, line.removeprefix("**")) for k, line in lines[1:]]
-    entries = list(_entries(own, rf"\d{{1,10}}\s+{_NAME_AND_VALUE}\s+\S+"))
+    entries = _entries(own, rf"\d{{1,10}}\s+{_NAME_AND_VALUE}\s+\S+")
     indices = [int(line.split()[0]) for _, line in own]
     first = next((k for k in range(1, len(own)) if indices[k] <= indices[k - 1]), 0)
     return Solution(entries[first:], omits_zeros=True, digits=8)

@@ -116,33 +116,29 @@ class _Describer:
         return bool(found.amount <= TOLERANCE + error)
 
     def explain(self, found: Violation) -> Explanation:
-        name, origin, a = quoted(found.name), self._origin, self._written
+        name, origin, a, value = quoted(found.name), self._origin, self._written, found.value
         if found.kind == "set":
             place = self._sets[found.name]
             is_first_type = isinstance(a, MipArguments) and a.qstype[place] == b"1"
             allowed = f"{'one member' if is_first_type else 'two neighbours'} of set {name}"
-            message = f"only {allowed} may be nonzero, but another member is {found.value:.12g}"
+            message = f"only {allowed} may be nonzero, but another member is {value:.12g}"
             return Explanation(origin.sets[place], message)
         if found.kind in ("row", "indicator"):
             row = self._rows[found.name]
             state = " is switched on and" if found.kind == "indicator" else ""
-            is_above = bool(found.value > self._upper[row])
-            miss = _miss(found, (self._upper if is_above else self._lower)[row], is_above)
+            miss = _miss(found, self._lower[row], self._upper[row], "limit")
             return Explanation(origin.rows[row], f"row {name}{state} {miss}")
         column = self._columns[found.name]
-        offset = int(origin.columns[column])
         if found.kind == "integrality":
-            return Explanation(offset, f"{name} is {found.value:.15g}, but must be an integer")
-        is_above = bool(found.value > a.dub[column])
-        offset = bound_offset(origin, column, is_above)
+            message = f"{name} is {value:.15g}, but must be an integer"
+            return Explanation(origin.columns[column], message)
+        offset = bound_offset(origin, column, value > a.dub[column])
         if found.kind == "threshold":
             allowed = f"0 or at least {self._thresholds[column]:.15g}"
-            return Explanation(offset, f"{name} is {found.value:.15g}, but must be {allowed}")
-        limit = (a.dub if is_above else a.dlb)[column]
-        return Explanation(offset, f"{name} {_miss(found, limit, is_above)}")
+            return Explanation(offset, f"{name} is {value:.15g}, but must be {allowed}")
+        return Explanation(offset, f"{name} {_miss(found, a.dlb[column], a.dub[column], 'bound')}")
 
 
-def _miss(found: Violation, limit: float, is_above: bool) -> str:
-    side = "above its upper" if is_above else "below its lower"
-    what = "bound" if found.kind == "bound" else "limit"
-    return f"is {found.value:.12g}, which is {found.amount:.6g} {side} {what} of {limit:.12g}"
+def _miss(found: Violation, lower: float, upper: float, noun: str) -> str:
+    side, limit = ("above its upper", upper) if found.value > upper else ("below its lower", lower)
+    return f"is {found.value:.12g}, which is {found.amount:.6g} {side} {noun} of {limit:.12g}"
