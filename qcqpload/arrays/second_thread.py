@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Lock, Thread
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from qcqpload.arrays import prepare_heap
 
@@ -32,6 +32,10 @@ class Job(Generic[_Result]):
         self._work: Callable[[], _Result] | None = work
         self._error: Exception | None = None
         self._running = Lock()
+
+    @property
+    def is_running(self) -> bool:
+        return self._running.locked()
 
     def run(self) -> None:
         with self._running:
@@ -57,7 +61,7 @@ class SecondThread:
 
     def __init__(self, is_wanted: bool) -> None:
         self._is_wanted = is_wanted
-        self._jobs: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._jobs: SimpleQueue[Job[Any] | None] = SimpleQueue()
         self._thread: Thread | None = None
 
     def __enter__(self) -> "SecondThread":
@@ -78,11 +82,12 @@ class SecondThread:
     def start(self, work: Callable[[], _Result]) -> Job[_Result]:
         job = Job(work)
         if self._thread:
-            self._jobs.put(job.run)
+            self._jobs.put(job)
         return job
 
     def _serve(self) -> None:
         prepare_heap()
-        while (run := self._jobs.get()) and self._thread:
-            run()
-            del run  # or its result would stay in memory until the next job comes
+        while (job := self._jobs.get()) and self._thread:
+            if not job.is_running:
+                job.run()
+            del job  # or its result would stay in memory until the next job comes

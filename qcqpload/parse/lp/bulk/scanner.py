@@ -22,6 +22,7 @@ from qcqpload.parse.symbols import Symbols
 from qcqpload.parse.words.window import Window
 
 CHUNK_BYTES = 700_000  # scanning a chunk takes about 20 times its size in memory
+_CHUNKS_AHEAD = 2
 _MANY_CHUNKS, _MAX_GROWTH = 16, 1.6
 _Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
 _NAMES_ONLY = ("GENERALS", "INTEGERS", "BINARIES")  # the other column types take thresholds
@@ -36,26 +37,13 @@ _ANALYSES: dict[str | None, _Analysis] = {
 
 
 def _number_of_chunks(size: int) -> int:
-    """One, or an even number, which keeps both threads busy to the end."""
+    """One, or an even number, which the two threads can share."""
     if size <= CHUNK_BYTES // 2:
         return 1
     # A large text gets larger chunks: the threads then wait for the GIL less often, and the extra
     # memory is small beside the model.
     largest = min(max(size // _MANY_CHUNKS, CHUNK_BYTES), CHUNK_BYTES * _MAX_GROWTH)
     return 2 * math.ceil(size / (2 * largest))
-
-
-class _Chunk:
-    """A chunk's tokens, and their runs in the kind of section that the parser is in."""
-
-    def __init__(self, tokens: Tokens, analysis: _Analysis) -> None:
-        self.tokens, self._found = tokens, {analysis: (tokens, analysis(tokens))}
-
-    def runs(self, analysis: _Analysis, offset: int) -> tuple[Tokens, dict[str, Runs]]:
-        if analysis not in self._found:
-            tail = self.tokens.tail(offset)
-            self._found[analysis] = tail, analysis(tail)
-        return self._found[analysis]
 
 
 class BulkScanner:
@@ -68,9 +56,10 @@ class BulkScanner:
         self.symbols = Symbols(self._index.names, self._index.symbol)
         chunks = _number_of_chunks(len(text))
         self._size, self._thread = len(text) // chunks + 1, SecondThread(is_wanted=chunks > 1)
-        self._ahead: dict[int, Job[_Chunk]] = {}
+        self._ahead: dict[int, Job[Tokens]] = {}
         self._number = -1
-        self._chunk: _Chunk | None = None
+        self._tokens: Tokens | None = None
+        self._runs: dict[_Analysis, tuple[Tokens, dict[str, Runs]]] = {}  # of the current chunk
 
     def __enter__(self) -> "BulkScanner":
         self._thread.__enter__()
@@ -79,13 +68,16 @@ class BulkScanner:
     def __exit__(self, *_: object) -> None:
         self._thread.__exit__()
         self._ahead.clear()
-        self._chunk = None
+        self._runs, self._tokens = {}, None
 
     def run_at(self, offset: int, section: str | None, accepted: Container[str]) -> Token | None:
         """A run that the parser can take and that begins exactly at `offset`."""
         if not (analysis := _ANALYSES.get(section)) or offset == len(self._text):
             return None
-        tokens, kinds = self._chunk_at(offset, analysis).runs(analysis, offset)
+        tokens = self._chunk_at(offset)
+        if analysis not in self._runs:
+            self._runs[analysis] = (tail := tokens.tail(offset)), analysis(tail)
+        tokens, kinds = self._runs[analysis]
         for terminal, runs in kinds.items():
             if terminal in accepted and (found := self._take(tokens, runs, offset)):
                 return Token(terminal, offset, *found)
@@ -93,9 +85,8 @@ class BulkScanner:
 
     def symbol_at(self, start: int, end: int) -> int:
         """The symbol of a name that the current chunk has looked up already, or 0."""
-        if self._chunk is None:
+        if (tokens := self._tokens) is None:
             return 0
-        tokens = self._chunk.tokens
         at = tokens.starting_at(start)
         return 0 if at is None or tokens.end_offset(at) != end else int(tokens.symbols[at])
 
@@ -119,26 +110,27 @@ class BulkScanner:
             self.symbols.use_all(uses["symbol"].take(new), tokens.offsets(uses["token"].take(new)))
         return tokens.end_offset(stop - 1), run
 
-    def _chunk_at(self, offset: int, expected: _Analysis) -> _Chunk:
+    def _chunk_at(self, offset: int) -> Tokens:
         number = offset // self._size
-        if number != self._number or self._chunk is None:
-            self._chunk = None  # frees it before the next is made
-            self._chunk, self._number = self._scanned(number, expected), number
+        if number != self._number or self._tokens is None:
+            self._runs, self._tokens = {}, None  # frees them before the next are made
+            self._tokens, self._number = self._scanned(number), number
             if self._progress:
                 self._progress(offset, len(self._text))
-        return self._chunk
+        return self._tokens
 
-    def _scanned(self, number: int, expected: _Analysis) -> _Chunk:
-        """This thread scans a chunk, while the second scans the next."""
+    def _scanned(self, number: int) -> Tokens:
+        """The second thread scans ahead. Rather than wait for it, this one scans a later chunk."""
         for skipped in [earlier for earlier in self._ahead if earlier < number]:
             self._ahead.pop(skipped).cancel()
-        scanned = self._ahead.pop(number, None)
-        later = number + (2 if scanned else 1)
-        if later not in self._ahead and later * self._size < len(self._text):
-            self._ahead[later] = self._thread.start(partial(self._scan, later, expected))
-        return scanned.result() if scanned else self._scan(number, expected)
+        job = self._ahead.pop(number, None) or Job(partial(self._scan, number))
+        for later in range(number + 1, number + 1 + _CHUNKS_AHEAD):
+            if later not in self._ahead and later * self._size < len(self._text):
+                self._ahead[later] = self._thread.start(partial(self._scan, later))
+        if job.is_running and (spare := self._ahead.get(number + 1)):
+            spare.run()
+        return job.result()
 
-    def _scan(self, number: int, expected: _Analysis) -> _Chunk:
+    def _scan(self, number: int) -> Tokens:
         start, stop = max(number * self._size, self._start), (number + 1) * self._size
-        window = Window(self._text, start, stop)
-        return _Chunk(Tokens(window, self._patterns, self._index), expected)
+        return Tokens(Window(self._text, start, stop), self._patterns, self._index)
