@@ -1,6 +1,5 @@
 """The stored LALR tables are those of the grammars, and a stale table is never used."""
 
-import json
 import os
 import random
 import shutil
@@ -18,8 +17,7 @@ from qcqpload.parse.lp import grammar
 
 @pytest.mark.parametrize("name", ["lp", "algebra"])
 def test_the_table_is_current(name):
-    stored = json.loads(grammar._file(f"{name}.table.json"))
-    assert stored == json.loads(json.dumps(grammar.built(name)))
+    assert grammar._file(f"{name}.table").decode() == grammar.built(name)
 
 
 class Tree:
@@ -80,7 +78,7 @@ def test_the_source_in_a_clone_finds_its_grammars(tmp_path):
     assert (done.returncode, done.stderr) == (0, "") and done.stdout.startswith("cone: ")
 
 
-@pytest.mark.parametrize("name", ["lp.lark", "lp.table.json"])
+@pytest.mark.parametrize("name", ["lp.lark", "lp.table"])
 def test_a_missing_file_is_named(tmp_path, name):
     done = run_in_a_clone(tmp_path, "-m", "qcqpload", SAMPLES / "cone.lp", without=[name])
     assert done.returncode == 2 and f"grammars/{name} is missing" in done.stderr
@@ -91,7 +89,7 @@ def test_a_changed_grammar_counts_though_its_table_is_old():
     with mock.patch.object(
         grammar, "_file", lambda name: real(name).replace(b"/sos/i", b"/sets/i")
     ):
-        assert grammar.table.__wrapped__("lp")["terminals"]["SETS"] == "(?i:sets)"
+        assert grammar.table.__wrapped__("lp").terminals["SETS"] == "(?i:sets)"
 
 
 def test_a_small_valid_file_imports_little(write):

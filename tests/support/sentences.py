@@ -33,7 +33,7 @@ _SPELLINGS = {
     "SET_HEAD": ["S1::", "S2 ::"],
 }
 RULES = defaultdict(list)  # as Lark has expanded them: a name, and its lists of symbols
-for _name, _, _symbols, _ in table("lp")["rules"]:
+for _name, _, _symbols, _ in table("lp").rules:
     if not any(symbol.endswith("_RUN") for symbol in _symbols):
         RULES[_name].append(_symbols)
 

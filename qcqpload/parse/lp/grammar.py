@@ -5,12 +5,11 @@ table take longer than reading a file of several megabytes, so each table is sto
 grammar. `python -m qcqpload.parse.lp.grammar` rewrites them; a stale one is built afresh.
 """
 
-import json
 import pkgutil
 import zlib
 from contextlib import suppress
 from functools import cache
-from typing import Any, Protocol, TypedDict
+from typing import Any, Protocol
 
 from qcqpload.parse.lp.token import END_OF_FILE
 
@@ -18,17 +17,27 @@ from qcqpload.parse.lp.token import END_OF_FILE
 _FOLDERS = ("grammars", "../grammars")
 
 
-class Table(TypedDict):
-    """In a state, a symbol leads to another state, or if negative, reduces `rules[~number]`.
+class Table:
+    """A parse table, read from the lines that `built` writes.
 
-    A rule has its name, the name of its action, its symbols, and the positions of those that the
-    action takes. None stands for an optional part that is absent.
+    In a state, a symbol leads to another state, or if negative, reduces `rules[~number]`. The first
+    state is the start. A rule has its name, the name of its action, its symbols, and the positions
+    of those that the action takes, with -1 for an optional part that is absent.
     """
 
-    checksum: int  # of the grammar's text
-    terminals: dict[str, str]  # regular expressions
-    rules: list[tuple[str, str, list[str], list[int | None]]]
-    states: list[dict[str, int]]  # the first is the start
+    def __init__(self, text: str) -> None:
+        self.terminals: dict[str, str] = {}  # regular expressions
+        self.rules: list[tuple[str, str, list[str], list[int]]] = []
+        self.states: list[dict[str, int]] = []
+        for kind, *fields in (line.split("\t") for line in text.splitlines()):
+            if kind == "terminal":
+                self.terminals[fields[0]] = fields[1]
+            elif kind == "rule":
+                name, action, symbols, taken = fields
+                self.rules.append((name, action, symbols.split(), list(map(int, taken.split()))))
+            elif kind == "state":
+                symbols, steps = fields
+                self.states.append(dict(zip(symbols.split(), map(int, steps.split()), strict=True)))
 
 
 class Terminal(Protocol):
@@ -44,7 +53,7 @@ class Parser:
     """
 
     def __init__(self, name: str, actions: object) -> None:
-        self._states, self._rules = table(name)["states"], table(name)["rules"]
+        self._states, self._rules = table(name).states, table(name).rules
         self._actions, self._stack = actions, [self._states[0]]
         self.values: list[Any] = []  # after END_OF_FILE, only that of the start rule
 
@@ -59,7 +68,7 @@ class Parser:
         while (step := stack[-1].get(token.type)) is not None and step < 0:
             name, action, symbols, taken = self._rules[~step]
             first = len(values) - len(symbols)
-            parts = [None if k is None else values[first + k] for k in taken]
+            parts = [None if k < 0 else values[first + k] for k in taken]
             del values[first:], stack[first + 1 :]
             values.append(getattr(self._actions, action, _unchanged)(*parts))
             stack.append(self._states[stack[-1][name]])
@@ -77,34 +86,36 @@ def _unchanged(*parts: object) -> object:
 
 @cache
 def table(name: str) -> Table:
-    stored: Table = json.loads(_file(f"{name}.table.json"))
-    return stored if stored["checksum"] == zlib.crc32(_file(f"{name}.lark")) else built(name)
+    stored = _file(f"{name}.table").decode()
+    return Table(stored if stored.startswith(_first_line(name)) else built(name))
 
 
-def built(name: str) -> Table:
+def built(name: str) -> str:
+    """The text of the table: a line for each terminal, rule and state, with tabs between fields."""
     from lark import Lark
 
-    text = _file(f"{name}.lark")
-    lark: Any = Lark(text.decode(), parser="lalr", lexer="basic")
-    made = lark.parse_interactive().parser_state.parse_conf.parse_table
-    order, states = [made.start_states["start"]], list[dict[str, int]]()
-    for state in order:  # numbered as they are reached, since Lark's numbers vary from run to run
-        steps = {symbol: step for symbol, (_, step) in sorted(made.states[state].items())}
-        order += [step for step in steps.values() if isinstance(step, int) and step not in order]
-        states.append({})
-        for symbol, step in steps.items():
-            is_shift = isinstance(step, int)
-            states[-1][symbol] = order.index(step) if is_shift else ~lark.rules.index(step)
-    rules = []
+    lark: Any = Lark(_file(f"{name}.lark").decode(), parser="lalr", lexer="basic")
+    lines = [f"terminal\t{each.name}\t{each.pattern.to_regexp()}" for each in lark.terminals]
     for rule in lark.rules:
         symbols, origin = [symbol.name for symbol in rule.expansion], rule.origin.name
         positions = iter(range(len(symbols)))
         are_absent = rule.options.empty_indices or [False] * len(symbols)
-        parts = [None if is_absent else next(positions) for is_absent in are_absent]
-        taken = [k for k in parts if k is None or not getattr(rule.expansion[k], "filter_out", 0)]
-        rules.append((origin, rule.alias or origin, symbols, taken))
-    terminals = {each.name: each.pattern.to_regexp() for each in lark.terminals}
-    return Table(checksum=zlib.crc32(text), terminals=terminals, rules=rules, states=states)
+        parts = [-1 if is_absent else next(positions) for is_absent in are_absent]
+        taken = (str(k) for k in parts if k < 0 or not getattr(rule.expansion[k], "filter_out", 0))
+        action = rule.alias or origin
+        lines.append(f"rule\t{origin}\t{action}\t{' '.join(symbols)}\t{' '.join(taken)}")
+    made = lark.parse_interactive().parser_state.parse_conf.parse_table
+    order = [made.start_states["start"]]
+    for state in order:  # numbered as they are reached, since Lark's numbers vary from run to run
+        steps = {symbol: step for symbol, (_, step) in sorted(made.states[state].items())}
+        order += [step for step in steps.values() if isinstance(step, int) and step not in order]
+        numbers = (order.index(s) if s in order else ~lark.rules.index(s) for s in steps.values())
+        lines.append(f"state\t{' '.join(steps)}\t{' '.join(map(str, numbers))}")
+    return "\n".join([_first_line(name), *lines, ""])
+
+
+def _first_line(name: str) -> str:
+    return f"# Made by Lark from {name}.lark, whose CRC-32 is {zlib.crc32(_file(f'{name}.lark'))}."
 
 
 def _file(name: str) -> bytes:
@@ -117,12 +128,12 @@ def _file(name: str) -> bytes:
 
 def terminal(name: str) -> bytes:
     """The regular expression that the grammar gives a terminal."""
-    return b"(?:%s)" % table("lp")["terminals"][name].encode()
+    return b"(?:%s)" % table("lp").terminals[name].encode()
 
 
 def spellings(keyword: str) -> list[str]:
     """The alternatives that the grammar lists for a keyword."""
-    listed = table("lp")["terminals"][keyword].removeprefix("(?i:").removesuffix(")")
+    listed = table("lp").terminals[keyword].removeprefix("(?i:").removesuffix(")")
     return listed.replace("\\", "").split("|")
 
 
@@ -133,5 +144,5 @@ def words(keyword: str) -> frozenset[bytes]:
 
 if __name__ == "__main__":
     for each in ("lp", "algebra"):
-        with open(f"grammars/{each}.table.json", "w", encoding="ascii") as file:
-            print(json.dumps(built(each), separators=(",", ":")), file=file)
+        with open(f"grammars/{each}.table", "w", encoding="ascii", newline="") as file:
+            file.write(built(each))

@@ -195,6 +195,6 @@ class _Expansion:
 @cache
 def _operators() -> re.Pattern[bytes]:
     kinds = {name: grammar.terminal(name).decode() for name in ("SIGN", "RELATION", "NUMBER")}
-    kinds |= grammar.table("algebra")["terminals"]
+    kinds |= grammar.table("algebra").terminals
     groups = "|".join(f"(?P<{name}>{pattern})" for name, pattern in kinds.items())
     return re.compile(rf"\s*(?:{groups}|(?P<OTHER>\S))".encode())
