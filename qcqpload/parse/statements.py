@@ -106,9 +106,6 @@ class Statements:
             symbols += [table["first"], table["second"]]
         return np.bincount(np.concatenate(symbols), minlength=len(self.symbols.names))
 
-    def stored_names(self) -> set[bytes]:
-        return {self.symbols.names[k].encode() for k in np.flatnonzero(self.use_counts()).tolist()}
-
     def first_mentions(self) -> Ints:
         """The offset at which each symbol is first used or declared, or UNUSED."""
         mentions = self.symbols.first_uses().copy()

@@ -37,7 +37,7 @@ class KnownColumns:
 
     def is_written(self, name: bytes) -> bool:
         """Whether any valid statement has it, and can mean it."""
-        return name in self._stored and not self._is_unmeant(name)
+        return name.decode(errors="replace") in self._stored and not self._is_unmeant(name)
 
     def is_likely(self, name: bytes, place: "Place") -> bool:
         """Whether a fix of this statement may make a column of the name."""
@@ -45,7 +45,7 @@ class KnownColumns:
 
     def is_used(self, name: bytes) -> bool:
         """Whether a valid row, set or objective has it, and can mean it."""
-        return name in self._used and not self._is_unmeant(name)
+        return name.decode(errors="replace") in self._used and not self._is_unmeant(name)
 
     def _is_unmeant(self, name: bytes) -> bool:
         """Legal, but nobody can mean it: `(x`, a bare `#`, or `x;` beside `x`."""
@@ -80,7 +80,7 @@ class KnownColumns:
     @cached_property
     def has_slash_index(self) -> bool:
         """`t/0` and `t/1` divide nothing."""
-        return any(name.endswith((b"/0", b"/1")) for name in self._stored)
+        return any(name.endswith(("/0", "/1")) for name in self._stored)
 
     @cached_property
     def has_decimals(self) -> bool:
@@ -92,16 +92,16 @@ class KnownColumns:
         return any(self._parsed.text.startswith(b"- ", start) for start in starts)
 
     @cached_property
-    def _stored(self) -> set[bytes]:
-        return self._parsed.statements.stored_names()
+    def _stored(self) -> set[str]:
+        return set(compress(self._parsed.statements.symbols.names, self._counts.tolist()))
 
     @cached_property
-    def _used(self) -> set[bytes]:
+    def _used(self) -> set[str]:
         s = self._parsed.statements
         if s.dialect.declarations_make_columns:
             return self._stored
-        used = compress(s.symbols.names, (s.symbols.first_uses() != UNUSED).tolist())
-        return self._stored & {name.encode() for name in used}
+        is_used = s.symbols.first_uses()[: len(self._counts)] != UNUSED
+        return set(compress(s.symbols.names, (self._counts * is_used).tolist()))
 
     @cached_property
     def _in_skipped(self) -> set[bytes]:
