@@ -39,6 +39,11 @@ EXAMPLES = {
     "lazy-level": [mps(rows="LAZYCONS 2\n L d\nLAZYCONS 3\n L e\n", more=" y d 1 e 1\n")],
     "lazy-above-cuts": [mps(rows="LAZYCONS\n L d\nUSERCUTS\n L e\n", more=" y d 1 e 1\n")],
     "tab-indent": [mps(x="\tx obj 1 c 1\n"), mps(x="\t x obj 1 c 1\n")],
+    "tab-before-row": [mps().replace(" L c", row) for row in (" L \tc", "  L\tc")],
+    "long-number": [mps(x=f" x obj 1 c {n}\n") for n in ("1" * 26, f"-1.{'2' * 20}e-05")],
+    "free-entry-twice": [mps(rows=" N spare\n", more=" y spare 1\n y spare 1\n")],
+    "no-vector": [mps(rest=f"BOUNDS\n {line}\n") for line in ("BV x 1", "FR x 0.0")],
+    "marker-as-column": [mps(x=MARKED.replace(CLOSE, CLOSE.replace("M ", "x ")))],
     "quoted-row": [mps(x=" x obj 1\n x c 1\n").replace(" c ", " 'c' ").replace(" c\n", " 'c'\n")],
     "long-line": [mps(x=f" x obj 1 {' ' * 2050} c 1\n")],
     "long-name": [mps(x=f" {'x' * 300} obj 1 c 1\n").replace(" c", f" {'c' * 300}")],
@@ -87,6 +92,8 @@ UNSAFE = {
 SAFE = [
     mps(),
     mps().replace("\n", "\r\n"),
+    mps(f"* {'-' * 40}\n* {'1' * 40}\nNAME m\n", x=f" x obj 1 c 0.5{'0' * 22}\n"),
+    mps(rows=" N\tspare\n", more=" y spare 1\n", bounds=["BV"]).replace(" x ", " 7 "),
     mps("* a comment\n\nNAME two words\nOBJSENSE\n    Maximize\n* another\n"),
     mps("NAME\nOBJSENSE MIN\n", rows=" N spare\n", x=" x\tobj\t1\tc\t1e-3\n"),
     mps(x=MARKED, bounds=["UP 7", "MI"]).replace(" y ", " node1234 "),
@@ -141,6 +148,13 @@ def test_a_note_stands_on_its_line(write):
     path = write(mps(bounds=["UP 3", "LO 1", "UP 3"]), "m.mps")
     assert "m.mps:13:2: note[portability]: a bound that repeats" in (
         command("check", "--for", "cplex", path).out
+    )
+
+
+def test_a_note_stands_at_the_first_use_in_the_file(write):
+    path = write(mps(rows=" L OBJSENSE\n").replace(" y ", " 'INTORG' "), "m.mps")
+    assert "m.mps:5:4: note[portability]: a name that is a keyword" in (
+        command("check", "--portable", path).out
     )
 
 

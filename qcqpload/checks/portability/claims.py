@@ -47,19 +47,23 @@ class Claim:
 
 
 class Rule(NamedTuple):
-    """A claim, and a pattern that finds it. The note stands at the pattern's group, if any."""
+    """A claim, and a pattern that finds it. The note stands at the pattern's group, if any.
+
+    A list of patterns is searched for several times more quickly than their alternation.
+    """
 
     sections: Collection[str]
-    pattern: str
+    patterns: str | list[str]
     claim: Claim
 
 
 def matches(rules: dict[str, Rule], text: bytes | bytearray, sections: Sections) -> Notes:
     """The first match of each rule."""
-    for kinds, pattern, claim in rules.values():
-        search = re.compile(pattern.encode()).search
-        for kind, start, end in sections:
-            if kind in kinds and (found := search(memoryview(text)[start:end])):
+    for kinds, patterns, claim in rules.values():
+        listed = [patterns] if isinstance(patterns, str) else patterns
+        for _, start, end in (section for section in sections if section[0] in kinds):
+            hits = (re.search(each.encode(), memoryview(text)[start:end]) for each in listed)
+            if found := min(filter(None, hits), key=re.Match.start, default=None):
                 yield start + found.start(found.lastindex or 0), claim
                 break
 
@@ -199,6 +203,14 @@ MPS_CLAIMS = {
     "no-name": Claim("a file that does not begin with `NAME`", "add that line", C=REFUSES),
     "no-objective-row": Claim("a file without a row of type N", "add one", C=REFUSES),
     "reserved-name": unknown("a name that is a keyword of MPS", "rename it"),
+    "long-number": Claim(
+        "a number of more than 25 characters", "write 17 digits at most", C="cuts it short"),
+    "free-entry-twice": Claim(
+        "a column's second entry in a row of type N", "write one entry", C=REFUSES),
+    "no-vector": Claim(
+        "a bound with a number, but without a vector's name", "put `BND` after the type",
+        XCG=MISREADS),
+    "marker-as-column": unknown("a marker with the name of a column", "rename the marker"),
     "bound-twice": Claim(
         "a second lower or upper bound on a column",
         "give each side one line; `FX`, `FR` and `BV` set both sides", C=REFUSES, XG=UNKNOWN),

@@ -37,7 +37,7 @@ _IN_ORDER = "write each once: the objective, rows, lazy rows and cuts, bounds, t
 # fmt: off
 SHAPE_RULES = {
     # Tokens that touch
-    "touching": Rule(_ANY, r"[vfginad\[\]*<>=]([^\s:^/d])|[-+](\[)", Claim(
+    "touching": Rule(_ANY, [r"(\[)(?<=[-+].)", r"[vfginad\[\]*<>=]([^\s:^/d])"], Claim(
         "two tokens without a space between them", _SPACE, G=MISREADS)),
     "touching-keyword": Rule(_ANY, r"K(?:(?<=\SK)|\S)", Claim(
         "a keyword that touches other text", _NEW_LINE, XCG=MISREADS)),
@@ -77,7 +77,8 @@ SHAPE_RULES = {
         "a line break in a set's label, type or weight", _ONE_LINE, CG=MISREADS)),
     "split-member": Rule(_SETS, r"\n(?::|(?<=:\n))\s?[-+n]", Claim(
         "a line break between a member and its weight", _ONE_LINE, G=MISREADS)),
-    "sign-alone": Rule(_SUMS, rf"(?:K|{_TO_SIDE}[ni])\s?([-+])\n|: ?([-+])\nn", Claim(
+    "sign-alone": Rule(
+        _SUMS, [r"K\s?([-+])\n", rf"{_TO_SIDE}[ni]\s?([-+])\n", r": ?([-+])\nn"], Claim(
         "a line break after a statement's first sign", "join the lines", C=REFUSES)),
     # Signs
     "sign-run": Rule(_ANY, r"[-+]\s?([-+])", Claim(
@@ -107,9 +108,9 @@ SHAPE_RULES = {
 
 # A section's text runs from its keyword's end, or the file's start, to the next keyword.
 TEXT_RULES = {
-    "form-feed": Rule(_ANY, r"[\v\f]", Claim(
+    "form-feed": Rule(_ANY, [r"\v", r"\f"], Claim(
         "a form feed or a vertical tab", "write a space", CG=MISREADS)),
-    "long-two": Rule(_SUMS, r"[/^]\s*(2\.)", Claim(
+    "long-two": Rule(_SUMS, [r"/\s*(2\.)", r"\^\s*(2\.)"], Claim(
         "`2.0` as an exponent or a divisor", "write `2`", CG=MISREADS)),
     "double-equals": Rule(_ANY, "==", Claim("`==`", "write `=`", XC=REFUSES)),
     "reversed-relation": Rule(_ANY, "=[<>]", Claim(

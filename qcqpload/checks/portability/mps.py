@@ -1,10 +1,10 @@
 """The safe subset of MPS: the order of sections, the form of their lines, and what those say."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +80,8 @@ RULES = {
         "`LAZYCONS` above the cuts", "put the cuts first", XC=REFUSES)),
     "tab-indent": Rule(_FILE, r"\n(\t)[ \t]*\S", Claim(
         "a line that starts with a tab", "indent it with spaces", G=REFUSES)),
+    "tab-before-row": Rule(("ROWS", "LAZYCONS", "USERCUTS"), r"\n(?! \w\t) +\w *(\t)", Claim(
+        "spaces and a tab before a row's name", "write spaces only", G=claims.UNKNOWN)),
     "no-break-space": Rule(_FILE, r"\xc2\xa0", unknown("a no-break space", "write a space")),
     "long-line": Rule(_FILE, r"\n(.{2000})", Claim(
         "a line of 2,000 bytes or more", "shorten it", G=REFUSES)),
@@ -100,17 +102,18 @@ RULES = {
 # fmt: on
 _SETS_LOWER = {b"LO", b"LI", b"MI", b"FX", b"FR", b"BV"}
 _SETS_UPPER = {b"UP", b"UI", b"PL", b"FX", b"FR", b"BV", b"SC", b"SI"}
+_WITH_THRESHOLD = {b"SC", b"SI", b"PI"}
+_LONGEST_NUMBER = 25  # characters that CPLEX reads
+_NUMERALS = bytes.maketrans(b"\t123456789.eE+-", b" 00000000000000")
 _RESERVED = {"'MARKER'", "'INTORG'", "'INTEND'", "OBJSENSE"}
 _INTEGER_MARKER = re.compile(rb"'MARKER'[ \t]+'INT")
 
 
 def unsafe_mps(text: bytes, model: ModelData) -> claims.Notes:
-    sections, seen = _sections(text), set()
+    sections = _sections(text)
     yield from _unsafe_layout(text, sections)
-    for key, offset in _unsafe_entries(text, sections, model):
-        if key not in seen:
-            yield offset, claims.MPS_CLAIMS[key]
-            seen.add(key)
+    latest_first = sorted(_unsafe_entries(text, sections, model), key=lambda case: -case[1])
+    yield from ((offset, claims.MPS_CLAIMS[key]) for key, offset in dict(latest_first).items())
 
 
 def _sections(text: bytes) -> claims.Sections:
@@ -162,7 +165,13 @@ def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) ->
     def under(keyword: str) -> claims.Sections:
         return [(kind, start, end) for kind, start, end in sections if kind == keyword]
 
-    yield from _in_bounds(_lines(text, under("BOUNDS")), _marked_columns(text, model))
+    columns = list(map(str.encode, model.colnames))
+    markers, known = list(_markers(text)), set(columns)
+    yield from (("marker-as-column", at) for at, name in markers if name in known)
+    # Markers out of turn have a warning.
+    is_marked = np.searchsorted([at for at, _ in markers], origin_of(model).columns) % 2
+    marked = set(compress(columns, is_marked.tolist()))
+    yield from _in_bounds(_lines(text, under("BOUNDS")), known, marked)
     yield from _in_sets(_lines(text, under("SETS")))
     ranged = [(at, row) for at, fields in _lines(text, under("RANGES")) for row in fields[1::2]]
     yield from (("range-twice", ranged[k][0]) for k in repeats([row for _, row in ranged]))
@@ -173,7 +182,21 @@ def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) ->
         squares = list(_lines(text, [matrix], rb"(\S+)[ \t]+\2\s"))
         for k in repeats([fields[0] for _, fields in squares]):
             yield "square-twice", squares[k][0]
+    free = {fields[1] for _, fields in _lines(text, under("ROWS"), rb"N[ \t]+\S+")}
+    lines = _lines(text, under("COLUMNS")) if len(free) > 1 else ()
+    entries = [(at, b"%s %s" % (f[0], row)) for at, f in lines for row in f[1::2] if row in free]
+    yield from (("free-entry-twice", entries[k][0]) for k in repeats([key for _, key in entries]))
+    yield from _long_numbers(text)
     yield from _in_model(model)
+
+
+def _long_numbers(text: bytes) -> _Cases:
+    """With one letter for all that a number may hold, the search is a quick one."""
+    for found in re.finditer(b" " + b"0" * (_LONGEST_NUMBER + 1), text.translate(_NUMERALS)):
+        is_data = text[text.rfind(b"\n", 0, found.start() + 1) + 1] in b" \t"
+        if is_data and re.compile(rf"{_NUMBER}\s".encode()).match(text, found.start()):
+            yield "long-number", found.start() + 1
+            return
 
 
 def _lines(text: bytes, sections: claims.Sections, opening: bytes = rb"\S.*") -> Iterator[_Line]:
@@ -184,26 +207,31 @@ def _lines(text: bytes, sections: claims.Sections, opening: bytes = rb"\S.*") ->
             yield found.start(1), found[1].split()
 
 
-def _marked_columns(text: bytes, model: ModelData) -> set[bytes]:
-    """The names of the columns between integer markers. Markers out of turn have a warning."""
-    offsets = (found.start() for found in _INTEGER_MARKER.finditer(text))
-    markers = [at for at in offsets if text[text.rfind(b"\n", 0, at) + 1] != ord("*")]
-    markers_above = np.searchsorted(markers, origin_of(model).columns)
-    return {model.colnames[j].encode() for j in np.flatnonzero(markers_above % 2).tolist()}
+def _markers(text: bytes) -> Iterator[tuple[int, bytes]]:
+    """The offset and the name of each integer marker."""
+    for found in _INTEGER_MARKER.finditer(text):
+        head = text[text.rfind(b"\n", 0, found.start()) + 1 : found.start()]
+        if not head.startswith(b"*"):
+            yield found.start() - len(head.lstrip()), head.strip()
 
 
-def _in_bounds(lines: Iterator[_Line], marked: set[bytes]) -> _Cases:
+def _in_bounds(lines: Iterator[_Line], columns: set[bytes], marked: set[bytes]) -> _Cases:
     bounds_of: dict[bytes, dict[bytes, _Line]] = defaultdict(dict)  # by column and type
-    for offset, fields in lines:
-        if not fields[2:]:  # its form has a note already
-            continue
+    whole = [line for line in lines if len(line[1]) > 2]  # the others have a note on their form
+    counts = Counter(fields[2] for _, fields in whole)
+    for offset, fields in whole:
         kind, column = fields[0], fields[2]
+        is_number = column not in columns and column.lstrip(b"+-.")[:1].isdigit()
+        if is_number and len(fields) == 3 and kind in (b"FR", b"MI", b"PL", b"BV"):
+            yield "no-vector", offset  # its form looks safe, with the number for a column
+        if counts[column] == 1 and kind not in _WITH_THRESHOLD:
+            continue
         for _, earlier in bounds_of[column].values():
             if key := _overlap_claim(earlier, fields):
                 yield key, offset
         bounds_of[column][kind] = offset, fields
     for column, bounds in bounds_of.items():
-        for kind in sorted(bounds.keys() & {b"SC", b"SI", b"PI"}):
+        for kind in sorted(bounds.keys() & _WITH_THRESHOLD):
             offset, _ = bounds[kind]
             if column in marked or bounds.keys() & {b"LI", b"UI", b"BV"}:
                 yield "integer-and-semi", offset

@@ -20,8 +20,8 @@ _MAX_UTF8_BYTES = 4  # of one character
 
 
 @cache
-def _refusal(dialect: Dialect, is_column: bool) -> re.Pattern[str]:
-    """Matches inside a name that the solver does not take, in a text of one name on each line."""
+def _refusals(dialect: Dialect, is_column: bool) -> list[re.Pattern[str]]:
+    """They match inside a name that the solver does not take, in a text of one name a line."""
     openings = []
     if dialect.refused_first:
         openings.append(f"[{re.escape(dialect.refused_first.decode())}]")
@@ -30,23 +30,25 @@ def _refusal(dialect: Dialect, is_column: bool) -> re.Pattern[str]:
     if dialect.refuses_exponent_names and is_column:
         openings.append("[eE](?=[0-9eE.\n])")
     foreign = f"[^\n{_COMMON}{re.escape(dialect.name_symbols)}]"
-    return re.compile(f"{foreign}|\n(?:{'|'.join(openings)})" if openings else foreign)
+    # Two searches are several times quicker than one for either pattern.
+    return [re.compile(foreign), re.compile(f"\n(?:{'|'.join(openings) or '(?!)'})")]
 
 
 def refused_by(dialect: Dialect, names: list[str], what: str) -> Iterator[int]:
     """The positions of the names that the solver refuses or misreads in LP text."""
     is_column = what == "column"
-    joined = "\n".join(["", *(name.replace("\n", " ") for name in names), ""])
-    position, done = -1, 0
-    for found in _refusal(dialect, is_column).finditer(joined):
-        position += joined.count("\n", done, found.end())
-        done = found.end()
-        yield position
-    if limit := dialect.max_column_name if is_column else dialect.max_row_name:
-        always_fits = limit // _MAX_UTF8_BYTES
-        for k, name in enumerate(names):
-            if len(name) > always_fits and len(name.encode()) > limit:
-                yield k
+    joined = "\n".join(["", *names, ""])
+    if joined.count("\n") > len(names) + 1:
+        joined = "\n".join(["", *(name.replace("\n", " ") for name in names), ""])
+    for refusal in _refusals(dialect, is_column):
+        position, done = -1, 0
+        for found in refusal.finditer(joined):
+            position += joined.count("\n", done, found.end())
+            done = found.end()
+            yield position
+    limit = dialect.max_column_name if is_column else dialect.max_row_name
+    if limit and max(map(len, names), default=0) > limit // _MAX_UTF8_BYTES:
+        yield from (k for k, name in enumerate(names) if len(name.encode()) > limit)
 
 
 def unsafe_names(s: Statements, encoding: str) -> Notes:
@@ -66,8 +68,8 @@ def unsafe_names(s: Statements, encoding: str) -> Notes:
         for first, initials in failing.items():
             subject = f"a {what} name such as {quoted(names[first])}"
             yield int(offsets[first]), Claim(subject, RENAME, **{initials: MISREADS})
-        if not_ascii := [k for k, name in enumerate(names) if not name.isascii()]:
-            yield int(offsets[not_ascii[0]]), _not_ascii(names, encoding)
+        if not all(are_ascii := list(map(str.isascii, names))):
+            yield int(offsets[are_ascii.index(False)]), _not_ascii(names, encoding)
         if s.has_escapes and (escaped := [k for k, name in enumerate(names) if "@" in name]):
             yield int(offsets[escaped[0]]), CLAIMS["escaped-name"]
 

@@ -14,6 +14,7 @@ import numpy as np
 from qcqpload.arrays import Bytes, Ints, spans
 from qcqpload.parse.lp.bulk.edges import token_edges
 from qcqpload.parse.lp.clean import Text
+from qcqpload.parse.lp.name_table import among
 from qcqpload.parse.statements import Heading
 from qcqpload.parse.words.window import Window
 
@@ -38,8 +39,9 @@ def shape_of(text: Text, headings: list[Heading], spaces_only: bool) -> tuple[by
     pairs[first, 1] = ord("K")
     pairs[first[starts[first] < keywords], 0] = 0  # as in `4End`
     pairs[spans(first + 1, counts - 1)] = 0  # the further words of a keyword
-    letters = pairs[pairs > 0].tobytes() + (b"" if has_end else b"\nK")
-    return letters, np.append(starts.repeat(2)[pairs.ravel() > 0], [end, end])
+    letters = pairs.tobytes().translate(None, b"\0") + (b"" if has_end else b"\nK")
+    sizes = (pairs[:, 0] > 0).view(np.int8) + (pairs[:, 1] > 0)
+    return letters, np.append(starts, end).repeat(np.append(sizes, 2))
 
 
 def _tokens(window: Window, spaces_only: bool) -> tuple[Ints, Bytes]:
@@ -51,12 +53,12 @@ def _tokens(window: Window, spaces_only: bool) -> tuple[Ints, Bytes]:
     gaps[np.diff(lines, prepend=0) > 0] = ord("\n")
 
     letters, second = octets.take(starts), octets.take(starts + 1)
-    is_number = np.isin(letters, list(b"0123456789."))
-    letters[~np.isin(letters, list(b"+-<>=[]*^:/"))] = ord("v")
+    is_number = among(letters, b"0123456789.")
+    letters[~among(letters, b"+-<>=[]*^:/")] = ord("v")
     letters[(letters == ord("-")) & (second == ord(">"))] = ord("a")
     letters[(letters == ord("/")) & (ends - starts > 1)] = ord("d")
     letters = np.where((letters == ord("=")) & (ends - starts > 1), second, letters)
-    others = np.flatnonzero(~np.isin(np.arange(256), list(b"0123456789.eE+-")).take(octets))
+    others = np.flatnonzero(~among(octets, b"0123456789.eE+-"))
     has_name = others.searchsorted(ends[is_number]) > others.searchsorted(starts[is_number])
     has_name |= octets.take(ends[is_number] - 1) | _LOWER_CASE == ord("e")
     letters[is_number] = np.where(has_name, ord("v" if spaces_only else "g"), ord("n"))

@@ -15,15 +15,14 @@ from qcqpload.parse.tables import Table
 from qcqpload.translate.columns import constant_symbol
 
 Places = dict[str, Ints | list[int]]  # for the key of each claim, the offsets at which it applies
-_LARGE_EXPONENT = re.compile(rb"[eE](?<=[0-9.].)\+?0*(?:[3-9]\d\d|[1-9]\d{3,})")
-_FORTRAN_EXPONENT = re.compile(rb"[dD](?<=[0-9.].)[-+]?[0-9]")
+_LARGE_EXPONENT = rb"\+?0*(?:[3-9]\d\d|[1-9]\d{3,})"
 _MANTISSA = re.compile(rb"(?<=[-+\s:<>=\[])(?:[0-9]+\.?[0-9]*|\.[0-9]+)\Z")
 _LONGEST_MANTISSA = 100  # characters that are looked at
 _FREE_BOUND = re.compile(rb"\S+\s+(?i:free)")
 
 
 def in_any_format(text: Text, s: Statements) -> Places:
-    sets, large = s.sets["offset"], _numbers_with(_LARGE_EXPONENT, text)
+    sets, large = s.sets["offset"], _numbers_with(b"e", _LARGE_EXPONENT, text)
     return {
         "overflowing-number": [at for at, number in large if math.isinf(float(number))],
         "repeated-set": sets[repeats(s.set_names)],
@@ -31,11 +30,12 @@ def in_any_format(text: Text, s: Statements) -> Places:
     }
 
 
-def _numbers_with(exponent: re.Pattern[bytes], text: Text) -> Iterator[tuple[int, Text]]:
-    """Each offset and spelling. Looking for the exponent first is many times quicker."""
-    for end in exponent.finditer(text):
-        if found := _MANTISSA.search(text, end.start() - _LONGEST_MANTISSA, end.start()):
-            yield found.start(), text[found.start() : end.end()]
+def _numbers_with(letter: bytes, power: bytes, text: Text) -> Iterator[tuple[int, Text]]:
+    """Each offset and spelling. Looking for one letter first is many times quicker."""
+    for mark in (letter, letter.upper()):
+        for end in re.finditer(mark + rb"(?<=[0-9.].)" + power, text):
+            if found := _MANTISSA.search(text, end.start() - _LONGEST_MANTISSA, end.start()):
+                yield found.start(), text[found.start() : end.end()]
 
 
 def _pasted_symbols(source: bytes, text: Text, s: Statements) -> Ints:
@@ -60,7 +60,7 @@ def in_lp(source: bytes, text: Text, s: Statements) -> Places:
     lifted = _after_earlier(s.bounds, is_free, np.isfinite(s.bounds["upper"])).tolist()
     return {
         "pasted-symbol": [] if source.isascii() else _pasted_symbols(source, text, s),
-        "like-exponent": [at for at, _ in _numbers_with(_FORTRAN_EXPONENT, text)],
+        "like-exponent": [at for at, _ in _numbers_with(b"d", rb"[-+]?[0-9]", text)],
         "objective-constant": constants["offset"][~is_left],
         "constant-column": [] if constant is None else first_uses[[constant]],
         "constant-on-left": constants["offset"][is_left & (constants["value"] != 0)],
