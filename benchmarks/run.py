@@ -50,9 +50,7 @@ ROUNDS = {
 SETUP = {
     "importing numpy": "import numpy",
     "the rest of `from qcqpload import load`": "from qcqpload import load, loads",
-    "importing Lark": "import lark",
     "importing the LP reader": "import qcqpload.parse.lp.front_end, qcqpload.parse.lp.bulk.scanner",
-    "loading the parse table": "from qcqpload.parse.lp.grammar import grammar; grammar()",
     "compiling the lexer's patterns, for a tiny model": "loads('min\\nx\\nst\\nx >= 1\\nend')",
 }
 Table = Iterator[Iterable[object]]
@@ -188,7 +186,7 @@ class Bench:
 
     def start(self) -> Table:
         """Seconds for `check` of a small file, as a whole process"""
-        imports = "import numpy, lark, click"
+        imports = "import numpy, click"
         yield "file", "check", f"`{imports}`", "ratio"
         for path in sorted((HERE.parent / "samples").glob("*.lp")):
             trials = python("-m", "qcqpload", "check", path), python("-c", imports)
@@ -240,7 +238,7 @@ class Bench:
 
     def machine(self) -> Table:
         """What the figures were taken with. The benchmark alone gives a load of about 1"""
-        packages = "numpy", "lark", *(PACKAGES[name] for name in SOLVERS)
+        packages = "numpy", *(PACKAGES[name] for name in SOLVERS)
         load = os.getloadavg()[1] if hasattr(os, "getloadavg") else math.nan
         versions = platform.python_version(), *map(importlib.metadata.version, packages)
         yield "system", "cores", "load, last 5 minutes", "Python", *packages
@@ -264,7 +262,7 @@ def update_page(name: str, table: str) -> None:
 
 def compile_packages() -> None:
     """As pip does, and uv does not. Otherwise every process may compile the source again."""
-    for package in ("qcqpload", "lark", "numpy", "click", *(PACKAGES[name] for name in SOLVERS)):
+    for package in ("qcqpload", "numpy", "click", *(PACKAGES[name] for name in SOLVERS)):
         folder = Path(importlib.util.find_spec(package).origin).parent
         compileall.compile_dir(folder, rx=re.compile(r"\btests\b"), quiet=2)
 
