@@ -4,6 +4,7 @@ import io
 import os
 import re
 from importlib import import_module
+from types import ModuleType
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from qcqpload.diagnostics.record import Diagnostic
@@ -58,9 +59,13 @@ def target_of(path: str | os.PathLike[str], default: str | None = None) -> Targe
     return Target(path, name, compression)
 
 
+def _writer(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{'picture' if name in ('png', 'svg') else name}")
+
+
 def write(model: "ModelData", stream: IO[bytes], name: str, choices: Choices) -> list[Diagnostic]:
     """Write in the format `name`, and return the warnings."""
-    module = import_module(f"{__name__}.{'picture' if name in ('png', 'svg') else name}")
+    module = _writer(name)
     if name in ("lp", "mps"):
         return list(module.Writer(model, choices.solver).write(stream))
     for_c = choices.index64, choices.function or "load_model"
@@ -73,6 +78,8 @@ def save(model: "ModelData", target: Target, choices: Choices) -> list[Diagnosti
     from qcqpload.formats.atomic import replacing
     from qcqpload.text.unpack import packed
 
+    # A signal during the import of orjson crashes Python, which would leave the temporary file.
+    _writer(target.format)
     with replacing(target.path) as stream:
         if not target.compression:
             return write(model, stream, target.format, choices)

@@ -376,6 +376,18 @@ def test_an_interrupted_write_leaves_the_old_file(write, number):
     assert (sorted(os.listdir()), old.read_text()) == (["model.lp", "out.json"], "old")
 
 
+@pytest.mark.parametrize("out", ["out.json", "out.lp"])
+def test_orjson_is_imported_before_the_temporary_file_is_made(write, out):
+    write(lp())
+    script = (
+        "import sys; from qcqpload import cli; sys.addaudithook(lambda event, about: "
+        "event == 'open' and str(about[0]).endswith('.tmp') and print('orjson' in sys.modules)); "
+        "cli.main()"
+    )
+    words = [sys.executable, "-c", script, "model.lp", "-o", out]
+    assert subprocess.check_output(words, text=True).split() == ["True"]
+
+
 def capped(limit, size):
     import resource
 
