@@ -207,7 +207,7 @@ class Graph:
         is_shared = np.minimum(*counts) > 0
         shared = np.count_nonzero(is_shared[own])
         self.has_unshared_numbers |= bool(shared < len(own))
-        is_shared &= 2 * shared > len(own)
+        is_shared &= 2 * shared >= len(own)
         return hashed(sort, np.where(is_shared[numbers], numbers, 0))[index]
 
     def _facts(self, view: View, nodes: dict[str, Ints], signs: Floats) -> Iterator[Terms]:

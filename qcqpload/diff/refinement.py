@@ -195,6 +195,7 @@ class Refinement:
         """Keys that tell changed nodes apart, the most reliable first."""
         yield self._signatures(self._edges.masked(NO_SIGNS))
         yield self._signatures(self._edges.masked(NO_LABELS))
+        yield self._signatures(self._edges.at(self._edges.second == 0))  # bounds, sides and types
         colours = hashed(self._colours)
         for _ in range(_LOOK_AHEAD):
             colours[self._nodes] = hashed(colours[self._nodes], self._signatures(colours=colours))

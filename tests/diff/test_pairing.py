@@ -49,6 +49,22 @@ def test_one_changed_coefficient_is_found_among_few_differences(model, seed):
     assert 1 <= compared(spell(model, seed), spell(other, seed + 1)).count <= 3
 
 
+def test_a_number_that_half_of_the_rows_share_pairs_them():
+    first, second = lp("a: <= 0.25\n b: <= 0.125"), lp("p: >= 0.875\n q: <= 0.25")
+    assert [str(each) for each in compared(first, second).differences] == [
+        "row b: side <= 0.125 -> >= 0.875"
+    ]
+
+
+@pytest.mark.parametrize("names", itertools.permutations("pqrs"), ids="".join)
+def test_bounds_tell_the_columns_of_a_changed_product_apart(names):
+    def model(a, b, c, d, value):
+        objective = f"0 p + 0 q + 0 r + 0 s + [ 2 {a} * {b} + {value} {c} * {d} ] / 2"
+        return f"min\n {objective}\nbounds\n {a} = 0\n {b} free\n {c} = 0\n {d} free\nend\n"
+
+    assert compared(model(*"pqrs", 2), model(*names, 3)).count == 1
+
+
 def text_of(rows, seed=None):
     """Each row is (columns added, columns subtracted, the rest). A seed shuffles and renames."""
     columns = list(dict.fromkeys(column for plus, minus, _ in rows for column in (*plus, *minus)))
