@@ -9,6 +9,7 @@ from functools import cache
 from unittest import mock
 
 import lark
+import numpy as np
 import pytest
 from helpers import ROOT, SAMPLES, lp, process
 
@@ -98,4 +99,5 @@ def test_a_small_valid_file_imports_little(write):
     done = process("check", path, env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert done.status == 0 and "convexity.definiteness" in done.err
     unwanted = ("scipy", "lark", ".bulk", ".rules", "concurrent", "numpy.ma.")
+    unwanted = unwanted[:-1] if np.__version__ < "2" else unwanted  # that imports it by itself
     assert [name for name in unwanted if name in done.err] == []
