@@ -51,7 +51,7 @@ SETUP = {
     "importing numpy": "import numpy",
     "the rest of `from qcqpload import load`": "from qcqpload import load, loads",
     "importing the LP reader": "import qcqpload.parse.lp.front_end, qcqpload.parse.lp.bulk.scanner",
-    "compiling the lexer's patterns, for a tiny model": "loads('min\\nx\\nst\\nx >= 1\\nend')",
+    "compiling the lexer's patterns, for a tiny model": "loads('min\\nx\\nst\\nc: x >= 1\\nend')",
 }
 Table = Iterator[Iterable[object]]
 
