@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arrays import CACHED_ENTRIES, Mask, blocks
+from qcqpload.arrays import CACHED_ENTRIES, Ints, Mask, blocks
 
 # Empty fields of each type, for a table to start from.
 OFFSETS, INTS = np.empty(0, np.int64), np.empty(0, np.int32)
@@ -65,7 +65,7 @@ class Table:
         """Add another table's entries, field by field, apart from the fields that are given."""
         self.extend(*(instead[name] if name in instead else other[name] for name in self._arrays))
 
-    def part(self, which: slice | Mask) -> "Table":
+    def part(self, which: slice | Mask | Ints) -> "Table":
         return Table(**{field: self[field][which] for field in self._arrays})
 
     def truncate(self, size: int) -> None:

@@ -173,25 +173,30 @@ def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) ->
     marked = set(compress(columns, is_marked.tolist()))
     yield from _in_bounds(_lines(text, under("BOUNDS")), known, marked)
     yield from _in_sets(_lines(text, under("SETS")))
-    ranged = [(at, row) for at, fields in _lines(text, under("RANGES")) for row in fields[1::2]]
-    yield from (("range-twice", ranged[k][0]) for k in repeats([row for _, row in ranged]))
+    ranges = _lines(text, under("RANGES"))
+    yield from _repeated("range-twice", ((at, row) for at, line in ranges for row in line[1::2]))
     matrices = under("QCMATRIX")
     if len(matrices) > model.arguments.qmn:
         yield from (("idle-matrix", start) for _, start, _ in matrices)
     for matrix in matrices:
-        squares = list(_lines(text, [matrix], rb"(\S+)[ \t]+\2\s"))
-        for k in repeats([fields[0] for _, fields in squares]):
-            yield "square-twice", squares[k][0]
+        squares = _lines(text, [matrix], rb"(\S+)[ \t]+\2\s")
+        yield from _repeated("square-twice", ((at, fields[0]) for at, fields in squares))
     free = {fields[1] for _, fields in _lines(text, under("ROWS"), rb"N[ \t]+\S+")}
     lines = _lines(text, under("COLUMNS")) if len(free) > 1 else ()
-    entries = [(at, b"%s %s" % (f[0], row)) for at, f in lines for row in f[1::2] if row in free]
-    yield from (("free-entry-twice", entries[k][0]) for k in repeats([key for _, key in entries]))
+    pairs = ((at, line[0] + b" " + row) for at, line in lines for row in line[1::2] if row in free)
+    yield from _repeated("free-entry-twice", pairs)
     yield from _long_numbers(text)
     yield from _in_model(model)
 
 
+def _repeated(key: str, entries: Iterator[tuple[int, bytes]]) -> _Cases:
+    """Each entry is an offset and a name. The claim applies where a name stands again."""
+    listed = list(entries)
+    return ((key, listed[k][0]) for k in repeats([name for _, name in listed]))
+
+
 def _long_numbers(text: bytes) -> _Cases:
-    """With one letter for all that a number may hold, the search is a quick one."""
+    """Every character of a number first becomes `0`, since fixed text is quick to find."""
     for found in re.finditer(b" " + b"0" * (_LONGEST_NUMBER + 1), text.translate(_NUMERALS)):
         is_data = text[text.rfind(b"\n", 0, found.start() + 1) + 1] in b" \t"
         if is_data and re.compile(rf"{_NUMBER}\s".encode()).match(text, found.start()):

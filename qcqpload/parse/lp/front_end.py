@@ -20,10 +20,7 @@ def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) 
     dialect = dialects.choose(dialect_name, source, len(comments))
     parsed = Parsed(source, dialect, report, progress)
     statements = parsed.statements
-    for pattern in _NAME_COMMENTS if comments else ():
-        found = not statements.probname and re.search(rb"(?m)^[ \t]*" + pattern, comments)
-        if found and (name := found[1].strip()):
-            statements.probname = name.replace(b"\0", b" ").decode(errors="replace")
+    statements.probname = _problem_name(comments) if comments else None
     if dialect.reads_escapes and b"@" in comments:
         statements.has_escapes = re.search(_ESCAPE_COMMENT, comments) is not None
     settle(parsed)
@@ -33,3 +30,11 @@ def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) 
 
         report_findings(parsed)
     return statements
+
+
+def _problem_name(comments: bytes) -> str | None:
+    for pattern in _NAME_COMMENTS:
+        found = re.search(rb"(?m)^[ \t]*" + pattern, comments)
+        if found and (name := found[1].strip()):
+            return name.replace(b"\0", b" ").decode(errors="replace")
+    return None

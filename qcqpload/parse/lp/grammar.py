@@ -17,8 +17,8 @@ from qcqpload.parse.lp.token import END_OF_FILE
 _FOLDERS = ("grammars", "../grammars")
 
 
-class Table:
-    """A parse table, read from the lines that `built` writes.
+class ParseTable:
+    """Read from the lines that `built` writes.
 
     In a state, a symbol leads to another state, or if negative, reduces `rules[~number]`. The first
     state is the start. A rule has its name, the name of its action, its symbols, and the positions
@@ -85,9 +85,9 @@ def _unchanged(*parts: object) -> object:
 
 
 @cache
-def table(name: str) -> Table:
+def table(name: str) -> ParseTable:
     stored = _file(f"{name}.table").decode()
-    return Table(stored if stored.startswith(_first_line(name)) else built(name))
+    return ParseTable(stored if stored.startswith(_first_line(name)) else built(name))
 
 
 def built(name: str) -> str:

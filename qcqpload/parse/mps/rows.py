@@ -187,8 +187,7 @@ def _add_entries(meaning: Meaning) -> None:
     """COLUMNS is most of a file, so its table is changed in place, and becomes the terms."""
     table, s = meaning.records.entries, meaning.statements
     table["symbol"][:] = meaning.rows(table["symbol"], table["offset"])
-    at = np.flatnonzero(table["symbol"] == OBJECTIVE)
-    costs = Table(**{field: table[field].take(at) for field in table.fields})
+    costs = table.part(np.flatnonzero(table["symbol"] == OBJECTIVE))
     table.keep(table["symbol"] >= 0)
     s.objective_terms, _ = _terms(meaning, costs)
     s.terms, s.term_rows = _terms(meaning, table)

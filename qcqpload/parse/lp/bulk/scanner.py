@@ -22,7 +22,7 @@ from qcqpload.parse.symbols import Symbols
 from qcqpload.parse.words.window import Window
 
 CHUNK_BYTES = 700_000  # scanning a chunk takes about 20 times its size in memory
-_CHUNKS_AHEAD = 2
+_CHUNKS_AHEAD = 2  # one for the second thread, and one that this thread can scan while it waits
 _MANY_CHUNKS, _MAX_GROWTH = 16, 1.6
 _Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
 _NAMES_ONLY = ("GENERALS", "INTEGERS", "BINARIES")  # the other column types take thresholds
