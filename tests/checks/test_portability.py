@@ -106,6 +106,8 @@ EXAMPLES = {
     "repeated-set": [lp(rest="SOS\n s: S1:: x:1 y:2\n s: S2:: x:1 y:2")],
     "empty-set": [lp(rest="SOS\n s: S1::")],
     "zero-weight": [lp(rest="SOS\n s: S1:: x:0 y:1")],
+    "lower-case-set-row": [lp("c: x + y >= 1\n s: 1 x + 2 y = s2")],
+    "huge-weight": [lp(rest=f"SOS\n s: S1:: x:{weight} y:2") for weight in ("-1e20", "-1e30")],
     "close-weights": [lp(rest="SOS\n s: S1:: x:1000 y:1000.001")],
     "tiny-coefficient": [lp("c: 1e-13 x + y >= 1"), lp("c: y + [ 1e-14 x ^2 ] <= 1")],
     "subnormal": [lp("c: x + y >= 1e-320")],

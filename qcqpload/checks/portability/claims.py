@@ -179,6 +179,7 @@ CLAIMS = {
     "close-weights": Claim(
         "weights that differ by a millionth of their size or less", "space the weights out",
         X=REFUSES),
+    "huge-weight": Claim("a weight of -1e20 or less", "rescale the weights", X=MISREADS),
     "tiny-coefficient": Claim(
         "a coefficient of 1e-13 or less in size", "rescale the model", G="drops it"),
     "subnormal": Claim("a number below 1e-307 in size", "rescale the model", C="rounds it"),

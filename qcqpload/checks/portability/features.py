@@ -60,6 +60,8 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
         is_long[a.mscols] = lengths == _LONG_MEMBER
         yield from in_columns("long-member", is_long)
         sets = owners(np.diff(a.msstart))
+        for k in sets[a.dref <= -INFINITY][:1]:
+            yield "huge-weight", int(origin.sets[k])
         order = np.lexsort((a.dref, sets))
         weights, sizes = a.dref[order], np.abs(a.dref[order])
         with np.errstate(over="ignore"):

@@ -117,6 +117,8 @@ TEXT_RULES = {
         "`=<` or `=>`", "write `<=` or `>=`", XG=MISREADS)),
     "lower-case-set": Rule(_SETS, r"s[12]\s*::", Claim(
         "`s1` or `s2` as a set's type", "write `S1` or `S2`", G=REFUSES)),
+    "lower-case-set-row": Rule(_ROWS, r"=\s*(s[12])(?!\S)", Claim(
+        "`s1` or `s2` as a row's right side", "write `S1` or `S2`", X=MISREADS)),
     "name-opens-line": Rule(
         (*_SUMS, *COLUMN_TYPES, *_SETS),
         rf"\n[ \t]*\b({_KEYWORD_OF_CPLEX})(?:[-+<>=^*\]]|:[-+0-9]|\s(?!\s*:))", Claim(

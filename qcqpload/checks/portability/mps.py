@@ -30,7 +30,7 @@ class _Form(NamedTuple):
 _HEADING = rb"([^\s*]\S*)"
 _NAME = r"[ \t]+[^\s$*]\S*"
 _NUMBER = r"[ \t]+[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_ONE_SENSE = r"(?:[ \t\r]*\n)?[ \t]+(?i:M(?:IN|AX)(?:IMIZE)?)\s*(?:\*.*\n\s*)*"
+_ONE_SENSE = r"(?:[ \t\r]*\n)?[ \t]+(?i:M(?:IN|AX)(?:IMIZE)?)(?:[ \t]*\*.*)?(?:\n\*.*|\s)*"
 _ROW = "a type and a row", rf"[ \t]+[NLGE]{_NAME}"
 _POOL = "`L`, `G` or `E`, and a row", rf"[ \t]+[LGE]{_NAME}"
 _PAIRS = f"{_NAME}(?:{_NAME}{_NUMBER}){{1,2}}"
@@ -89,6 +89,8 @@ RULES = {
         "a name of more than 255 bytes", claims.REWRITE, C=MISREADS, G=claims.UNKNOWN)),
     "quoted-row": Rule(("ROWS", "LAZYCONS", "USERCUTS"), r"\n[ \t]+\w[ \t]+(')", Claim(
         "a row name that starts with `'`", "rename it", G="may take it for a marker")),
+    "quoted-factor": Rule(("QUADOBJ", "QMATRIX", "QCMATRIX"), r"\n[ \t]+\S+[ \t]+(')", Claim(
+        "a product's second name that starts with `'`", "rename it", G="may take it for a marker")),
     "range": Rule(("RANGES",), r"\n[ \t]+(\S)", Claim(
         "a range", "no change is needed, unless columns are counted",
         **by_table("adds a slack column", lambda d: d.adds_slack_to_ranges))),
