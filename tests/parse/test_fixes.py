@@ -153,7 +153,9 @@ CHOICES = [
     (lp("c: x <= 4 /* + y */"), "syntax", "is no part of the model"),
     # One lost or mistyped token explains the text as well.
     (lp("c: [ 4 x^2 + 9 ^2 ] <= 1"), "syntax", "if a name is missing"),
-    (lp("c: 2/5 x <= 4.5"), "syntax", "`/` is mistyped"),
+    (lp("c: 2/3 x <= 4.5"), "syntax", "`/` is mistyped"),
+    (lp("c: 3/5 x <= 4"), "syntax", "if `/` is mistyped, write `c: 3.5 x <= 4`"),
+    (lp("c: x <= 1/25"), "syntax", "if `/` is mistyped, write `c: x <= 1.25`"),
     (lp("c: [ x1^2 + x12 ] <= 1", objective="x1 + x12"), "linear-in-bracket", "x1^2"),
     (bounds("-1 x <= 5"), "syntax", "add its relation"),
     (bounds("-1 -1 <= x <= 5"), "syntax", "if `-1` is doubled, write `-1 <= x <= 5`"),

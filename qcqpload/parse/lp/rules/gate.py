@@ -28,6 +28,8 @@ _LOST |= {b" >= ": "a relation", b" * ": "a `*`", b" ^ ": "a `^`", b": ": "a col
 # What a character may have been meant as: Shift was held, or was not, or the next key was hit.
 _MISTYPED = {typed: f"{digit}" for digit, typed in enumerate(")!@#$%^&*(")}
 _MISTYPED |= {"(": "9*", "&": "7^", ";": ":", ",": ".<", "/": ".", "=": "+-", "{": "[", "}": "]"}
+# `/` is next to `.` on the keyboard, so `3/5` and `1/25` are as likely to mean 3.5 and 1.25.
+_USUAL_DIVISOR = r"(?<!\b0)/(?![27]?5\b)(?:[2-9]|[1-9][0-9])\b"
 _TOKENS_BACK = 3  # before the refused one, among which the real mistake is sought
 _REACH = 200  # bytes in which those are sought
 _REMEMBERED_SHAPES = 1024
@@ -189,7 +191,7 @@ def _is_deliberate(place: Place, char: bytes, at: int) -> bool:
     columns = place.columns
     if char != b"=" and columns.errors_holding[ord(char)] > 1:
         return True
-    is_fraction = place.sees(r"(?<!\b0)/(?:[2-9]|[1-9][0-9])\b", at) and not columns.has_decimals
+    is_fraction = place.sees(_USUAL_DIVISOR, at) and not columns.has_decimals
     notations = r"\*[A-Za-z_\x80-\xff(\[]|(?<=[0-9])[*^]|(?<=[<>=])=|(?<=[<>=] )=|= *[<>=]"
     return bool(is_fraction or place.sees(notations, at))
 
