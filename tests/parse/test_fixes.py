@@ -202,6 +202,8 @@ CHOICES = [
     ),
     (objective("x + 2 \\alpha + y"), "latex-comment", "`\\alpha`"),
     (GUROBI_HEADER + lp("c: x + 2 x >= 1"), "repeated-term", "`x`"),
+    (GUROBI_HEADER + lp("c1: x + y >= 1\n c2 - x <= 5"), "doubtful-name", "if it names the row"),
+    (lp().replace("obj:", "Cost -"), "doubtful-name", "if it names the objective, add a colon"),
 ]
 
 
@@ -222,6 +224,8 @@ def test_without_one_sure_reading_nothing_changes(text, code, words):
         lp("1. x + 2. y >= 1\n 2. x + 1. y >= 1"),
         lp("c: x >= 1 \\sum of all\n \\times are in hours\n d: x \\ \\cdot\n + y >= 1")
         + "\\ bye\n",
+        lp("c: cost - x - y >= 1").replace("obj:", "cost +"),
+        lp().replace("obj:", "z +"),
         lp("#1: x >= 1\n #2: x >= 2\n #3: x >= 3"),
     ],
 )

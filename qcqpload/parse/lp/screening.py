@@ -7,6 +7,7 @@ have the last word. A file with no suspects and no errors never imports the rule
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _FOREIGN_TWINS = str.maketrans(
 )
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
+_OBJECTIVE_NAMES = ("obj", "objective", "cost", "profit")
 
 
 def screen(parsed: Parsed) -> None:
@@ -38,6 +40,7 @@ def screen(parsed: Parsed) -> None:
     if parsed.statements.dialect.writer is None:
         screening.hyphens()
         screening.nameless_rows()
+    screening.lost_colons()
     screening.comments_and_rest()
 
 
@@ -185,11 +188,10 @@ class _Screening:
         self._suspects["hyphen"] = dashes[is_joined]
 
     def nameless_rows(self) -> None:
-        """Their first token may be a list's marker or a name without its colon, or they bounds."""
-        s = self._statements
-        if all(s.row_names) or not len(s.terms):
+        """They may begin with a list's marker, or be bounds that have lost their heading."""
+        s, rows = self._statements, self._nameless
+        if not (len(rows) and len(s.terms)):
             return
-        rows = np.flatnonzero(~np.fromiter(map(bool, s.row_names), bool, len(s.row_names)))
         starts = s.rows["offset"][rows]
         in_digits, is_numbered = among(self._at(starts), DIGITS), np.zeros(len(rows), bool)
         for step in range(1, _LONGEST_LIST_NUMBER + 1):
@@ -201,18 +203,40 @@ class _Screening:
         if is_dashed.all() and len(rows) == len(s.rows) > 2:
             self._suspects["dashed rows"] = starts[:1]
 
-        firsts = offsets(s.rows["terms"])[rows].clip(max=len(s.terms) - 1)
-        symbols, is_bare = s.terms["symbol"][firsts], s.terms["value"][firsts] == 1
-        if len(rows) < len(s.rows):
-            is_new = is_bare & (self._first[symbols] == starts)
-            if is_new.any():
-                self._suspects["lone first name"] = starts[is_new & (s.use_counts()[symbols] == 1)]
-        is_like_bound = np.zeros(len(s.rows) + 1, bool)
-        is_like_bound[rows + 1] = is_bare & (s.rows["terms"][rows] == 1)
-        is_like_bound[1:] &= s.rows["products"] == 0
-        if is_like_bound[-1] and all(heading.kind != "BOUNDS" for heading in s.headings):
-            first = np.flatnonzero(~is_like_bound)[-1]
+        if any(heading.kind == "BOUNDS" for heading in s.headings):
+            return
+        is_like_bound = np.zeros(len(s.rows), bool)
+        is_like_bound[rows] = (self._bare_firsts(rows) > 0) & (s.rows["terms"][rows] == 1)
+        is_like_bound &= s.rows["products"] == 0
+        if is_like_bound[-1] and not is_like_bound.all():
+            first = np.flatnonzero(~is_like_bound)[-1] + 1
             self._suspects["rows like bounds"] = s.rows["offset"][first : first + 1].copy()
+
+    def lost_colons(self) -> None:
+        """A name that has lost its colon is read as a first term, which stands nowhere else."""
+        s, found = self._statements, {}
+        if len(rows := self._nameless) and len(s.terms) and any(s.row_names):
+            symbols = self._bare_firsts(rows)
+            found["lone first name"] = symbols[self._first[symbols] == s.rows["offset"][rows]]
+        if not (s.objective_name or self._parsed.errors) and len(terms := s.objective_terms) > 1:
+            is_usual = s.symbols.names[terms["symbol"][0]].lower() in _OBJECTIVE_NAMES
+            if is_usual and terms["value"][0] == 1:
+                found["lone objective name"] = terms["symbol"][:1]
+        for key, symbols in found.items():
+            if len(symbols):
+                self._suspects[key] = self._first[symbols[s.use_counts()[symbols] == 1]]
+
+    @cached_property
+    def _nameless(self) -> Ints:
+        names = self._statements.row_names
+        are_named = all(names) or np.fromiter(map(bool, names), bool, len(names))
+        return np.flatnonzero(np.logical_not(are_named))
+
+    def _bare_firsts(self, rows: Ints) -> Ints:
+        """The symbol of each row's first term if its coefficient is 1, and else 0."""
+        terms = self._statements.terms
+        firsts = offsets(self._statements.rows["terms"])[rows].clip(max=len(terms) - 1)
+        return np.where(terms["value"][firsts] == 1, terms["symbol"][firsts], 0)
 
     def comments_and_rest(self) -> None:
         parsed, headings = self._parsed, self._statements.headings
