@@ -17,6 +17,18 @@ from qcqpload.parse.lp.token import END_OF_FILE
 _FOLDERS = ("grammars", "../grammars")
 
 
+class _States(dict[int, dict[str, int]]):
+    """Each state is read from its line when it is first reached. Most files reach few."""
+
+    def __init__(self) -> None:
+        self.lines: list[list[str]] = []
+
+    def __missing__(self, number: int) -> dict[str, int]:
+        symbols, steps = self.lines[number]
+        self[number] = dict(zip(symbols.split(), map(int, steps.split()), strict=True))
+        return self[number]
+
+
 class ParseTable:
     """Read from the lines that `built` writes.
 
@@ -28,7 +40,7 @@ class ParseTable:
     def __init__(self, text: str) -> None:
         self.terminals: dict[str, str] = {}  # regular expressions
         self.rules: list[tuple[str, str, list[str], list[int]]] = []
-        self.states: list[dict[str, int]] = []
+        self.states = _States()
         for kind, *fields in (line.split("\t") for line in text.splitlines()):
             if kind == "terminal":
                 self.terminals[fields[0]] = fields[1]
@@ -36,8 +48,7 @@ class ParseTable:
                 name, action, symbols, taken = fields
                 self.rules.append((name, action, symbols.split(), list(map(int, taken.split()))))
             elif kind == "state":
-                symbols, steps = fields
-                self.states.append(dict(zip(symbols.split(), map(int, steps.split()), strict=True)))
+                self.states.lines.append(fields)
 
 
 class Terminal(Protocol):
