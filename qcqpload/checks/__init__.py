@@ -1,1 +1,1 @@
-"""Checks on a loaded model: convexity, portability and numerics."""
+"""Checks on a loaded model: convexity, feasibility, numerics, portability and solutions."""
