@@ -56,7 +56,7 @@ def test_a_number_that_half_of_the_rows_share_pairs_them():
     ]
 
 
-@pytest.mark.parametrize("names", itertools.permutations("pqrs"), ids="".join)
+@pytest.mark.parametrize("names", [*itertools.permutations("pqrs")], ids="".join)
 def test_bounds_tell_the_columns_of_a_changed_product_apart(names):
     def model(a, b, c, d, value):
         objective = f"0 p + 0 q + 0 r + 0 s + [ 2 {a} * {b} + {value} {c} * {d} ] / 2"

@@ -157,6 +157,8 @@ CHOICES = [
     (lp("c: 3/5 x <= 4"), "syntax", "if `/` is mistyped, write `c: 3.5 x <= 4`"),
     (lp("c: x <= 1/25"), "syntax", "if `/` is mistyped, write `c: x <= 1.25`"),
     (lp("c: [ x1^2 + x12 ] <= 1", objective="x1 + x12"), "linear-in-bracket", "x1^2"),
+    (lp("c: x + y <= 4\n 0 <= x\n y <= 3"), "variable-on-right", "add a line `Bounds`"),
+    (lp("x + y <= 4\n 5 >= x"), "variable-on-right", "add a line `Bounds`"),
     (bounds("-1 x <= 5"), "syntax", "add its relation"),
     (bounds("-1 -1 <= x <= 5"), "syntax", "if `-1` is doubled, write `-1 <= x <= 5`"),
     (bounds("x <= 400 400"), "bad-number", "if `400` is doubled, write `x <= 400`"),
@@ -324,3 +326,8 @@ def test_a_second_fix_changes_nothing(text):
 
 def test_a_name_that_markdown_escaped_is_one_mistake():
     assert [found.code for found in diagnostics(lp("c: 2 x\\_1 + y <= 4"))] == ["syntax"]
+
+
+@pytest.mark.parametrize("below", ["\n d: y <= 4", "\nBounds\n y <= 4"])
+def test_a_row_that_reads_like_a_bound_is_fixed_where_no_heading_can_be_lost(below):
+    assert fix(lp(f"c: x <= 4\n 1 <= y{below}")) == lp(f"c: x <= 4\n y >= 1{below}")

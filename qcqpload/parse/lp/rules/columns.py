@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from qcqpload.arrays import Ints
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import Text
@@ -56,6 +58,19 @@ class KnownColumns:
     def stands_alone(self, word: bytes) -> bool:
         """Whether the word is found without a `-` that joins it to another."""
         return self._lone_words is None or word in self._lone_words
+
+    def may_lack_bounds_heading(self, place: "Place") -> bool:
+        """Whether the file has no such heading, and all rows below this place look like bounds."""
+        return self._last_true_row is not None and self._last_true_row < place.offset
+
+    @cached_property
+    def _last_true_row(self) -> int | None:
+        s = self._parsed.statements
+        if any(heading.kind == "BOUNDS" for heading in s.headings):
+            return None
+        is_named = np.fromiter(map(bool, s.row_names), bool, len(s.rows))
+        starts = s.rows["offset"][is_named | (s.rows["terms"] > 1) | (s.rows["products"] > 0)]
+        return int(starts[-1]) if len(starts) else None
 
     @cached_property
     def errors_holding(self) -> Counter[int]:

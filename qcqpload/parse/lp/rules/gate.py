@@ -81,10 +81,10 @@ class _Version:
         is_used = self._place.columns.is_used
         return not isinstance(self._place, ParseError) and all(map(is_used, self.names))
 
-    def loads_cleanly(self) -> bool:
+    def loads_cleanly(self, section: str | None = None) -> bool:
         """Without a warning: a rival that needs one explains the text less well."""
         plain = shape(_COMMENT.sub(b"", self.text))
-        return _loads_cleanly(self._place.dialect, self._section, plain)
+        return _loads_cleanly(self._place.dialect, section or self._section, plain)
 
     @cached_property
     def meaning(self) -> list[object] | None:
@@ -149,9 +149,12 @@ def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
         return "if the next line belongs to it, first join them" if is_cut else None
     if isinstance(place, ParseError) and old.loads_cleanly():
         return None  # the error lies between two statements
+    is_row = place.span.section in keywords.ROW_SECTIONS
+    if is_row and place.columns.may_lack_bounds_heading(place) and old.loads_cleanly("BOUNDS"):
+        return "if it is a bound, add a line `Bounds` above the first bound"
     # A row without a name may be the rest of this one.
     below = place.sees(r"\s*(?!\s|@KEYWORD)[^<>=:]*@SIDE@EOL", place.span.end)
-    tails = [b"", below[0]] if below and place.span.section in keywords.ROW_SECTIONS else [b""]
+    tails = [b"", below[0]] if below and is_row else [b""]
     for edit, condition in _single_token_edits(place):
         versions = (_Version(place, [edit], tail) for tail in tails)
         if rival := next(filter(_Version.loads_cleanly, versions), None):
