@@ -86,6 +86,7 @@ def test_a_mistake_with_one_reading_is_fixed(place, typed, meant, cause):
     assert diagnostics(place(meant)) == []
 
 
+LONG_SUM = "".join(f" + 1.2345678e-2 x{k}" for k in range(30))
 CHOICES = [
     (lp("c: x <= 10,000"), "decimal-comma", "`10000` or `10.000`"),
     (
@@ -159,6 +160,9 @@ CHOICES = [
     (lp("c: [ x1^2 + x12 ] <= 1", objective="x1 + x12"), "linear-in-bracket", "x1^2"),
     (lp("c: x + y <= 4\n 0 <= x\n y <= 3"), "variable-on-right", "add a line `Bounds`"),
     (lp("x + y <= 4\n 5 >= x"), "variable-on-right", "add a line `Bounds`"),
+    (lp("c: [ - x * 3 ] <= 1"), "syntax", "if `3` is part of a name"),
+    (lp("c: [ y^2 + 3 * x ] <= 1"), "syntax", "if `3` is part of a name"),
+    (lp(f"c: 8/9e-3 y{LONG_SUM} <= 1"), "syntax", "if `/` is mistyped"),
     (bounds("-1 x <= 5"), "syntax", "add its relation"),
     (bounds("-1 -1 <= x <= 5"), "syntax", "if `-1` is doubled, write `-1 <= x <= 5`"),
     (bounds("x <= 400 400"), "bad-number", "if `400` is doubled, write `x <= 400`"),
@@ -331,3 +335,20 @@ def test_a_name_that_markdown_escaped_is_one_mistake():
 @pytest.mark.parametrize("below", ["\n d: y <= 4", "\nBounds\n y <= 4"])
 def test_a_row_that_reads_like_a_bound_is_fixed_where_no_heading_can_be_lost(below):
     assert fix(lp(f"c: x <= 4\n 1 <= y{below}")) == lp(f"c: x <= 4\n y >= 1{below}")
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant", "side"),
+    [
+        ("+ 2e-3(x + y)", "+ 2e-3 x + 2e-3 y", 4),
+        ("+ 2e-1 x^2", "+ [ 2e-1 x^2 ]", 4),
+        ("- 2.5E+2*x", "- 2.5E+2 x", 4),
+        ("+ x − y", "+ x - y", 4),
+        ("+ x + 3", "+ x", 1),
+    ],
+)
+def test_a_mistake_between_long_sums_is_fixed_as_in_a_short_row(typed, meant, side):
+    def row(middle, side):
+        return lp(f"c: z{LONG_SUM} {middle}{LONG_SUM.replace('x', 'w')} <= {side}")
+
+    assert fix(row(typed, 4)) == row(meant, side)

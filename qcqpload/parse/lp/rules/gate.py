@@ -40,7 +40,8 @@ def decide(place: Place, proposal: Proposal) -> Proposal:
     """The proposal itself if it is a fix, and else just its hint, with any rival reading."""
     if not proposal.edits:
         return proposal
-    old, new = _Version(place, []), _Version(place, proposal.edits)
+    new = _Version(place, proposal.edits)
+    old = _Version(place, [], like=new)
     if not _valid_text_stays(place, old, new):
         return Proposal(proposal.hint)
     if not proposal.is_exact and (lost := _lost_text(place, proposal.edits)):
@@ -51,12 +52,22 @@ def decide(place: Place, proposal: Proposal) -> Proposal:
 
 
 class _Version:
-    """The statement after some edits, less the runs of valid terms that they do not touch."""
+    """The statement after some edits, less the runs of valid terms that they do not touch.
 
-    def __init__(self, place: Place, edits: Sequence[Replacement], tail: bytes = b"") -> None:
+    To be compared with another version, it has to keep the same runs: that one is `like`.
+    """
+
+    def __init__(
+        self,
+        place: Place,
+        edits: Sequence[Replacement],
+        tail: bytes = b"",
+        like: "_Version | None" = None,
+    ) -> None:
         self.edits, self._place = edits, place
         self._section, start, end = place.span
-        low, high = (edits[0].start, edits[-1].end) if edits else (0, 0)
+        touching = like.edits if like else edits
+        low, high = touching[0].start, touching[-1].end
         runs = [(*run.span(), b"") for run in place.runs if run.end() <= low or run.start() >= high]
         pieces, done = [], min(start, low) if edits else start
         for first, stop, new in sorted([*edits, *runs]):
@@ -177,6 +188,8 @@ def _single_token_edits(place: Place) -> Iterator[tuple[Replacement, str]]:
             yield Replacement(at, at, lost), f"{what} is missing"
         for product in as_products(place, word):
             yield Replacement(at, token.end(), product), "an operator is missing"
+        if word.isdigit() and (place.follows(r"\*\s*", at) or place.sees(r"\s*\*", token.end())):
+            yield Replacement(at, token.end(), b"NAME"), f"{quoted(word)} is part of a name"
         for meant in _MISTYPED.get(word.decode("latin-1"), ""):
             if not _is_deliberate(place, word, at):
                 yield Replacement(at, at + 1, meant.encode()), f"{quoted(word)} is mistyped"

@@ -18,7 +18,8 @@ _LONGEST_LINE = 400  # bytes; a longer line is no heading, and starts with no mi
 _LOOK_BACK = 40  # bytes
 _TERM = r"\s*[-+]\s*(?:@NUMBER\s*)?@WORD%s(?=\s*[-+])"
 _FACTOR = r"\s*(?:@_SQUARE|\*\s*@WORD)"
-_RUN = rf"(?<=\S)(?:(?P<terms>(?:{_TERM % ''}){{20,500}})|(?:{_TERM % _FACTOR}){{20,500}})"
+_RUN_START = r"(?<=\S)(?!(?<=[0-9.][eE])[-+][0-9])"  # not at the sign of an exponent
+_RUN = rf"{_RUN_START}(?:(?P<terms>(?:{_TERM % ''}){{20,500}})|(?:{_TERM % _FACTOR}){{20,500}})"
 
 
 @cache
@@ -27,6 +28,8 @@ def _compiled(pattern: str, patterns: Patterns) -> re.Pattern[bytes]:
     shorthands = {
         "NAME": patterns.sources["name"],
         "WORD": patterns.sources["identifier"],  # a name without punctuation
+        # Whole, or `@NUMBER@WORD` would take `2e-3` for 2 times a column `e`.
+        "NUMBER": terminal("NUMBER") + rb"(?![0-9]|[eE][-+]?[0-9])",
         "KEYWORD": keywords.pattern(patterns).pattern,
         "OBJECTIVE": b"(?:@MINIMIZE|@MAXIMIZE)",
         "SIDE": b"@RELATION *(?:[-+] *)?@NUMBER",

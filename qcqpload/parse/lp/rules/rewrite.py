@@ -16,6 +16,7 @@ from qcqpload.parse.lp.rules.respell import ChangedRun, Speller, edits_between, 
 from qcqpload.parse.lp.rules.rule import WHERE, Proposal
 
 _LONGEST_HINT = 300  # bytes
+_SHOWN_START = 60  # bytes of a longer one
 _LONGEST_FACTOR = 40  # bytes of a name that may have lost the `*` behind it
 _TURNED = bytes.maketrans(b"<>", b"><")
 _HALF_OF_HALF = r"[-+\s]*(?:0?\.50*|1\s*@HALF)\s*\*?\s*\[[^/]*\]\s*@HALF"
@@ -213,4 +214,4 @@ def _write(words: list[bytes]) -> str:
     text = joined([b"+ ..." if algebra.is_run((word,)) and word[1:] else word for word in words])
     if len(text) <= _LONGEST_HINT:
         return f"write `{text.decode()}`"
-    return f"write it as LP terms, which begin {quoted(text[:60])}"
+    return f"write it as LP terms, which begin {quoted(text[:_SHOWN_START].rsplit(b' ', 1)[0])}"
