@@ -152,6 +152,7 @@ CHOICES = [
     (lp("c: x <= 40 % y"), "syntax", "if `y` is no part of the model"),
     (lp("c: x <= 4 # d: y >= 1"), "syntax", "is no part of the model"),
     (lp("c: x <= 4 /* + y */"), "syntax", "is no part of the model"),
+    (lp(rest="Generals\n #z y"), "doubtful-name", "if `z y` is no part of the model"),
     # One lost or mistyped token explains the text as well.
     (lp("c: [ 4 x^2 + 9 ^2 ] <= 1"), "syntax", "if a name is missing"),
     (lp("c: 2/3 x <= 4.5"), "syntax", "`/` is mistyped"),
@@ -163,6 +164,10 @@ CHOICES = [
     (lp("c: [ - x * 3 ] <= 1"), "syntax", "if `3` is part of a name"),
     (lp("c: [ y^2 + 3 * x ] <= 1"), "syntax", "if `3` is part of a name"),
     (lp(f"c: 8/9e-3 y{LONG_SUM} <= 1"), "syntax", "if `/` is mistyped"),
+    (lp("c: -2 -2 <= x - y <= 5"), "variable-on-right", "if `-2` is doubled"),
+    (bounds("+0.0 <= x <= +6.0 +6.0\n +0.0 <= y"), "unfinished", "if `+6.0` is doubled"),
+    (lp(rest="Binariesx\n y"), "misspelled-section", "if `x` is the column, put a space"),
+    (lp(rest="Generalx\n y"), "misspelled-section", "if `x` is the column, put a space"),
     (bounds("-1 x <= 5"), "syntax", "add its relation"),
     (bounds("-1 -1 <= x <= 5"), "syntax", "if `-1` is doubled, write `-1 <= x <= 5`"),
     (bounds("x <= 400 400"), "bad-number", "if `400` is doubled, write `x <= 400`"),

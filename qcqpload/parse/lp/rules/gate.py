@@ -20,6 +20,7 @@ from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.rules.rewrite import as_products
 from qcqpload.parse.lp.rules.rule import Proposal
 from qcqpload.parse.lp.settle import settle
+from qcqpload.parse.statements import COLUMN_TYPES
 
 _COMMENT = re.compile(rb"\\[^\r\n]*")
 # Each token that may be lost, as it is put back, and what a hint calls it.
@@ -30,6 +31,7 @@ _MISTYPED = {typed: f"{digit}" for digit, typed in enumerate(")!@#$%^&*(")}
 _MISTYPED |= {"(": "9*", "&": "7^", ";": ":", ",": ".<", "/": ".", "=": "+-", "{": "[", "}": "]"}
 # `/` is next to `.` on the keyboard, so `3/5` and `1/25` are as likely to mean 3.5 and 1.25.
 _USUAL_DIVISOR = r"(?<!\b0)/(?![27]?5\b)(?:[2-9]|[1-9][0-9])\b"
+_DOUBLED = r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))"
 _TOKENS_BACK = 3  # before the refused one, among which the real mistake is sought
 _REACH = 200  # bytes in which those are sought
 _REMEMBERED_SHAPES = 1024
@@ -148,7 +150,8 @@ def _could_be_model(place: Place, text: bytes) -> bool:
     is_all_known = "w" not in kinds and bool(kinds.strip("s"))
     is_statement = "r" in kinds and ("n" in kinds or "c" in kinds)
     has_term = re.search("sc|nc|snw|sn$", kinds)
-    return is_all_known or is_statement or bool(has_term)
+    is_declared = place.span.section in COLUMN_TYPES and 2 * kinds.count("c") >= len(kinds) > 0
+    return is_all_known or is_statement or is_declared or bool(has_term)
 
 
 def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
@@ -181,6 +184,9 @@ def _single_token_edits(place: Place) -> Iterator[tuple[Replacement, str]]:
     tokens = place.pattern(r"@NUMBER|@WORD|@RELATION|\S")
     near = list(tokens.finditer(text, max(start, place.offset - _REACH), place.offset))
     near = near[-_TOKENS_BACK:] + [*tokens.finditer(text, place.offset, place.offset + _REACH)][:2]
+    # `-2 -2 <= x` reads on for a while, so a doubled token need not be near.
+    if doubled := next(place.all_in_statement(_DOUBLED), None):
+        yield Replacement(*doubled.span(), b""), f"{quoted(doubled[1])} is doubled"
     for token in (token for token in near if token.start() < end):
         at, word = token.start(), token[0]
         may_lack_token = isinstance(place, ParseError) and at <= place.offset
@@ -193,8 +199,6 @@ def _single_token_edits(place: Place) -> Iterator[tuple[Replacement, str]]:
         for meant in _MISTYPED.get(word.decode("latin-1"), ""):
             if not _is_deliberate(place, word, at):
                 yield Replacement(at, at + 1, meant.encode()), f"{quoted(word)} is mistyped"
-        if doubled := place.sees(r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))", at):
-            yield Replacement(*doubled.span(), b""), f"{quoted(doubled[1])} is doubled"
         if place.sees(r"[*/^][ \t]*[-+]\s", at):  # no notation puts a space after a factor's sign
             yield Replacement(at, at + 1, b" "), f"{quoted(word)} is a stray character"
         for first in (max(at - 1, 0), at) if word in (b"-", b"+", b"*", b"^", b":") else ():

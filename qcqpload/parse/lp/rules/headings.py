@@ -98,6 +98,16 @@ def _misspelled(error: ParseError) -> Hit | None:
     return None
 
 
+def _respell_heading(error: ParseError, hit: Hit) -> Proposal:
+    """`Binariesx` may be the keyword and a first column."""
+    line = bytes(error.text[hit.start : hit.end])
+    for k in range(len(line)):
+        if _words(line[:k]) in keywords.kinds() and line[k:] in error.columns:
+            hint = f"if {quoted(line[k:])} is the column, put a space before it"
+            return Proposal(f"{hint}; otherwise write {hit.words['meant']}")
+    return Proposal(None, hit.edits)
+
+
 def _colon_after_keyword(error: ParseError) -> Hit | None:
     label = error.token
     if label.type != "LABEL" or label.value.lower() not in keywords.kinds() or _foreign(error):
@@ -221,7 +231,7 @@ RULES = (
     Rule("foreign-file", "not-lp", "above", _foreign, "{kind}", file("max: 3 x;\n"), "{advice}"),
     Rule("misspelled-heading", "misspelled-section", "anywhere", _misspelled,
          "{} is no section keyword", section("Bonds\n x <= 4", "Bounds\n x <= 4"),
-         "did you mean {meant}?"),
+         "did you mean {meant}?", _respell_heading),
     Rule("colon-after-keyword", "misspelled-section", "above", _colon_after_keyword,
          "no colon follows this keyword", file("Max: x\nEnd\n", "Max x\nEnd\n"), "remove it"),
     Rule("text-above", "missing-section", "above", token(when=_has_model), _ABOVE,
