@@ -4,7 +4,7 @@ Texts are tried with the real parser, each as the only statement of a small file
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 from qcqpload.diagnostics.record import quoted
@@ -16,24 +16,14 @@ from qcqpload.parse.lp.clean import clean
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.recovery import shape
+from qcqpload.parse.lp.rules import typing_errors
 from qcqpload.parse.lp.rules.place import ParseError, Place
-from qcqpload.parse.lp.rules.rewrite import as_products
 from qcqpload.parse.lp.rules.rule import Proposal
 from qcqpload.parse.lp.settle import settle
 from qcqpload.parse.statements import COLUMN_TYPES
 
 _COMMENT = re.compile(rb"\\[^\r\n]*")
-# Each token that may be lost, as it is put back, and what a hint calls it.
-_LOST = {b" NAME ": "a name", b" 9 ": "a number", b" + ": "a sign", b" <= ": "a relation"}
-_LOST |= {b" >= ": "a relation", b" * ": "a `*`", b" ^ ": "a `^`", b": ": "a colon"}
-# What a character may have been meant as: Shift was held, or was not, or the next key was hit.
-_MISTYPED = {typed: f"{digit}" for digit, typed in enumerate(")!@#$%^&*(")}
-_MISTYPED |= {"(": "9*", "&": "7^", ";": ":", ",": ".<", "/": ".", "=": "+-", "{": "[", "}": "]"}
-# `/` is next to `.` on the keyboard, so `3/5` and `1/25` are as likely to mean 3.5 and 1.25.
-_USUAL_DIVISOR = r"(?<!\b0)/(?![27]?5\b)(?:[2-9]|[1-9][0-9])\b"
-_DOUBLED = r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))"
-_TOKENS_BACK = 3  # before the refused one, among which the real mistake is sought
-_REACH = 200  # bytes in which those are sought
+_REACH = 200  # bytes before an edit in which a comment's start is sought
 _REMEMBERED_SHAPES = 1024
 _CITED = 24  # bytes on either side of a rival's edit
 
@@ -169,51 +159,13 @@ def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
     # A row without a name may be the rest of this one.
     below = place.sees(r"\s*(?!\s|@KEYWORD)[^<>=:]*@SIDE@EOL", place.span.end)
     tails = [b"", below[0]] if below and is_row else [b""]
-    for edit, condition in _single_token_edits(place):
+    for edit, condition in typing_errors.near(place):
         versions = (_Version(place, [edit], tail) for tail in tails)
         if rival := next(filter(_Version.loads_cleanly, versions), None):
             are_known = all(name in place.columns for name in rival.names - new.names - {b"NAME"})
             if are_known and rival.meaning not in (None, new.meaning):
                 return f"if {condition}, write {_cited(place, edit)}"
     return None
-
-
-def _single_token_edits(place: Place) -> Iterator[tuple[Replacement, str]]:
-    """A token near the place was lost, mistyped, typed twice or by accident, or misplaced."""
-    text, (_, start, end) = place.text, place.span
-    tokens = place.pattern(r"@NUMBER|@WORD|@RELATION|\S")
-    near = list(tokens.finditer(text, max(start, place.offset - _REACH), place.offset))
-    near = near[-_TOKENS_BACK:] + [*tokens.finditer(text, place.offset, place.offset + _REACH)][:2]
-    # `-2 -2 <= x` reads on for a while, so a doubled token need not be near.
-    if doubled := next(place.all_in_statement(_DOUBLED), None):
-        yield Replacement(*doubled.span(), b""), f"{quoted(doubled[1])} is doubled"
-    for token in (token for token in near if token.start() < end):
-        at, word = token.start(), token[0]
-        may_lack_token = isinstance(place, ParseError) and at <= place.offset
-        for lost, what in _LOST.items() if may_lack_token else ():
-            yield Replacement(at, at, lost), f"{what} is missing"
-        for product in as_products(place, word):
-            yield Replacement(at, token.end(), product), "an operator is missing"
-        if word.isdigit() and (place.follows(r"\*\s*", at) or place.sees(r"\s*\*", token.end())):
-            yield Replacement(at, token.end(), b"NAME"), f"{quoted(word)} is part of a name"
-        for meant in _MISTYPED.get(word.decode("latin-1"), ""):
-            if not _is_deliberate(place, word, at):
-                yield Replacement(at, at + 1, meant.encode()), f"{quoted(word)} is mistyped"
-        if place.sees(r"[*/^][ \t]*[-+]\s", at):  # no notation puts a space after a factor's sign
-            yield Replacement(at, at + 1, b" "), f"{quoted(word)} is a stray character"
-        for first in (max(at - 1, 0), at) if word in (b"-", b"+", b"*", b"^", b":") else ():
-            if pair := place.sees(r"[0-9][-+*^:]|[-+*^:][0-9]", first):
-                yield Replacement(*pair.span(), pair[0][::-1]), "two characters are swapped"
-
-
-def _is_deliberate(place: Place, char: bytes, at: int) -> bool:
-    """A typing error does not recur, and does not give a usual notation by chance."""
-    columns = place.columns
-    if char != b"=" and columns.errors_holding[ord(char)] > 1:
-        return True
-    is_fraction = place.sees(_USUAL_DIVISOR, at) and not columns.has_decimals
-    notations = r"\*[A-Za-z_\x80-\xff(\[]|(?<=[0-9])[*^]|(?<=[<>=])=|(?<=[<>=] )=|= *[<>=]"
-    return bool(is_fraction or place.sees(notations, at))
 
 
 def _cited(place: Place, edit: Replacement) -> str:

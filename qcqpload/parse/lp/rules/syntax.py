@@ -137,7 +137,7 @@ RULES = (
          objective("(x - 1)^2", "- 2 x + [ 2 x^2 ] / 2 + 1")),
     Rewritten("linear-in-bracket", "linear-in-bracket", "sums",
          _operator(r"[-+\]]", "NAME", inside=True, marks="previous"),
-         "{} is linear, " + _ONLY_PRODUCTS, row("c: [ x^2 + y ] <= 4", "c: y + [ x^2 ] <= 4")),
+         "{} is linear, " + _ONLY_PRODUCTS, row("c: [ x^2 + x ] <= 4", "c: x + [ x^2 ] <= 4")),
     Rewritten("constant-in-bracket", "linear-in-bracket", "sums",
          _operator(r"[-+\]]", "NUMBER", inside=True, marks="previous"),
          "{} is a constant, " + _ONLY_PRODUCTS, row("c: [ x^2 - 4 ] <= 0", "c: [ x^2 ] <= 4")),
