@@ -72,7 +72,7 @@ def _mistyped(place: Place, word: bytes, at: int, end: int) -> Iterator[Undoing]
 
     for product in as_products(place, word):
         yield Replacement(at, end, product), "an operator is missing"
-    if word.isdigit() and (place.follows(r"\*\s*", at) or place.sees(r"\s*\*", end)):
+    if word.isdigit() and (place.follows(r"[*0-9]\s*", at) or place.sees(r"\s*\*", end)):
         yield instead(b"NAME", "is part of a name")
     if _NEARLY_TWO.fullmatch(word) and place.follows(r"[/^]\s*", at):
         yield instead(b"2", "is mistyped")
