@@ -51,7 +51,10 @@ EXAMPLES = {
     "reserved-name": [mps().replace("obj", "'MARKER'"), mps(rest=SET).replace(" y ", " S2 ")],
     "overflowing-number": [mps(bounds=["UP 1e999"])],
     "no-break-space": [mps(x=" x obj\xa01 c 1\n")],
-    "odd-sense": [mps(f"NAME m\nOBJSENSE\n MAX\n {line}\n") for line in ("MAX", "* a comment")],
+    "odd-sense": [
+        mps(f"NAME m\nOBJSENSE\n MAX\n{lines}\n")
+        for lines in (" MAX", " * a comment", "* padded  \n" * 100 + " * a comment")
+    ],
     "indented-top": [mps("  * a comment\nNAME m\n")],
     "bound-twice": [mps(bounds=pair) for pair in (["UP 3", "UI 4"], ["BV", "UP 1"], ["PL", "FR"])],
     "bound-repeated": [mps(bounds=["UP 3", "UP 3"]), mps(bounds=["FX 1", "UI 1", "LO 1"])],

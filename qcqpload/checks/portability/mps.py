@@ -30,7 +30,9 @@ class _Form(NamedTuple):
 _HEADING = rb"([^\s*]\S*)"
 _NAME = r"[ \t]+[^\s$*]\S*"
 _NUMBER = r"[ \t]+[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_ONE_SENSE = r"(?:[ \t\r]*\n)?[ \t]+(?i:M(?:IN|AX)(?:IMIZE)?)(?:[ \t]*\*.*)?(?:\n\*.*|\s)*"
+_COMMENT = r"\*.*(?!.)"  # with its last blanks, or a failing match would try each way to split them
+_ONE_SENSE = r"(?:[ \t\r]*\n)?[ \t]+(?i:M(?:IN|AX)(?:IMIZE)?)"
+_ONE_SENSE += rf"(?:[ \t]*{_COMMENT})?(?:\n{_COMMENT}|\s)*"
 _ROW = "a type and a row", rf"[ \t]+[NLGE]{_NAME}"
 _POOL = "`L`, `G` or `E`, and a row", rf"[ \t]+[LGE]{_NAME}"
 _PAIRS = f"{_NAME}(?:{_NAME}{_NUMBER}){{1,2}}"

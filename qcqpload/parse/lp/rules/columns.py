@@ -24,7 +24,8 @@ _TERM = (
     r"(?:(?:[-+]|\((?!@WORD\))|(?:\A|:)(?!\s*@WORD\s*[<>=]))\s*(?:@NUMBER\s*\*?\s*)?)(@WORD)"
     r"(?=\s*(?:[-+<>=)^/;]|\*\s*[*0-9.]|\Z))"
 )
-_IN_BRACKET = r"(?<![A-Za-z_])(@WORD)\s*(?:\^|\*\*|\*\s*(@WORD))"
+# A word that is no factor is passed over whole, so that no search starts again inside it.
+_IN_BRACKET = r"(@WORD)\s*(?:\^|\*\*|\*\s*(@WORD))|@WORD"
 _BRACKET = r"(?<![A-Za-z_])\[((?:[^\[\]]|\[[^\[\]]*\])*)\]"
 
 

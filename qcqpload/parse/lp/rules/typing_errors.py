@@ -22,7 +22,7 @@ _MISTYPED |= {"(": "9*", "&": "7^", ";": ":", ",": ".<", "/": ".", "=": "+-", "{
 _OPERATORS = (b"-", b"+", b"*", b"^", b"/")
 _NEARLY_TWO = re.compile(rb"[13]|2.|.2")  # the next key was hit, instead or as well
 _DOUBLED = r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))"
-_SQUARED = r"(?<![\w.])(@WORD)\s*(?:@_SQUARE|\*\s*\1(?!\w))"
+_SQUARED = r"@APART(@WORD)\s*(?:@_SQUARE|\*\s*\1(?!\w))"
 _COMPARED_WITH_ZERO = r"\]\s*@RELATION\s*0(?![0-9.])"  # the usual form `[ x^2 - 4 ] <= 0`
 # `/` is next to `.` on the keyboard, so `3/5` and `1/25` are as likely to mean 3.5 and 1.25.
 _USUAL_DIVISOR = r"(?<!\b0)(?<!\.)/(?![27]?5\b)(?:[2-9]|[1-9][0-9])\b"
