@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, owners
+from qcqpload.arrays import Floats, Ints, Mask, owners
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.symbols import Symbols
 from qcqpload.parse.tables import BYTES, DOUBLES, INTS, OFFSETS, Table
@@ -97,6 +97,12 @@ class Statements:
 
     def rows_of_products(self) -> Ints:
         return owners(self.rows["products"]) if self.product_rows is None else self.product_rows
+
+    def is_named(self) -> Mask:
+        """For each row, whether it has a name."""
+        if all(self.row_names):  # usual, and far quicker to see
+            return np.ones(len(self.row_names), bool)
+        return np.fromiter(map(bool, self.row_names), bool, len(self.row_names))
 
     def use_counts(self) -> Ints:
         """How often each symbol stands in the statements that had no error."""

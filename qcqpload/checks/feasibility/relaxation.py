@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, offsets, spans
+from qcqpload.arrays import Floats, Ints, Mask, offsets, owners, spans
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.model.arguments import MipArguments, column_types, linear_columns, row_sides
 from qcqpload.model.data import ModelData
@@ -103,10 +103,10 @@ class Relaxation:
     def terms(self, sides: Ints) -> Terms:
         (order, starts), rows = self.by_row, sides >> 1
         entries = order[spans(starts[rows], self.row_lengths[rows])]
-        owners = np.repeat(np.arange(len(sides)), self.row_lengths[rows])
+        own = owners(self.row_lengths[rows])
         values = self.model.arguments.dmatval[entries]
-        bounds = (2 * self.columns[entries].astype(np.intp) + (values > 0)) ^ (sides[owners] & 1)
-        return Terms(owners, bounds, np.abs(values))
+        bounds = (2 * self.columns[entries].astype(np.intp) + (values > 0)) ^ (sides[own] & 1)
+        return Terms(own, bounds, np.abs(values))
 
     def rounded(self, limits: Floats, bounds: Ints) -> Floats:
         """The limits of these bounds, rounded down for integer columns."""

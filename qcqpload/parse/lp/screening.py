@@ -228,9 +228,7 @@ class _Screening:
 
     @cached_property
     def _nameless(self) -> Ints:
-        names = self._statements.row_names
-        are_named = all(names) or np.fromiter(map(bool, names), bool, len(names))
-        return np.flatnonzero(np.logical_not(are_named))
+        return np.flatnonzero(~self._statements.is_named())
 
     def _bare_firsts(self, rows: Ints) -> Ints:
         """The symbol of each row's first term if its coefficient is 1, and else 0."""

@@ -6,8 +6,6 @@ from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from qcqpload.arrays import Ints
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import Text
@@ -62,15 +60,16 @@ class KnownColumns:
 
     def may_lack_bounds_heading(self, place: "Place") -> bool:
         """Whether the file has no such heading, and all rows below this place look like bounds."""
-        return self._last_true_row is not None and self._last_true_row < place.offset
+        last = self._last_certain_row
+        return last is not None and last < place.offset
 
     @cached_property
-    def _last_true_row(self) -> int | None:
+    def _last_certain_row(self) -> int | None:
+        """The offset of the last row that cannot be a bound; None in a file with `Bounds`."""
         s = self._parsed.statements
         if any(heading.kind == "BOUNDS" for heading in s.headings):
             return None
-        is_named = np.fromiter(map(bool, s.row_names), bool, len(s.rows))
-        starts = s.rows["offset"][is_named | (s.rows["terms"] > 1) | (s.rows["products"] > 0)]
+        starts = s.rows["offset"][s.is_named() | (s.rows["terms"] > 1) | (s.rows["products"] > 0)]
         return int(starts[-1]) if len(starts) else None
 
     @cached_property

@@ -32,8 +32,7 @@ def decide(place: Place, proposal: Proposal) -> Proposal:
     """The proposal itself if it is a fix, and else just its hint, with any rival reading."""
     if not proposal.edits:
         return proposal
-    new = _Version(place, proposal.edits)
-    old = _Version(place, [], like=new)
+    old, new = _Version(place, [], touched=proposal.edits), _Version(place, proposal.edits)
     if not _valid_text_stays(place, old, new):
         return Proposal(proposal.hint)
     if not proposal.is_exact and (lost := _lost_text(place, proposal.edits)):
@@ -46,7 +45,8 @@ def decide(place: Place, proposal: Proposal) -> Proposal:
 class _Version:
     """The statement after some edits, less the runs of valid terms that they do not touch.
 
-    To be compared with another version, it has to keep the same runs: that one is `like`.
+    Two versions can be compared only if they keep the same runs. So the version without edits
+    is given the other's as `touched`.
     """
 
     def __init__(
@@ -54,12 +54,12 @@ class _Version:
         place: Place,
         edits: Sequence[Replacement],
         tail: bytes = b"",
-        like: "_Version | None" = None,
+        touched: Sequence[Replacement] = (),
     ) -> None:
         self.edits, self._place = edits, place
         self._section, start, end = place.span
-        touching = like.edits if like else edits
-        low, high = touching[0].start, touching[-1].end
+        touched = touched or edits
+        low, high = touched[0].start, touched[-1].end
         runs = [(*run.span(), b"") for run in place.runs if run.end() <= low or run.start() >= high]
         pieces, done = [], min(start, low) if edits else start
         for first, stop, new in sorted([*edits, *runs]):

@@ -11,7 +11,7 @@ from qcqpload.diagnostics.report import Replacement
 from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.rules.rewrite import as_products
 
-Undoing = tuple[Replacement, str]  # the edit, and the words for the error that it undoes
+Correction = tuple[Replacement, str]  # the edit, and the words for the error that it undoes
 
 # Each token that may be lost, as it is put back, and what a hint calls it.
 _LOST = {b" NAME ": "a name", b" 9 ": "a number", b" + ": "a sign", b" <= ": "a relation"}
@@ -27,8 +27,8 @@ _COMPARED_WITH_ZERO = r"\]\s*@RELATION\s*0(?![0-9.])"  # the usual form `[ x^2 -
 # `/` is next to `.` on the keyboard, so `3/5` and `1/25` are as likely to mean 3.5 and 1.25.
 _USUAL_DIVISOR = r"(?<!\b0)(?<!\.)/(?![27]?5\b)(?:[2-9]|[1-9][0-9])\b"
 # People work out `24*7` and `10^6` in the text, but not `5.348*6919` or `8*0`.
-_ROUND = r"(?<![0-9.])(?:[1-9][0-9]{0,3}(?:\.[0-9]{1,2})?|0\.[0-9]{1,2})(?![0-9.])"
-_USUAL_ARITHMETIC = rf"\*{_ROUND}|\^[1-9](?![0-9.])|(?<=10)\^[1-9]"
+_SHORT_NUMBER = r"(?<![0-9.])(?:[1-9][0-9]{0,3}(?:\.[0-9]{1,2})?|0\.[0-9]{1,2})(?![0-9.])"
+_USUAL_ARITHMETIC = rf"\*{_SHORT_NUMBER}|\^[1-9](?![0-9.])|(?<=10)\^[1-9]"
 _USUAL_NOTATION = (
     r"\*[A-Za-z_\x80-\xff(\[]|[*^]-[0-9]|\^2"  # `3*x`, `10^-3`, `x1^2`
     r"|(?<=[<>=])=|(?<=[<>=] )=(?![0-9.])|= *[<>=]"  # `<==`, `< =`
@@ -37,7 +37,7 @@ _TOKENS_BACK = 3  # before the refused one, among which the real mistake is soug
 _REACH = 200  # bytes in which those are sought
 
 
-def near(place: Place) -> Iterator[Undoing]:
+def near(place: Place) -> Iterator[Correction]:
     """A token near the place was lost, mistyped, typed twice or by accident, or misplaced."""
     text, (_, start, end) = place.text, place.span
     # `-2 -2 <= x` reads on for a while, so a doubled token need not be near.
@@ -52,7 +52,7 @@ def near(place: Place) -> Iterator[Undoing]:
             yield from _mistyped(place, bytes(token[0]), *token.span())
 
 
-def _lost_before(place: Place, at: int) -> Iterator[Undoing]:
+def _lost_before(place: Place, at: int) -> Iterator[Correction]:
     if not isinstance(place, ParseError) or at > place.offset:
         return
     for lost, what in _LOST.items():
@@ -66,8 +66,10 @@ def _lost_before(place: Place, at: int) -> Iterator[Undoing]:
         yield Replacement(term.end, term.end, b" NAME^2"), "a square is missing"
 
 
-def _mistyped(place: Place, word: bytes, at: int, end: int) -> Iterator[Undoing]:
-    def instead(meant: bytes, error: str) -> Undoing:
+def _mistyped(place: Place, word: bytes, at: int, end: int) -> Iterator[Correction]:
+    """The token is there, but with a wrong, lost, swapped or stray character."""
+
+    def instead(meant: bytes, error: str) -> Correction:
         return Replacement(at, end, meant), f"{quoted(word)} {error}"
 
     for product in as_products(place, word):
@@ -77,15 +79,15 @@ def _mistyped(place: Place, word: bytes, at: int, end: int) -> Iterator[Undoing]
     if _NEARLY_TWO.fullmatch(word) and place.follows(r"[/^]\s*", at):
         yield instead(b"2", "is mistyped")
     keys = _MISTYPED.get(word.decode("latin-1"), "")
-    is_accident = (keys or word in _OPERATORS) and not _is_deliberate(place, word, at)
+    is_in_word = word in _OPERATORS and place.sees(r"(?<=[\w.]).[\w.]", at)
+    is_accident = (keys or is_in_word) and not _is_deliberate(place, word, at)
     for key in keys if is_accident else ():
         yield instead(key.encode(), "is mistyped")
     for first in (max(at - 1, 0), at) if word in (b"-", b"+", b"*", b"^", b":") else ():
         if pair := place.sees(r"[0-9][-+*^:]|[-+*^:][0-9]", first):
             yield Replacement(*pair.span(), pair[0][::-1]), "two characters are swapped"
-    is_in_word = is_accident and word in _OPERATORS and place.sees(r"(?<=[\w.]).[\w.]", at)
     # No notation puts a space after a factor's sign.
-    if is_in_word or place.sees(r"[*/^][ \t]*[-+]\s", at):
+    if (is_in_word and is_accident) or place.sees(r"[*/^][ \t]*[-+]\s", at):
         yield instead(b"", "is a stray character")
 
 
@@ -95,6 +97,6 @@ def _is_deliberate(place: Place, char: bytes, at: int) -> bool:
     if char != b"=" and columns.errors_holding[ord(char)] > 1:
         return True
     if place.sees(r"[*^][0-9.]", at) and place.follows(r"(?<![\w.])[0-9.]+", at):
-        return bool(place.follows(_ROUND, at) and place.sees(_USUAL_ARITHMETIC, at))
+        return bool(place.follows(_SHORT_NUMBER, at) and place.sees(_USUAL_ARITHMETIC, at))
     is_fraction = place.sees(_USUAL_DIVISOR, at) and not columns.has_decimals
     return bool(is_fraction or place.sees(_USUAL_NOTATION, at))
