@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +17,7 @@ from qcqpload.diagnostics.render import FileResult
 _WORTH_A_PROCESS = 16_000_000  # bytes that can be read in the 0.3 s that a process takes to start
 _COST_OF_A_FILE = 100_000  # bytes that could be read in the fixed time that each file takes
 _MAX_WINDOWS_WORKERS = 61  # one pool can wait for no more
+_SECONDS_BETWEEN_SIGNALS = 0.2
 
 
 def check_files(files: list[str], checks: Checks, jobs: int | None) -> Iterator[FileResult]:
@@ -79,7 +81,10 @@ def _end_with_parent() -> None:
 
     if parent := parent_process():
         parent.join()
-        os.kill(os.getpid(), signal.SIGTERM)
+        # One signal may not do: it wakes no wait that begins just after it has arrived.
+        while True:
+            os.kill(os.getpid(), signal.SIGTERM)
+            time.sleep(_SECONDS_BETWEEN_SIGNALS)
 
 
 def _check_in_worker(path: str, checks: Checks) -> FileResult:

@@ -23,7 +23,16 @@ def unwind_on_signals(*further: str) -> None:
     for name in ("SIGTERM", "SIGHUP", *further):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, lambda number, _: sys.exit(KILLED_BY + number))
+            signal.signal(number, _exit_once)
+
+
+def _exit_once(number: int, _frame: object) -> None:
+    """A further signal must not interrupt the cleaning up that the first one started."""
+    error = sys.exc_info()[1]
+    while error and not isinstance(error, SystemExit):
+        error = error.__context__
+    if not error:
+        sys.exit(KILLED_BY + number)
 
 
 def echo(text: str, err: bool = False) -> None:

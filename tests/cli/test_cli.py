@@ -203,15 +203,21 @@ def test_a_process_that_dies_does_not_stop_the_rest(monkeypatch):
 
 
 SLOW_WORKERS = """
-import multiprocessing, os, time
+import contextlib, multiprocessing, os, time
 from qcqpload import cli
 from qcqpload.cli import processes
 
 def slow(path, checks):
     try:
-        os.write(1, b"started\\n")
+        with contextlib.suppress(SystemExit):  # the first signal has no effect
+            os.write(1, b"started\\n")
+            time.sleep(60)
         time.sleep(60)
     finally:
+        try:
+            os.unlink("absent")
+        except OSError:
+            time.sleep(0.5)  # further signals arrive during the cleaning up
         os.write(1, b"unwound\\n")
 
 multiprocessing.set_start_method("fork")
@@ -362,8 +368,9 @@ def test_an_interrupted_write_leaves_the_old_file(write, number):
     number = getattr(signal, number)
     write(lp())
     old = write("old", "out.json")
-    script = (
-        "import os, time; os.fsync = lambda _: time.sleep(99); from qcqpload import cli; cli.main()"
+    script = (  # short sleeps, since a signal that comes just before a sleep does not end it
+        "import os, time; os.fsync = lambda _: [time.sleep(0.01) for _ in range(9999)]; "
+        "from qcqpload import cli; cli.main()"
     )
     words = [sys.executable, "-c", script, "model.lp", "-o", "out.json"]
     with subprocess.Popen(
