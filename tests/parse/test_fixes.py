@@ -10,6 +10,7 @@ from meaning import INFINITY, of_model
 from random_models import SEEDS, TEXTS, damaged_texts, value_of
 
 import qcqpload
+from qcqpload.parse.lp.recovery import GAP, shape
 
 
 def objective(text):
@@ -374,3 +375,16 @@ def test_a_mistake_between_long_sums_is_fixed_as_in_a_short_row(typed, meant, si
         return lp(f"c: z{LONG_SUM} {middle}{LONG_SUM.replace('x', 'w')} <= {side}")
 
     assert fix(row(typed, 4)) == row(meant, side)
+
+
+@pytest.mark.parametrize(
+    ("text", "gapped"),
+    [
+        (b"[ 3 x1 |2 ] <= 70", b"[ 1 a |2 ] <= 1"),  # a `^` may fill it
+        (b"[ 3 x1 |2.0 ] <= 70", b"[ 1 a |2.0 ] <= 1"),
+        (b"c1| 25 x1 <= |2.5", b"a| 1 a <= |1"),
+        ("3 |größe <= |20".encode(), b"1 |a <= |1"),
+    ],
+)
+def test_a_shape_keeps_its_gaps(text, gapped):
+    assert shape(text.replace(b"|", GAP)) == gapped.replace(b"|", GAP)

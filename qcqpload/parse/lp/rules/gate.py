@@ -4,7 +4,7 @@ Texts are tried with the real parser, each as the only statement of a small file
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, lru_cache
 
 from qcqpload.diagnostics.record import quoted
@@ -15,7 +15,7 @@ from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import clean
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.parsed import Parsed
-from qcqpload.parse.lp.recovery import shape
+from qcqpload.parse.lp.recovery import GAP, shape
 from qcqpload.parse.lp.rules import typing_errors
 from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.rules.rule import Proposal
@@ -86,8 +86,11 @@ class _Version:
 
     def loads_cleanly(self, section: str | None = None) -> bool:
         """Without a warning: a rival that needs one explains the text less well."""
-        plain = shape(_COMMENT.sub(b"", self.text))
-        return _loads_cleanly(self._place.dialect, section or self._section, plain)
+        return _loads_cleanly(self._place.dialect, section or self._section, self.shape)
+
+    @cached_property
+    def shape(self) -> bytes:
+        return shape(_COMMENT.sub(b"", self.text))
 
     @cached_property
     def meaning(self) -> list[object] | None:
@@ -110,13 +113,13 @@ def _valid_text_stays(place: Place, old: _Version, new: _Version) -> bool:
         is_in_comment = b"\\" in place.source[max(start - _REACH, 0) : start].rpartition(b"\n")[2]
         if is_in_comment or not all(c in text for c in _COMMENT.findall(place.source, start, end)):
             return False
-    comments = b" ".join(_COMMENT.findall(new.text)).replace(b"\\", b" ")
-    in_comments = _names(place, bytes(clean(comments, place.dialect).text))
-    if any(map(place.columns.is_used, old.names - new.names - in_comments)):
-        return False
-    if not old.is_valid_text() or old.tokens() == new.tokens():
+    if old.tokens() == new.tokens():
         return True
-    return old.meaning is None or old.meaning == new.meaning
+    if columns := set(filter(place.columns.is_used, old.names - new.names)):
+        comments = b" ".join(_COMMENT.findall(new.text)).replace(b"\\", b" ")
+        if columns - _names(place, bytes(clean(comments, place.dialect).text)):
+            return False
+    return not old.is_valid_text() or old.meaning is None or old.meaning == new.meaning
 
 
 def _lost_text(place: Place, edits: Sequence[Replacement]) -> bytes | None:
@@ -159,13 +162,29 @@ def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
     # A row without a name may be the rest of this one.
     below = place.sees(r"\s*(?!\s|@KEYWORD)[^<>=:]*@SIDE@EOL", place.span.end)
     tails = [b"", below[0]] if below and is_row else [b""]
-    for edit, condition in typing_errors.near(place):
-        versions = (_Version(place, [edit], tail) for tail in tails)
-        if rival := next(filter(_Version.loads_cleanly, versions), None):
-            are_known = all(name in place.columns for name in rival.names - new.names - {b"NAME"})
-            if are_known and rival.meaning not in (None, new.meaning):
-                return f"if {condition}, write {_cited(place, edit)}"
+    for edit, condition, rival in _corrections_that_load(place, tails):
+        are_known = all(name in place.columns for name in rival.names - new.names - {b"NAME"})
+        if are_known and rival.meaning not in (None, new.meaning):
+            return f"if {condition}, write {_cited(place, edit)}"
     return None
+
+
+def _corrections_that_load(
+    place: Place, tails: list[bytes]
+) -> Iterator[tuple[Replacement, str, _Version]]:
+    """Most put back a lost token. Those at one offset share the work of finding a shape."""
+    gapped: dict[tuple[int, bytes], bytes] = {}
+    for edit, condition in typing_errors.near(place):
+        for tail in tails:
+            if edit.start == edit.end:
+                if (key := (edit.start, tail)) not in gapped:
+                    gapped[key] = _Version(place, [edit._replace(text=GAP)], tail).shape
+                filled = gapped[key].replace(GAP, edit.text)
+                if not _loads_cleanly(place.dialect, place.span.section, filled):
+                    continue
+            if (version := _Version(place, [edit], tail)).loads_cleanly():
+                yield edit, condition, version
+                break
 
 
 def _cited(place: Place, edit: Replacement) -> str:
