@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -17,7 +18,8 @@ from qcqpload.diagnostics.render import FileResult
 _WORTH_A_PROCESS = 16_000_000  # bytes that can be read in the 0.3 s that a process takes to start
 _COST_OF_A_FILE = 100_000  # bytes that could be read in the fixed time that each file takes
 _MAX_WINDOWS_WORKERS = 61  # one pool can wait for no more
-_SECONDS_BETWEEN_SIGNALS = 0.2
+# One signal may not end a worker: it wakes no wait that begins just after it has arrived.
+_SECONDS_BETWEEN_SIGNALS = 0.05
 
 
 def check_files(files: list[str], checks: Checks, jobs: int | None) -> Iterator[FileResult]:
@@ -44,6 +46,7 @@ def processes_for(files: list[str], jobs: int | None) -> int:
 def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iterator[FileResult]:
     """Results come in the order of `files`. If a worker dies, the next file is retried alone."""
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+    from multiprocessing import active_children
 
     done, alone, writes_files = 0, False, checks.fixing == "write"
     while done < len(files):
@@ -51,9 +54,11 @@ def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iter
         workers = 1 if alone else processes
         pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(writes_files,))
         try:
-            for result in pool.map(_check_in_worker, batch, [checks] * len(batch)):
+            # Not `map`, which cancels the rest. Python 3.10 fails on those if a worker then dies.
+            waiting = deque(pool.submit(_check_in_worker, path, checks) for path in batch)
+            while waiting:
+                yield waiting.popleft().result()
                 done += 1
-                yield result
             alone = False
         except BrokenExecutor:
             if alone:
@@ -61,6 +66,12 @@ def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iter
                 yield failure(files[done], "limit", message)
                 done += 1
             alone = not alone
+        except (SystemExit, KeyboardInterrupt):  # a signal, which may have reached no worker
+            while running := active_children():
+                for worker in running:
+                    worker.terminate()
+                time.sleep(_SECONDS_BETWEEN_SIGNALS)
+            raise
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -81,7 +92,6 @@ def _end_with_parent() -> None:
 
     if parent := parent_process():
         parent.join()
-        # One signal may not do: it wakes no wait that begins just after it has arrived.
         while True:
             os.kill(os.getpid(), signal.SIGTERM)
             time.sleep(_SECONDS_BETWEEN_SIGNALS)

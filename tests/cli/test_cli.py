@@ -203,7 +203,7 @@ def test_a_process_that_dies_does_not_stop_the_rest(monkeypatch):
 
 
 SLOW_WORKERS = """
-import contextlib, multiprocessing, os, time
+import contextlib, multiprocessing, os, signal, time
 from qcqpload import cli
 from qcqpload.cli import processes
 
@@ -220,6 +220,7 @@ def slow(path, checks):
             time.sleep(0.5)  # further signals arrive during the cleaning up
         os.write(1, b"unwound\\n")
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 multiprocessing.set_start_method("fork")
 processes.check_file = slow
 cli.main()
@@ -228,14 +229,16 @@ cli.main()
 
 @posix
 @pytest.mark.parametrize(("options", "rest"), [([], b""), (["--fix"], b"unwound\n" * 2)])
-def test_workers_end_with_a_killed_parent(write, options, rest):
+@pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
+def test_workers_end_with_their_parent(write, options, rest, name, status):
     files = [write(lp(), f"{name}.lp") for name in "abcd"]
     words = [sys.executable, "-c", SLOW_WORKERS, "check", *files, "--jobs", "2", *options]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, bufsize=0) as parent:
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen(words, **pipes) as parent:
         assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
-        parent.kill()
+        parent.send_signal(getattr(signal, name))
         # The pipe stays open for as long as a worker lives.
-        assert parent.communicate(timeout=30)[0] == rest
+        assert (*parent.communicate(timeout=30), parent.returncode) == (rest, b"", status)
 
 
 @pytest.mark.parametrize("words", [["model.lp"], ["check", "model.lp"]])
