@@ -1,6 +1,6 @@
 """Find the places in valid text that a rule might warn about, with whole-array tests.
 
-Each test fills one entry of `Parsed.suspects`, and the rules that name that entry as their `when`
+Each test fills one entry of `Parsed.suspects`, and the rules that name that entry as their `where`
 have the last word. A file with no suspects and no errors never imports the rules.
 """
 

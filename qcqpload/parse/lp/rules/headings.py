@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import permutations
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
@@ -21,6 +22,7 @@ _NO_CALL = "no Xpress load call can carry"
 _FUNCTION = r"(?i:max|min|abs|and|or|norm|pwl|poly|pow|exp|log|sin|cos|tan|sqrt|nl)\w{0,4}\s+\(\s"
 _MARKDOWN = r"(?:##+ +|\*\*|__)+(?P<word>[A-Za-z][A-Za-z. -]*):?(?:\*\*|__)?:?(?:@EOL|(?<=\*)(?= ))"
 _EQUATION = r"\s*(?:@NAME:\s*)?@WORD\s*=[^<>=:\n]*[A-Za-z\x80-\xff]"
+_ABOVE_ROW = r"(@WORD)@EOL\s*@NAME\s*:"
 _ABOVE = "text stands above the model's first section"
 _MODEL = "Max\n x\nEnd\n"
 
@@ -99,12 +101,13 @@ def _misspelled(error: ParseError) -> Hit | None:
 
 
 def _respell_heading(error: ParseError, hit: Hit) -> Proposal:
-    """`Binariesx` may be the keyword and a first column."""
+    """`Binariesx` and `ySubject To` may be the keyword and a column."""
     line = bytes(error.text[hit.start : hit.end])
-    for k in range(len(line)):
-        if _words(line[:k]) in keywords.kinds() and line[k:] in error.columns:
-            hint = f"if {quoted(line[k:])} is the column, put a space before it"
-            return Proposal(f"{hint}; otherwise write {hit.words['meant']}")
+    for k in range(1, len(line)):
+        for keyword, name in permutations([line[:k], line[k:]]):
+            if _words(keyword) in keywords.kinds() and name in error.columns:
+                hint = f"if {quoted(name)} is the column, part it from the keyword"
+                return Proposal(f"{hint}; otherwise write {hit.words['meant']}")
     return Proposal(None, hit.edits)
 
 
@@ -171,12 +174,23 @@ def _rows_without_heading(error: ParseError) -> Hit | None:
     is_equation = error.sees(_EQUATION, error.statement)
     if is_equation or not error.pattern("@RELATION").search(text, at, end):
         return None
-    offset = error.previous.end if begins_row else text.find(b"\n", at, end)
+    is_row = begins_row and not error.sees(_ABOVE_ROW)
+    offset = error.previous.end if is_row else text.find(b"\n", at, end)
     start, resume = error.line(at)[0], Resume(end if offset < 0 else offset, "ROWS")
     above = text.rfind(b"\n", 0, start) + 1
     is_sure = kind == "LABEL" and error.previous.type != "SIGN"
     edits = [Replacement(above, above, b"Subject To\n")] if is_sure else []
     return Hit(start, start, resume=resume, edits=edits)
+
+
+def _add_rows_heading(error: ParseError, hit: Hit) -> Proposal:
+    """A word above the rows that is in none of them may be meant as their heading."""
+    for start in (error.offset, error.previous.start):
+        found = error.sees(_ABOVE_ROW, start) if error.line(start)[0] == start else None
+        if found and not error.columns.is_used(bytes(found[1])):
+            hint = f"if {quoted(found[1])} is their heading, write `Subject To` for it"
+            return Proposal(f"{hint}; if it is a column, add that line below it")
+    return Proposal(None, hit.edits)
 
 
 def _second_objective(error: ParseError) -> Hit | None:
@@ -253,7 +267,7 @@ RULES = (
     Rule("rows-without-heading", "missing-section", "objective", _rows_without_heading,
          "a row stands in the objective section",
          file("Max\n x\n c: x <= 1\nEnd\n", "Max\n x\nSubject To\n c: x <= 1\nEnd\n"),
-         "add a line `Subject To` above the first row"),
+         "add a line `Subject To` above the first row", _add_rows_heading),
     Rule("remark-as-objective", "unsupported", "objective", _remark_as_objective,
          "{previous} is read as an objective, and " + _NO_CALL + " several objectives",
          file("Max profit\n obj: x\nEnd\n"), "if {previous} is a remark, put `\\` before it"),

@@ -18,7 +18,8 @@ _LOST = {b" NAME ": "a name", b" 9 ": "a number", b" + ": "a sign", b" <= ": "a 
 _LOST |= {b" >= ": "a relation", b" * ": "a `*`", b" ^ ": "a `^`", b": ": "a colon"}
 # What a character may have been meant as: Shift was held, or was not, or the next key was hit.
 _MISTYPED = {typed: f"{digit}" for digit, typed in enumerate(")!@#$%^&*(")}
-_MISTYPED |= {"(": "9*", "&": "7^", ";": ":", ",": ".<", "/": ".", "=": "+-", "{": "[", "}": "]"}
+_MISTYPED |= {"(": "9*", "&": "7^", "*": "8^", ";": ":", ",": ".<", "/": ".", "=": "+-"}
+_MISTYPED |= {"{": "[", "}": "]"}
 _OPERATORS = (b"-", b"+", b"*", b"^", b"/")
 _NEARLY_TWO = re.compile(rb"[13]|2.|.2")  # the next key was hit, instead or as well
 _DOUBLED = r"(?<!\S)(\S+)[ \t]+(?=\1(?!\S))"
@@ -96,7 +97,7 @@ def _is_deliberate(place: Place, char: bytes, at: int) -> bool:
     columns = place.columns
     if char != b"=" and columns.errors_holding[ord(char)] > 1:
         return True
-    if place.sees(r"[*^][0-9.]", at) and place.follows(r"(?<![\w.])[0-9.]+", at):
+    if place.sees(r"[*^][0-9.]", at) and place.follows(r"(?<![\w.#@'])[0-9.]+", at):
         return bool(place.follows(_SHORT_NUMBER, at) and place.sees(_USUAL_ARITHMETIC, at))
     is_fraction = place.sees(_USUAL_DIVISOR, at) and not columns.has_decimals
     return bool(is_fraction or place.sees(_USUAL_NOTATION, at))
