@@ -216,6 +216,10 @@ CHOICES = [
     (objective("sqrt(x) + y"), "doubtful-name", "functions"),
     (lp("c: |x - y| <= 4"), "doubtful-name", "absolute value"),
     (objective("2 t-shirt + x + y"), "doubtful-name", "`t` minus `shirt`"),
+    (lp("c: x -- 3 y >= 1"), "ambiguous-line", "two make a plus"),
+    (lp("c: x -- 3 >= 1"), "ambiguous-line", "two make a plus"),
+    (lp("c: x >= 1\n---\n x + y >= 1"), "ambiguous-line", "`---` is read as signs"),
+    (objective("x + y -- cost"), "ambiguous-line", "a comment starts with"),
     (lp("c: 1.5D+2 x <= 4"), "doubtful-name", "`1.5e+2`"),
     (lp("c: 1.5 e-3 x <= 4"), "doubtful-name", "`1.5e-3`"),
     (objective("1Ox + x + y"), "doubtful-name", "letter O"),
@@ -254,6 +258,7 @@ def test_without_one_sure_reading_nothing_changes(text, code, words):
     [
         lp("c: x(1,2) + x_1,2 + a.b + x' + _y + 2 _z + p(a)#0 + exp(1) + X + λ + ρ + p >= 1"),
         lp("c: gain-cost + x >= 1\n d: gain + cost <= 4"),
+        lp("c: x --3 y - - z >= --.5 \\ -- a remark"),
         lp("c: t/0 + t/1 + t/2 + с + ~x >= 1"),
         lp("c: 3d+2e + 2 d - 3 x >= 1 \\, as agreed in May"),
         lp("1. x + 2. y >= 1\n 2. x + 1. y >= 1"),
@@ -394,3 +399,10 @@ def test_a_mistake_between_long_sums_is_fixed_as_in_a_short_row(typed, meant, si
 )
 def test_a_shape_keeps_its_gaps(text, gapped):
     assert shape(text.replace(b"|", GAP)) == gapped.replace(b"|", GAP)
+
+
+@pytest.mark.parametrize(("name", "dialect"), [("x[a--b]", "cplex"), ("a--b", "gurobi")])
+def test_two_minuses_in_a_name_are_no_signs(name, dialect):
+    model = qcqpload.loads(lp(f"c: x + {name} >= 1"), dialect=dialect)
+    assert name in model.colnames
+    assert "ambiguous-line" not in [found.code for found in model.diagnostics]

@@ -39,6 +39,7 @@ def screen(parsed: Parsed) -> None:
     screening.exponents()
     if parsed.statements.dialect.writer is None:
         screening.hyphens()
+        screening.doubled_minuses()
         screening.nameless_rows()
     screening.lost_colons()
     screening.comments_and_rest()
@@ -186,6 +187,17 @@ class _Screening:
         dashes = distinct(*(at[self._at(at) == ord("-")] for at in (starts - 1, ends)))
         is_joined = among(self._at(dashes - 1), LETTERS) & among(self._at(dashes + 1), LETTERS)
         self._suspects["hyphen"] = dashes[is_joined]
+
+    def doubled_minuses(self) -> None:
+        """The first of each run of `-`. Generators put a sign before a negative number: `--3`."""
+        parsed, found = self._parsed, [self._first[:0]]
+        for start in (parsed.start, parsed.start + 1):  # two bytes at once are quicker to compare
+            rest = self._octets[start : parsed.end]
+            pairs = rest[: len(rest) // 2 * 2].view(np.uint16)
+            found.append(start + 2 * np.flatnonzero(pairs == int.from_bytes(b"--", "little")))
+        at = np.sort(np.concatenate(found))
+        is_odd = (self._at(at - 1) != ord("-")) & ~among(self._at(at + 2), DIGITS + b".")
+        self._suspects["doubled minus"] = at[is_odd]
 
     def nameless_rows(self) -> None:
         """They may begin with a list's marker, or be bounds that have lost their heading."""

@@ -271,7 +271,8 @@ RULES = (
          "this is a division by a column, " + _NO_TERM, row("c: x / y >= 2"),
          "in a row, if the divisor is always positive, multiply both sides by it"),
     Rule("sign-in-subscript", "bad-name", "inside",
-         text(r"(?<![A-Za-z_\x80-\xff])(?P<it>@WORD\([\w,.\x80-\xff]*(?:[-+][\w,.\x80-\xff]+)+\))"),
+         text(r"(?<![\w\x80-\xff)\]}.#@'])[0-9.]*"
+              r"(?P<it>@WORD\([\w,.\x80-\xff]*(?:[-+][\w,.\x80-\xff]+)+\))"),
          "{} is no name: it is split at its sign", bound("x(north-east) <= 4"),
          "in a name, put `_` for the sign, or read the file with `--dialect gurobi`; "
          "in a product, put `*` before the parenthesis"),

@@ -16,7 +16,7 @@ RULES = (*headings.RULES, *pasted.RULES, *syntax.RULES, *suspicious.RULES)
 # Screening is exact for these, so those that the report has no room for are simply counted.
 _CERTAIN = ("pasted symbol", "constant", "row divisor", "refused start", "square subscript")
 # A statement with one of these is not read as written, so no rewrite may build on that reading.
-_MISREADINGS = ("list-marker", "latex-comment", "doubtful-name", "unused-name")
+_MISREADINGS = ("list-marker", "latex-comment", "doubtful-name", "unused-name", "ambiguous-line")
 
 Cause = tuple[Rule, Hit]
 

@@ -114,6 +114,12 @@ def _hyphenated(place: Place) -> Hit | None:
     return None
 
 
+def _is_outside_names(place: Place) -> bool:
+    """`x[a--b]` is a name, and so is `a--b` where only spaces part tokens."""
+    head = r"[^\s:<>=]" if place.patterns.spaces_only else r"\S\[[^\s\]]*"
+    return not place.follows(head, place.offset)
+
+
 def _exponent(place: Place) -> Hit | None:
     """A number that may be a coefficient and a column: `2e1`, or `4E+2` where `E` is one."""
     start = place.offset
@@ -278,6 +284,9 @@ RULES = (
          "if they are one, type {twin} everywhere"),
     Rule("hyphen", "doubtful-name", "hyphen", _hyphenated, "{} is read as {sum}",
          objective("2 t-shirt + x"), "for a name, write {name}; else put spaces around the `-`"),
+    Rule("doubled-minus", "ambiguous-line", "doubled minus", here("-+", _is_outside_names),
+         "{} is read as signs that multiply, so that two make a plus", row("c: x -- 3 y >= 1"),
+         "write the one sign that is meant; a comment starts with `\\`"),
     Rule("column-as-exponent", "doubtful-name", "exponent", _exponent,
          "{} is read as a number with an exponent, though the model has a variable {name}",
          row("c: x+4E+2y <= 60\n d: E <= 4"),
