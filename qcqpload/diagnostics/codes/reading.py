@@ -158,7 +158,7 @@ CODES = {
         "warning", "The layout allows two readings, and the message says which is taken: rows "
         "without names share a line, a range breaks after its first number, a listed column "
         "is spelled like a keyword, rows look like bounds that have lost their heading, or a `-` "
-        "is doubled.",
+        "is doubled or ends a relation.",
         "c: x >= 1 y >= 2", "c: x >= 1\n d: y >= 2"),
     "empty-set": section_code(
         "warning", "A set without members is left out.", "SOS\n s: S1::", "SOS\n s: S1:: x:1 y:2"),

@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def screen(parsed: Parsed) -> None:
     screening.exponents()
     if parsed.statements.dialect.writer is None:
         screening.hyphens()
-        screening.doubled_minuses()
+        screening.stray_minuses()
         screening.nameless_rows()
     screening.lost_colons()
     screening.comments_and_rest()
@@ -188,16 +189,16 @@ class _Screening:
         is_joined = among(self._at(dashes - 1), LETTERS) & among(self._at(dashes + 1), LETTERS)
         self._suspects["hyphen"] = dashes[is_joined]
 
-    def doubled_minuses(self) -> None:
-        """The first of each run of `-`. Generators put a sign before a negative number: `--3`."""
-        parsed, found = self._parsed, [self._first[:0]]
-        for start in (parsed.start, parsed.start + 1):  # two bytes at once are quicker to compare
+    def stray_minuses(self) -> None:
+        """Where `--`, `<-` or `>-` begins. Before a number, as in `--3`, the `-` is its sign."""
+        parsed, found = self._parsed, []
+        for start, pair in product((parsed.start, parsed.start + 1), (b"--", b"<-", b">-")):
             rest = self._octets[start : parsed.end]
-            pairs = rest[: len(rest) // 2 * 2].view(np.uint16)
-            found.append(start + 2 * np.flatnonzero(pairs == int.from_bytes(b"--", "little")))
+            pairs = rest[: len(rest) // 2 * 2].view("<u2")  # two bytes compare as quickly as one
+            found.append(start + 2 * np.flatnonzero(pairs == int.from_bytes(pair, "little")))
         at = np.sort(np.concatenate(found))
-        is_odd = (self._at(at - 1) != ord("-")) & ~among(self._at(at + 2), DIGITS + b".")
-        self._suspects["doubled minus"] = at[is_odd]
+        is_first = ~np.isin(at - 1, at)
+        self._suspects["stray minus"] = at[is_first & ~among(self._at(at + 2), DIGITS + b".")]
 
     def nameless_rows(self) -> None:
         """They may begin with a list's marker, or be bounds that have lost their heading."""

@@ -67,7 +67,7 @@ def _is_division(place: Place, name: bytes) -> bool:
     above, _, below = name.rpartition(b"/")
     if place.pattern("@NUMBER").fullmatch(below):
         return above in place.columns or not place.columns.has_slash_index
-    return above in place.columns and below in place.columns
+    return above in place.columns and (not below or below in place.columns)
 
 
 def _is_first(place: Place, _: bytes) -> bool:
@@ -284,9 +284,12 @@ RULES = (
          "if they are one, type {twin} everywhere"),
     Rule("hyphen", "doubtful-name", "hyphen", _hyphenated, "{} is read as {sum}",
          objective("2 t-shirt + x"), "for a name, write {name}; else put spaces around the `-`"),
-    Rule("doubled-minus", "ambiguous-line", "doubled minus", here("-+", _is_outside_names),
+    Rule("doubled-minus", "ambiguous-line", "stray minus", here("--+", _is_outside_names),
          "{} is read as signs that multiply, so that two make a plus", row("c: x -- 3 y >= 1"),
          "write the one sign that is meant; a comment starts with `\\`"),
+    Rule("minus-in-relation", "ambiguous-line", "stray minus", here(r"(?<![-=])[<>]-(?=\s)"),
+         "{} is read as a relation and a minus sign", row("c: x + y >- 7"),
+         "if the `-` is meant as `=`, type that; otherwise join it to its number"),
     Rule("column-as-exponent", "doubtful-name", "exponent", _exponent,
          "{} is read as a number with an exponent, though the model has a variable {name}",
          row("c: x+4E+2y <= 60\n d: E <= 4"),
