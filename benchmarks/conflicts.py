@@ -20,8 +20,8 @@ from run import HERE, Table, compile_packages, figure, markdown, unpacked_files,
 
 import qcqpload
 from qcqpload.checks.feasibility.verdict import solved_findings
-from qcqpload.diagnostics.codes.feasibility import TIME_LIMIT
 from qcqpload.diagnostics.record import Conflict
+from qcqpload.limits import TIME_LIMIT
 
 ROUNDS = 5
 # The command, in a process that prints the CPU seconds of the quick proofs, and of everything.

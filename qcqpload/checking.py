@@ -8,7 +8,6 @@ from typing import IO, Any
 
 from qcqpload import limits
 from qcqpload.checks.feasibility.verdict import quick_findings, solved_findings
-from qcqpload.diagnostics.codes.feasibility import TIME_LIMIT
 from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order, located, position
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.diagnostics.report import Report
@@ -75,7 +74,7 @@ def check(
     portable: bool | str | Collection[str] = False,
     numerics: bool = False,
     feasibility: bool = False,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float = limits.TIME_LIMIT,
     solution: str | os.PathLike[str] | Mapping[str, float] | None = None,
     strict: bool = False,
     ignore: str | Collection[str] = (),

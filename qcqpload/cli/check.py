@@ -11,8 +11,8 @@ from qcqpload.cli.files import Pattern, find_files
 from qcqpload.cli.options import SOLVER, Given, option, repeatable
 from qcqpload.cli.settings import with_settings
 from qcqpload.cli.terminal import complain, echo, emit, show_patch
-from qcqpload.diagnostics.codes.feasibility import TIME_LIMIT
 from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report, folded
+from qcqpload.limits import TIME_LIMIT
 
 _WRONG_USAGE = ("unreadable", "bad-ignore")
 

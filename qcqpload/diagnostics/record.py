@@ -1,6 +1,6 @@
 """One diagnostic, and the exception that carries several."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -132,6 +132,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(parts: Sequence[str], word: str = "and") -> str:
+    """`a, b and c`."""
+    return f" {word} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
 def spelled(value: float) -> str:
     """The shortest text that reads back as the same double."""
     return repr(float(value)).removesuffix(".0")
+
+
+def signed(value: float, name: str = "", spell: Callable[[float], str] = spelled) -> str:
+    """A term of a sum, such as `- 2 x` or `+ y`. Without a name it is a constant."""
+    size = "" if abs(value) == 1 and name else spell(abs(value))
+    return " ".join(filter(None, ("-" if value < 0 else "+", size, name)))

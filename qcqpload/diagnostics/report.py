@@ -62,6 +62,10 @@ class Report:
             self.add(code, *describe(case))
         self.count(code, len(cases) - len(shown))
 
+    def add_at(self, code: str, offsets: Sized, message: str, hint: str | None = None) -> None:
+        """Add the same finding at each offset."""
+        self.add_each(code, offsets, lambda offset: Finding(offset, message, hint))
+
     def branch(self) -> "Report":
         """An empty report for another thread. A report belongs to one thread: see `merge`."""
         return Report(self.source, self._kept)

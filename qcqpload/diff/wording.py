@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qcqpload.diagnostics.record import spelled
+from qcqpload.diagnostics.record import signed, spelled
 from qcqpload.diff.view import NO_COLUMN, View
 from qcqpload.model.arguments import INFINITY, TYPE_NAMES, shortest_lower
 
@@ -52,11 +52,10 @@ def whole_text(view: View, kind: str, k: int, names: Sequence[str]) -> str:
         members = [f"{names[j]}:{spelled(weight)}" for j, weight in view.members_of(k).items()]
         more = " ..." if len(members) > _SHOWN else ""
         return f"S{view.set_types[k].decode()}:: {' '.join(members[:_SHOWN])}{more}"
-    by_row, terms = view.terms_by_row, []
+    by_row = view.terms_by_row
     own = by_row.at(slice(bisect_left(by_row.rows, k), bisect_left(by_row.rows, k + 1)))
-    for _, first, second, value in zip(*own.at(slice(_SHOWN)), strict=True):
-        size = "" if abs(value) == 1 else f"{spelled(abs(value))} "
-        terms.append(f"{'-' if value < 0 else '+'} {size}{term_text(first, second, names)}")
+    shown = zip(*own.at(slice(_SHOWN)), strict=True)
+    terms = [signed(value, term_text(first, second, names)) for _, first, second, value in shown]
     if len(own.values) > _SHOWN:
         terms.append("+ ...")
     text = f"{' '.join(terms).removeprefix('+ ') or 0} {side_text(view.lower[k], view.upper[k])}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcqpload.arrays import Ints, Mask, offsets
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.diagnostics.record import counted, spelled
+from qcqpload.diagnostics.record import counted, signed, spelled
 from qcqpload.model import arguments, halving
 from qcqpload.model.data import ModelData
 from qcqpload.translate.repeats import Repeats
@@ -73,7 +73,7 @@ class Listing:
             yield f"objective{' ' + model.objname if model.objname else ''}: {model.objsense}"
             yield from self._terms(_OBJECTIVE)
             if model.objconst and self._rows[0]:
-                yield _line(f"  {_signed(model.objconst)}", f"objconst = {spelled(model.objconst)}")
+                yield _line(f"  {signed(model.objconst)}", f"objconst = {spelled(model.objconst)}")
         yield from self._each(np.flatnonzero(is_shown[1:]), "row", self._row)
         yield from self._each(np.flatnonzero(self._sets), "set", self._set)
         if self._is_cut:
@@ -138,7 +138,7 @@ class Listing:
         marks = [f"summed from {count} terms"] if count else []
         marks += ["halved"] if second not in (None, first) else []
         marks += ["negated"] if row in self._negated else []
-        term = _signed(-value if row in self._negated else value, text)
+        term = signed(-value if row in self._negated else value, text)
         if array == "dqe":
             term = f"+ [ {term.removeprefix('+ ')} ] / 2"
         yield _line(f"  {term}", f"{entry}  {', '.join(marks)}".rstrip())
@@ -157,11 +157,6 @@ class Listing:
 
 def _line(text: str, *entries: str) -> str:
     return f"{text:<{_LEFT_WIDTH}} {', '.join(entries)}"
-
-
-def _signed(value: float, text: str = "") -> str:
-    size = "" if abs(value) == 1 and text else spelled(abs(value))
-    return " ".join(filter(None, ("-" if value < 0 else "+", size, text)))
 
 
 def _limit(value: float) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, blocks, offsets
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
-from qcqpload.diagnostics.record import refusal, spelled
+from qcqpload.diagnostics.record import refusal, signed, spelled
 from qcqpload.formats.export import Export, joined, pick, section
 from qcqpload.formats.numbers import spelled_each
 from qcqpload.model import halving
@@ -84,7 +84,7 @@ class Writer(Export):
         yield f"{self.model.objsense.title()}\n {self.objname + ':' if self.objname else ''}"
         yield f"{_with_bracket(linear, products)} / 2" if products else linear
         if constant and not has_column:
-            yield f" {'-' if constant < 0 else '+'} {spelled(abs(constant))}"
+            yield f" {signed(constant)}"
         yield "\n"
 
     def _rows(self) -> Iterator[str]:

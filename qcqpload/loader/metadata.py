@@ -11,7 +11,7 @@ from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require, shown
 from qcqpload.model.arguments import Arguments, Indicator, are_binary, column_types, read_only
 from qcqpload.model.data import Draft, Metadata, ModelData
-from qcqpload.model.names import fill_in
+from qcqpload.model.names import fill_in, repeated_names
 
 
 def check_metadata(draft: Draft, a: Arguments) -> ModelData:
@@ -63,10 +63,10 @@ def _names(name: str, values: object, length: int, what: str) -> list[str]:
         raise refuse(f"{name} has {len(names)} entries, but there are {length} {what}s")
     if set(map(type, names)) - {str} or not all(names) or not fields.is_c_text("".join(names)):
         names = [fields.text(f"{name}[{k}]", value) for k, value in enumerate(names)]
-    if len(set(names)) < length:
-        first = {value: k for k, value in reversed(list(enumerate(names)))}
-        is_first = np.array([first[value] == k for k, value in enumerate(names)])
-        require(name, names, is_first, "which repeats an earlier name")
+    if again := repeated_names(names):
+        raise refuse(
+            f"{name}[{again[0]}] is {shown(names[again[0]])}, which repeats an earlier name"
+        )
     return names
 
 

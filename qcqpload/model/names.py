@@ -1,4 +1,6 @@
-"""The names given to rows, columns and sets that have none."""
+"""Find repeated names, and make up names for rows, columns and sets that have none."""
+
+from collections.abc import Sequence
 
 _PREFIXES = {"row": "_R", "column": "_C", "set": "_S"}
 MADE_UP = r"_[RS][0-9]+_*"  # the pattern of such a name for a row or a set
@@ -19,3 +21,11 @@ def fill_in(names: list[str], what: str, taken: set[str]) -> list[str]:
     if not any(name.startswith(prefix) for name in taken):
         return filled
     return [name or unused_name(made, taken) for name, made in zip(names, filled, strict=True)]
+
+
+def repeated_names(names: Sequence[str | bytes]) -> list[int]:
+    """The positions of the names that stand earlier too."""
+    if len(set(names)) == len(names):
+        return []
+    first = dict(zip(reversed(names), reversed(range(len(names))), strict=True))
+    return [k for k, name in enumerate(names) if name and first[name] < k]

@@ -47,8 +47,7 @@ def _check_sets(statements: Statements, members: Ints, columns: Columns, report:
     tied = tied[~np.isin(sets[tied], sets[twice])]
     for found, describe in ((twice, describe_member), (tied, describe_weight)):
         report.add_each("bad-set", found[np.unique(sets[found], return_index=True)[1]], describe)
-    empty = "this set has no members, and is left out"
-    report.add_each("empty-set", places[counts == 0], lambda offset: Finding(offset, empty))
+    report.add_at("empty-set", places[counts == 0], "this set has no members, and is left out")
 
 
 def translate_indicators(
@@ -71,5 +70,5 @@ def translate_indicators(
     marked = rows_under(statements, "DELAYED_ROWS") + rows_under(statements, "MODEL_CUTS")
     both = "Xpress takes no indicator on a delayed row or a model cut"
     places = table["offset"][np.isin(table["row"], marked)]
-    report.add_each("unsupported", places, lambda offset: Finding(offset, both))
+    report.add_at("unsupported", places, both)
     return np.column_stack([table["row"], switches, table["value"]])

@@ -7,7 +7,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
 from qcqpload.checks.placing import Explanation, bound_offset, placed
-from qcqpload.diagnostics.record import Conflict, Diagnostic, counted, quoted
+from qcqpload.diagnostics.record import Conflict, Diagnostic, counted, listed, quoted, signed
 from qcqpload.limits import KEPT
 from qcqpload.model.data import origin_of
 from qcqpload.model.families import Families
@@ -41,7 +41,7 @@ class Explainer:
         related = [self._row(side) for side in sides[:_MAX_RELATED]]
         offset = self._row_offset(sides[-1]) if len(sides) else max(map(self._bound_offset, bounds))
         if not len(sides):
-            between = _listed([self._cited_bound(bound) for bound in bounds])
+            between = listed([self._cited_bound(bound) for bound in bounds])
             message = f"there is no integer {quoted(conflict.lower[0])} with {between}"
         elif proof.weights is None and len(proof.steps) <= _MAX_STEPS:
             message, related = self._chain(proof)
@@ -66,7 +66,7 @@ class Explainer:
         if len(names) == 1:
             how = moves[0].removesuffix(" by 1")
         elif len(names) <= _MAX_CITED:
-            how = f"{_listed(moves)}, again and again,"
+            how = f"{listed(moves)}, again and again,"
         else:
             how = f"moving {_group(names, 'column')} together"
         message = f"if the model has a solution, {how} improves the objective without limit"
@@ -131,10 +131,8 @@ class Explainer:
     def _row(self, side: int) -> tuple[int, str]:
         """The offset of the side, and the side as it is written, cut short if it is long."""
         terms, sign = self._relaxation.terms(np.array([side])), -1 if side & 1 else 1
-        words = []
-        for bound, value in zip(terms.bounds[:_MAX_TERMS], sign * terms.values(), strict=False):
-            size = "" if abs(value) == 1 else f"{_number(abs(value))} "
-            words.append(f"{'-' if value < 0 else '+'} {size}{self._column_name(bound)}")
+        shown = zip(sign * terms.values(), terms.bounds[:_MAX_TERMS], strict=False)
+        words = [signed(value, self._column_name(bound), _number) for value, bound in shown]
         if len(terms.bounds) > _MAX_TERMS:
             words.append(f"+ ... ({len(terms.bounds):,} terms)")
         is_equality = self._relaxation.model.arguments.qrtypes[side >> 1] == b"E"
@@ -166,7 +164,7 @@ class Explainer:
     def _default_hint(self, bounds: list[int]) -> str | None:
         if not (names := [self._colnames[b >> 1] for b in bounds if self._is_default(b)]):
             return None
-        who = _group(names, "column") if len(names) > _MAX_CITED else _listed([*map(quoted, names)])
+        who = _group(names, "column") if len(names) > _MAX_CITED else listed([*map(quoted, names)])
         which = "it" if len(names) == 1 else "one of them"
         advice = f"if {which} may be negative, declare it `free` or give it a lower bound"
         return f"the lower bound of {who} is 0 by default; {advice}"
@@ -199,20 +197,16 @@ def _sentence(
     sign, wanted, possible = (-1, "most", "least") if is_upper else (1, "least", "most")
     digits = next((n for n in (6, 9, 12) if _number(asked, n) != _number(allowed, n)), 17)
     verb = "asks" if len(asking) == 1 else "together ask"
-    demand = f"{_listed(asking)} {verb} for at {wanted} {_number(sign * asked, digits)}"
+    demand = f"{listed(asking)} {verb} for at {wanted} {_number(sign * asked, digits)}"
     if not limiting:
         return f"{demand}, but has no terms"
     verb = ("force" if is_upper else "allow") + ("s" if count == 1 else "")
     limit = _number(sign * allowed, digits)
-    return f"{demand}, but {_listed(limiting)} {verb} at {possible} {limit}"
+    return f"{demand}, but {listed(limiting)} {verb} at {possible} {limit}"
 
 
 def _number(value: float, digits: int = 9) -> str:
     return f"{value + 0.0:.{digits}g}"
-
-
-def _listed(parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def _group(names: list[str], noun: str) -> str:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
+from qcqpload.diagnostics.record import listed
 from qcqpload.parse.dialects import DIALECTS, Dialect
 
 REFUSES = "refuses the file"
@@ -40,8 +41,8 @@ class Claim:
             if solver in solvers and not is_alike:
                 groups.setdefault(effect, []).append(solver)
         parts = [
-            f"each of {', '.join(others)} and {last} {effect}" if others else f"{last} {effect}"
-            for effect, (*others, last) in groups.items()
+            f"{'each of ' if names[1:] else ''}{listed(names)} {effect}"
+            for effect, names in groups.items()
         ]
         return f"{self.what}: {'; '.join(parts)}" if parts else None
 
@@ -60,9 +61,9 @@ class Rule(NamedTuple):
 def matches(rules: dict[str, Rule], text: bytes | bytearray, sections: Sections) -> Notes:
     """The first match of each rule."""
     for kinds, patterns, claim in rules.values():
-        listed = [patterns] if isinstance(patterns, str) else patterns
+        forms = [patterns] if isinstance(patterns, str) else patterns
         for _, start, end in (section for section in sections if section[0] in kinds):
-            hits = (re.search(each.encode(), memoryview(text)[start:end]) for each in listed)
+            hits = (re.search(each.encode(), memoryview(text)[start:end]) for each in forms)
             if found := min(filter(None, hits), key=re.Match.start, default=None):
                 yield start + found.start(found.lastindex or 0), claim
                 break

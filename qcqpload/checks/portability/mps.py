@@ -11,9 +11,9 @@ import numpy as np
 
 from qcqpload.checks.portability import claims
 from qcqpload.checks.portability.claims import MISREADS, REFUSES, Claim, Rule, by_table, unknown
-from qcqpload.checks.portability.spellings import repeats
 from qcqpload.diagnostics.record import quoted
 from qcqpload.model.data import ModelData, origin_of
+from qcqpload.model.names import repeated_names
 
 _Cases = Iterator[tuple[str, int]]  # the key of a claim in `MPS_CLAIMS`, and where it applies
 _Line = tuple[int, list[bytes]]  # its offset and fields
@@ -196,7 +196,7 @@ def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) ->
 def _repeated(key: str, entries: Iterator[tuple[int, bytes]]) -> _Cases:
     """Each entry is an offset and a name. The claim applies where a name stands again."""
     listed = list(entries)
-    return ((key, listed[k][0]) for k in repeats([name for _, name in listed]))
+    return ((key, listed[k][0]) for k in repeated_names([name for _, name in listed]))
 
 
 def _long_numbers(text: bytes) -> _Cases:

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from qcqpload.arrays import Ints, Mask
+from qcqpload.model.names import repeated_names
 from qcqpload.parse.dialects import GUROBI
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.statements import COLUMN_TYPES, OBJECTIVE, Statements
@@ -25,7 +26,7 @@ def in_any_format(text: Text, s: Statements) -> Places:
     sets, large = s.sets["offset"], _numbers_with(b"e", _LARGE_EXPONENT, text)
     return {
         "overflowing-number": [at for at, number in large if math.isinf(float(number))],
-        "repeated-set": sets[repeats(s.set_names)],
+        "repeated-set": sets[repeated_names(s.set_names)],
         "empty-set": sets[s.sets["members"] == 0],
     }
 
@@ -55,7 +56,7 @@ def in_lp(source: bytes, text: Text, s: Statements) -> Places:
     first_uses, mentions = s.symbols.first_uses(), s.first_mentions()
     ranges = {s.symbols.names[symbol] for symbol in s.ranges["symbol"].tolist()}
     used = first_uses[first_uses != UNUSED]
-    again, constant = rows[repeats(s.row_names)], constant_symbol(s, GUROBI.constant_column)
+    again, constant = rows[repeated_names(s.row_names)], constant_symbol(s, GUROBI.constant_column)
     is_free = (s.bounds["lower"] == -np.inf) & (s.bounds["upper"] == np.inf)
     lifted = _after_earlier(s.bounds, is_free, np.isfinite(s.bounds["upper"])).tolist()
     return {
@@ -130,11 +131,3 @@ def _are_under(offsets: Ints, s: Statements, *sections: str) -> Mask:
     starts = np.array([heading.start for heading in s.headings])
     is_one = np.array([heading.kind in sections for heading in s.headings])
     return is_one.take(starts.searchsorted(offsets, "right") - 1)
-
-
-def repeats(names: Sequence[str | bytes]) -> list[int]:
-    """The positions of the names that stand earlier too."""
-    if len(set(names)) == len(names):
-        return []
-    first = dict(zip(reversed(names), reversed(range(len(names))), strict=True))
-    return [k for k, name in enumerate(names) if name and first[name] < k]

@@ -1,9 +1,9 @@
 """Every code with its reason and examples: the source of `explain` and of `docs/codes.md`."""
 
-from qcqpload.diagnostics.codes import checks, feasibility, reading
+from qcqpload.diagnostics.codes import checks, reading
 
-CODES = reading.CODES | checks.CODES | feasibility.CODES
-KINDS = checks.KINDS | feasibility.KINDS
+CODES = reading.CODES | checks.CODES
+KINDS = checks.KINDS
 
 
 def kinds_of(code: str) -> dict[str, str]:

@@ -1,6 +1,6 @@
-"""The codes of the convexity, portability and numerics checks, and of writing over a file."""
+"""The codes of the checks that run on a loaded model, and of writing over a file."""
 
-from qcqpload.diagnostics.codes.entry import Code, row_code
+from qcqpload.diagnostics.codes.entry import Code, objective_code, row_code
 
 # fmt: off
 CODES = {
@@ -24,6 +24,22 @@ CODES = {
     "comments-lost": Code(
         "warning", "`-o` wrote over the file that it had read. The output is made from the arrays, "
         "so it has neither the comments nor the layout of the input."),
+    "infeasible": row_code(
+        "note", "No point satisfies the rows and bounds that the message names, so the model has "
+        "no solution. With `--feasibility` this is an error, and the linear relaxation is solved "
+        "to find more.",
+        "need: x + y >= 10", "need: x + y >= 6", "Bounds\n x <= 3\n y <= 3"),
+    "unbounded": objective_code(
+        "note", "If the model has a solution at all, moving the named columns improves the "
+        "objective without limit. With `--feasibility` this is an error, and the linear relaxation "
+        "is solved to find more.",
+        "x - y", "x + y"),
+    "violated": Code(
+        "error", "With `--solution`: the point breaks this row, bound, integrality or set by more "
+        "than 1e-6."),
+    "bad-solution": Code(
+        "error", "The file given with `--solution` cannot be read as a point of this model: its "
+        "format is unknown, it holds no values, or its names are not the model's columns."),
 }
 # fmt: on
 
@@ -41,4 +57,8 @@ KINDS = {
     "numerics:duplicate-row": "A linear row is a copy or a multiple of an earlier one.",
     "numerics:empty-row": "A row has no terms.",
     "numerics:unused-column": "A column is in no row.",
+    "undecided:feasibility": "With `--feasibility`: the time limit ran out, the solver's "
+    "answer could not be verified, or the answer depends on the tolerance.",
+    "violated:rounding": "The solution file prints so few digits that rounding can explain the "
+    "violation. This kind is a note.",
 }

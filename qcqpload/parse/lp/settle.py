@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, changes, spans
-from qcqpload.diagnostics.record import quoted, spelled
+from qcqpload.diagnostics.record import quoted, signed, spelled
 from qcqpload.diagnostics.report import Finding
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import ABSENT, OBJECTIVE
@@ -75,8 +75,7 @@ def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
     rows, offsets = s.constants["row"][is_first], s.constants["offset"][is_first]
     totals: Floats = np.bincount(np.cumsum(is_first) - 1, s.constants["value"]).astype(np.float64)
     infinite = ~np.isfinite(totals)
-    message = "the constants add up to infinity"
-    report.add_each("overflow", offsets[infinite], lambda offset: Finding(offset, message))
+    report.add_at("overflow", offsets[infinite], "the constants add up to infinity")
     totals[infinite] = 0
     if rows[0] == OBJECTIVE:
         s.objective_constant = float(totals[0])
@@ -99,10 +98,9 @@ def _constant_comment(parsed: Parsed) -> None:
     has_comment = b"\\*" in parsed.source[start:below]
     if has_comment and (found := re.compile(_CONSTANT_COMMENT).search(parsed.source, start, below)):
         s.objective_constant += (constant := float(found[1]))
-        term = f"{'-' if constant < 0 else '+'} {spelled(abs(constant))}"
         message = "this comment is GLPK's way to write the objective's constant, and is read so; "
         message += "the solvers ignore it"
-        hint = f"write `{term}` in its place"
+        hint = f"write `{signed(constant)}` in its place"
         parsed.report.add("writer-convention", found.start(), message, hint)
 
 

@@ -48,7 +48,7 @@ def _marker_offsets(meaning: Meaning) -> Ints:
     meaning.report_unpaired(markers["offset"], opens)
     message = "the columns above are integer too, since their `INTORG` marker is still open"
     hint = "add an `INTEND` marker below the last integer column above, or remove this one"
-    meaning.report_at("disputed-form", markers["offset"][opens & follows(opens)], message, hint)
+    meaning.report.add_at("disputed-form", markers["offset"][opens & follows(opens)], message, hint)
     opened_at = np.append(-1, np.where(opens, markers["offset"], -1))
     above = opened_at.take(markers["offset"].searchsorted(columns["offset"]))
     marked_at = np.full(len(meaning.is_column), -1)
@@ -69,7 +69,7 @@ class _Domains:
         self._columns, self._offsets = lines["symbol"], lines["offset"]
         is_open = self._are("SC", "SI") & (lines["is_given"] == 0)
         message = "this bound has no value, and is read as infinite; Xpress and CPLEX take 0"
-        meaning.report_at("semi-continuous", self._offsets[is_open], message, "give the value")
+        meaning.report.add_at("semi-continuous", self._offsets[is_open], message, "give the value")
         # Where a finding about a column stands: at its last bound, its marker, or its first line.
         self._places = _marker_offsets(meaning)
         self._is_marked = self._places >= 0
@@ -116,8 +116,10 @@ class _Domains:
         message = "this semi-integer's threshold is no integer: "
         message += "Xpress rounds it up, and Gurobi keeps it"
         is_fractional = is_semi_integer & (self._lower > np.floor(self._lower))
-        meaning.report_at("semi-continuous", places[is_fractional], message, "round it up")
-        meaning.report_at("bad-threshold", places[thresholds < 0], "a threshold cannot be negative")
+        meaning.report.add_at("semi-continuous", places[is_fractional], message, "round it up")
+        meaning.report.add_at(
+            "bad-threshold", places[thresholds < 0], "a threshold cannot be negative"
+        )
 
     def _are(self, *types: str) -> Mask:
         """The lines of these types."""

@@ -117,7 +117,7 @@ class LineReader:
         fits = self._require(first, counts, (counts == 3) | (counts == 5), form)
         message = "Xpress and CPLEX drop a second entry on a line; it is read, as in Gurobi"
         hint, seconds = "give each entry its own line", fields.offsets(first[counts == 5] + 3)
-        self._report.add_each("disputed-form", seconds, lambda at: Finding(at, message, hint))
+        self._report.add_at("disputed-form", seconds, message, hint)
         owning = self._symbols_in_runs(first[fits], columns.index)
         at, line = _pair_fields(first[fits] + 1, counts[fits] >> 1)
         values = np.nan_to_num(self._numbers(at + 1))

@@ -41,9 +41,6 @@ class Meaning:
         self.report_unknown("unknown-name", self.records.rows, symbols[at], offsets[at], outcome)
         return rows
 
-    def report_at(self, code: str, offsets: Ints, message: str, hint: str | None = None) -> None:
-        self.report.add_each(code, offsets, lambda offset: Finding(offset, message, hint))
-
     def report_unknown(
         self, code: str, defined: SectionTable, symbols: Ints, offsets: Ints, outcome: str
     ) -> None:
@@ -69,7 +66,7 @@ class Meaning:
         """Report the markers that close what is not open. Their partner may have been lost."""
         message = "this marker has no effect, since no marker above it is open"
         hint = "add the opening marker above the first column that it is meant for"
-        self.report_at("disputed-form", offsets[~opens & ~follows(opens)], message, hint)
+        self.report.add_at("disputed-form", offsets[~opens & ~follows(opens)], message, hint)
 
     def report_each(self, code: str, table: SectionTable, at: Ints, text: str, hint: str) -> None:
         """Report entries of a table. `%s` in the text stands for each one's row or column."""

@@ -62,12 +62,12 @@ def _rows_of_matrices(meaning: Meaning) -> tuple[Ints, Mask]:
     message += "Xpress drops it, and CPLEX refuses it"
     hint = "for the objective, write QUADOBJ; for a row, QCMATRIX, with both triangles halved"
     is_disputed = (matrices["is_qsection"] > 0) & ((rows >= 0) | ~is_named)
-    meaning.report_at("disputed-form", offsets[is_disputed], message, hint)
+    meaning.report.add_at("disputed-form", offsets[is_disputed], message, hint)
     later, _, counts = repeated(rule, rows - rows.min())
     message = f"this is a second quadratic section for its row; {COUNTING[rule]}. "
     message += "Xpress takes the first, CPLEX the last, and Gurobi sums or refuses them"
     later = later[rows[later] >= OBJECTIVE]
-    meaning.report_at("repeated-entry", offsets[later], message, "write one section")
+    meaning.report.add_at("repeated-entry", offsets[later], message, "write one section")
     return rows, counts & (rows >= OBJECTIVE)
 
 
@@ -115,13 +115,13 @@ def _one_triangle(
     offsets = meaning.records.matrix_entries["offset"].take(other)
     message = "this entry lacks its mirror image, and stands for both, as in Xpress; "
     message += "CPLEX and Gurobi refuse the file"
-    meaning.report_at("disputed-form", np.sort(offsets[is_full & (sizes == 1)]), message)
+    meaning.report.add_at("disputed-form", np.sort(offsets[is_full & (sizes == 1)]), message)
     message = f"this section holds one triangle, but has this entry in both; {COUNTING[rule]}. "
     message += "Xpress takes one, Gurobi sums them, and CPLEX refuses the file"
-    meaning.report_at("repeated-entry", np.sort(offsets[~is_full & is_symmetric]), message)
+    meaning.report.add_at("repeated-entry", np.sort(offsets[~is_full & is_symmetric]), message)
     message = "this entry repeats one, or differs from its mirror image; all count as written, "
     message += "though Xpress and CPLEX refuse the file"
-    meaning.report_at("repeated-entry", np.sort(offsets[is_repeated]), message)
+    meaning.report.add_at("repeated-entry", np.sort(offsets[is_repeated]), message)
     return one, np.where(is_once, found, sums)
 
 

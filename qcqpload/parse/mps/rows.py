@@ -165,7 +165,7 @@ def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
     rows, values, offsets = _by_row(meaning, records.ranges, "first")
     message = "a row of type N has no range; this one is ignored, as in all three solvers"
     is_free = (rows == OBJECTIVE) | (rows == DROPPED)
-    meaning.report_at("extra-objective", offsets[is_free], message, "remove it")
+    meaning.report.add_at("extra-objective", offsets[is_free], message, "remove it")
     if len(records.sides) and (start := records.ranges["offset"][0]) < records.sides["offset"][0]:
         message = "RANGES stands above RHS; it is read as if below, "
         message += "but all three solvers refuse that"

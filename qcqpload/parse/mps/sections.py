@@ -271,7 +271,7 @@ class SectionReader:
         self._report.add_each("bad-character", controls, misplaced)
         long = fields.offsets(fields.too_long)
         message = f"this name or number is longer than the limit of {limits.MAX_TOKEN:,} bytes"
-        self._report.add_each("limit", long[long < end], lambda offset: Finding(offset, message))
+        self._report.add_at("limit", long[long < end], message)
 
 
 def _keyword_codes(fields: Fields) -> Ints:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from qcqpload.diagnostics.record import listed
 from qcqpload.parse.lp.rules.example import bound, objective, row
 from qcqpload.parse.lp.rules.place import ENDS_TERM, ParseError
 from qcqpload.parse.lp.rules.rewrite import as_algebra
@@ -33,7 +34,7 @@ def words_about(error: ParseError) -> dict[str, str]:
     return {
         "token": error.cite(error.token.start, error.token.end),
         "previous": error.cite(error.previous.start, error.previous.end),
-        "expected": " or ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "a section",
+        "expected": listed(names, "or") or "a section",
         "form": "the file may be cut short" if is_cut else _FORMS.get(error.section, ""),
     }
 
