@@ -16,17 +16,18 @@ Letters = NDArray[np.bytes_]
 
 CACHED_ENTRIES = 1 << 16  # arrays of this length fit the processor's cache
 _HEAP_BYTES = 24 << 20  # glibc never keeps a block of more than 32 MB in its heap
+_WORTH_HUGE_PAGES = 1 << 19  # bytes of text
 
 
-def prepare_heap() -> None:
-    """Spare this thread most of the page faults of its temporary arrays.
+def prepare_heap(text_size: int = _HEAP_BYTES) -> None:
+    """Spare this thread most of the page faults of the temporary arrays for a large text.
 
     Freeing one large block makes glibc keep such blocks in its heap, instead of mapping each
     afresh. So the second block lies in the heap, and numpy asks Linux for huge pages there. Neither
     block is touched, and elsewhere this does nothing.
     """
     with suppress(MemoryError):
-        for _ in range(2):
+        for _ in range(2 if text_size > _WORTH_HUGE_PAGES else 0):
             np.empty(_HEAP_BYTES, np.uint8)
 
 

@@ -65,8 +65,6 @@ class SecondThread:
         self._thread: Thread | None = None
 
     def __enter__(self) -> "SecondThread":
-        if self._is_wanted:
-            prepare_heap()
         if self._is_wanted and HAS_SECOND_PROCESSOR:
             with suppress(RuntimeError):  # no thread can be started here
                 (thread := Thread(target=self._serve, daemon=True)).start()

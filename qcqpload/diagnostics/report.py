@@ -66,17 +66,6 @@ class Report:
         """Add the same finding at each offset."""
         self.add_each(code, offsets, lambda offset: Finding(offset, message, hint))
 
-    def branch(self) -> "Report":
-        """An empty report for another thread. A report belongs to one thread: see `merge`."""
-        return Report(self.source, self._kept)
-
-    def merge(self, branch: "Report") -> None:
-        """Add a branch's findings as if they were made now, so that timing cannot reorder them."""
-        for code, finding in branch._findings:
-            self.add(code, *finding)
-        for code, count in branch._counts.items():
-            self.count(code, count - sum(key == code for key, _ in branch._findings))
-
     def room(self, code: str) -> int:
         """How many more are kept: one beyond the limit, to stand for all the rest."""
         limit = limits.KEPT[_severity(code)] if self._kept is None else self._kept

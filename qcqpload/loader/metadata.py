@@ -64,9 +64,8 @@ def _names(name: str, values: object, length: int, what: str) -> list[str]:
     if set(map(type, names)) - {str} or not all(names) or not fields.is_c_text("".join(names)):
         names = [fields.text(f"{name}[{k}]", value) for k, value in enumerate(names)]
     if again := repeated_names(names):
-        raise refuse(
-            f"{name}[{again[0]}] is {shown(names[again[0]])}, which repeats an earlier name"
-        )
+        k = again[0]
+        raise refuse(f"{name}[{k}] is {shown(names[k])}, which repeats an earlier name")
     return names
 
 

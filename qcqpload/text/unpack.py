@@ -12,7 +12,6 @@ from qcqpload.diagnostics.record import ModelError, refusal
 
 _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _BLOCK = 1 << 22
-_WORTH_HUGE_PAGES = 1 << 20  # bytes
 _KEPT_WHILE_MEASURING = 32  # blocks; larger content is measured first, then unpacked again
 
 
@@ -64,8 +63,7 @@ def read_raw(stream: IO[Any], max_size: int) -> bytes | str:
         stream.seek(here)
     if expected > max_size:
         raise too_large(max_size)
-    if expected > _WORTH_HUGE_PAGES:
-        prepare_heap()
+    prepare_heap(expected)
     pieces = [stream.read(expected), *_pieces(stream, expected, max_size)]
     joined: bytes | str = pieces[0][:0].join(pieces)
     return joined

@@ -1,11 +1,9 @@
 """Assemble the arguments of the load call."""
 
 from dataclasses import fields
-from functools import partial
 
 import numpy as np
 
-from qcqpload.arrays.second_thread import SecondThread
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.arguments import Arguments, MipArguments
 from qcqpload.model.data import Draft, Metadata
@@ -20,8 +18,6 @@ from qcqpload.translate.names import unique_names
 from qcqpload.translate.rows import rows_under, translate_sides
 from qcqpload.translate.sets import Sets, translate_indicators
 
-_WORTH_A_THREAD = 100_000  # terms
-
 
 def translate(
     statements: Statements, probname: str, keep_senses: bool, report: Report
@@ -30,16 +26,10 @@ def translate(
     if statements.has_escapes:
         _unescape_labels(statements)
     columns = number_columns(statements, report)
-    matrices_report = report.branch()
-    # Sorting the matrices mostly releases the GIL, so it can run beside the other steps.
-    with SecondThread(len(statements.terms) + len(statements.products) > _WORTH_A_THREAD) as thread:
-        building = thread.start(partial(Matrices, statements, columns, matrices_report))
-        rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
-        domains = Domains(statements, columns, report)
-        types, rhs, widths = translate_sides(statements, report)
-        sets = Sets(statements, columns, report)
-        matrices = building.result()
-    report.merge(matrices_report)
+    rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
+    domains = Domains(statements, columns, report)
+    types, rhs, widths = translate_sides(statements, report)
+    sets, matrices = Sets(statements, columns, report), Matrices(statements, columns, report)
     entities = np.flatnonzero(domains.types != b"C")
     given = vars(matrices) | vars(sets)
     given["probname"] = statements.probname or probname

@@ -2,10 +2,9 @@ import threading
 from unittest import mock
 
 import pytest
-from helpers import lp, outcome
 
 from qcqpload.arrays import second_thread
-from qcqpload.arrays.second_thread import Job, SecondThread
+from qcqpload.arrays.second_thread import SecondThread
 
 
 @pytest.fixture(autouse=True)
@@ -45,21 +44,3 @@ def test_jobs_are_done_where_no_thread_can_start():
         SecondThread(is_wanted=True) as thread,
     ):
         assert thread.start(lambda: 7).result() == 7
-
-
-def test_diagnostics_keep_their_order_whichever_thread_is_first():
-    # Both threads have a finding at the second row, so sorting by place does not order them.
-    text = lp("c: x >= 1\n c: 1e308 x + 1e308 x >= 1")
-
-    def finished_at_once(_, work):
-        (job := Job(work)).run()
-        return job
-
-    _, when_last = outcome(text)
-    with mock.patch.object(SecondThread, "start", finished_at_once):
-        _, when_first = outcome(text)
-    assert when_first == when_last
-    assert [(each.code, each.line) for each in when_first] == [
-        ("repeated-name", 5),
-        ("overflow", 5),
-    ]

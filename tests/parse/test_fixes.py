@@ -10,6 +10,7 @@ from meaning import INFINITY, of_model
 from random_models import SEEDS, TEXTS, damaged_texts, value_of
 
 import qcqpload
+from qcqpload.parse.lp import screening
 from qcqpload.parse.lp.recovery import GAP, shape
 
 
@@ -410,3 +411,10 @@ def test_two_minuses_in_a_name_are_no_signs(name, dialect):
     model = qcqpload.loads(lp(f"c: x + {name} >= 1"), dialect=dialect)
     assert name in model.colnames
     assert "ambiguous-line" not in [found.code for found in model.diagnostics]
+
+
+@pytest.mark.parametrize("shift", range(-2, 2))
+def test_a_doubled_minus_is_found_at_the_edge_of_a_block(shift):
+    text = lp("c: x -- y >= 1")
+    text = text.replace(" --", " " * (1 + screening._BLOCK + shift - text.index("--")) + "--")
+    assert [found.code for found in diagnostics(text)] == ["ambiguous-line"]

@@ -1,5 +1,6 @@
 import contextlib
 import io
+import math
 import os
 import subprocess
 import sys
@@ -82,6 +83,7 @@ def bulk_path(chunk_bytes, threads=1):
     with (
         mock.patch.object(parsed, "SMALLEST_FOR_BULK", 0),
         mock.patch.object(scanner, "CHUNK_BYTES", chunk_bytes),
+        mock.patch.object(scanner, "_WORTH_A_THREAD", 0 if threads > 1 else math.inf),
         mock.patch.object(numbers, "FEW", chunk_bytes % 2),
         mock.patch.object(second_thread, "HAS_SECOND_PROCESSOR", threads > 1),
     ):

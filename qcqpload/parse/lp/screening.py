@@ -8,12 +8,11 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
 from qcqpload import limits
-from qcqpload.arrays import Bytes, Ints, Mask, distinct, offsets, owners
+from qcqpload.arrays import Bytes, Ints, Mask, blocks, distinct, offsets, owners
 from qcqpload.parse.lp import keywords, latex
 from qcqpload.parse.lp.name_table import NameTable, among
 from qcqpload.parse.lp.parsed import Parsed
@@ -28,6 +27,7 @@ _FOREIGN_TWINS = str.maketrans(
 )
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
+_BLOCK = 1 << 18  # bytes whose masks fit the processor's cache
 _OBJECTIVE_NAMES = ("obj", "objective", "cost", "profit")
 
 
@@ -191,14 +191,14 @@ class _Screening:
 
     def stray_minuses(self) -> None:
         """Where `--`, `<-` or `>-` begins. Before a number, as in `--3`, the `-` is its sign."""
-        parsed, found = self._parsed, []
-        for start, pair in product((parsed.start, parsed.start + 1), (b"--", b"<-", b">-")):
-            rest = self._octets[start : parsed.end]
-            pairs = rest[: len(rest) // 2 * 2].view("<u2")  # two bytes compare as quickly as one
-            found.append(start + 2 * np.flatnonzero(pairs == int.from_bytes(pair, "little")))
-        at = np.sort(np.concatenate(found))
-        is_first = ~np.isin(at - 1, at)
-        self._suspects["stray minus"] = at[is_first & ~among(self._at(at + 2), DIGITS + b".")]
+        start, found = self._parsed.start, [self._first[:0]]
+        octets = self._octets[start : self._parsed.end]
+        for block in blocks(len(octets) - 1, _BLOCK):
+            touches_minus = (octets[1:][block] == ord("-")) & (octets[block] > ord(" "))
+            found.append(np.flatnonzero(touches_minus) + start + block.start)
+        at = np.concatenate(found)
+        at = at[among(self._at(at), b"-<>") & ~among(self._at(at + 2), DIGITS + b".")]
+        self._suspects["stray minus"] = at[np.diff(at, prepend=-2) > 1]  # the first of each run
 
     def nameless_rows(self) -> None:
         """They may begin with a list's marker, or be bounds that have lost their heading."""

@@ -117,9 +117,8 @@ class _Domains:
         message += "Xpress rounds it up, and Gurobi keeps it"
         is_fractional = is_semi_integer & (self._lower > np.floor(self._lower))
         meaning.report.add_at("semi-continuous", places[is_fractional], message, "round it up")
-        meaning.report.add_at(
-            "bad-threshold", places[thresholds < 0], "a threshold cannot be negative"
-        )
+        negative = places[thresholds < 0]
+        meaning.report.add_at("bad-threshold", negative, "a threshold cannot be negative")
 
     def _are(self, *types: str) -> Mask:
         """The lines of these types."""

@@ -9,14 +9,11 @@ begin in the first column too, so `RHS hours 40` is data if the file has a row `
 
 import math
 import re
-from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from qcqpload import limits
 from qcqpload.arrays import Ints, follows
-from qcqpload.arrays.second_thread import Job, SecondThread
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse import Progress
@@ -53,7 +50,7 @@ SENSES = {  # whether each word means to maximise
 _BEFORE_A_NAME = ("NAME", "OBJNAME", "CSECTION", "S1", "S2")  # which may begin with `$`
 _OPEN_DATA_LINES = (*ROW_CODES, *BOUND_CODES, "S1", "S2", "IF")
 
-CHUNK_BYTES = 600_000  # reading a chunk takes about 20 times its size in memory
+CHUNK_BYTES = 1_200_000  # reading a chunk takes about 20 times its size in memory
 _IS_QUADRATIC = np.array([kind in QUADRATIC for kind in KINDS])
 _HEADROOM = 1.5  # later lines may hold more entries to the byte
 _LEAST_SIMILARITY = 0.7  # of a misspelled keyword, as `difflib` measures it
@@ -71,26 +68,18 @@ class SectionReader:
 
     def read(self, progress: Progress, stops_on_error: bool) -> Records:
         """With `stops_on_error`, the first chunk that has an error is the last."""
-        text, report, cuts = self._text, self._report, [0]
-        while cuts[-1] < len(text):
-            cuts.append(text.find(b"\n", cuts[-1] + CHUNK_BYTES) + 1 or len(text))
-        jobs = [partial(Fields, text, *span, self._is_fixed) for span in pairwise(cuts)]
-        # The second thread splits a chunk into fields while this one reads the chunk before.
-        with SecondThread(len(jobs) > 1) as thread:
-            ahead = Job(jobs[0])
-            for k, stop in enumerate(cuts[1:], 1):
-                due = ahead
-                if k < len(jobs):
-                    ahead = thread.start(jobs[k])
-                self._read_chunk(due.result())
-                if progress:
-                    progress(stop, len(text))
-                if self._records.end is not None or (stops_on_error and report.errors):
-                    break
-                if report.errors >= limits.MAX_ERRORS:
-                    message = f"reading stops here, after {report.errors:,} errors"
-                    report.add("limit", stop - 1, message)
-                    break
+        text, report, start = self._text, self._report, 0
+        while start < len(text):
+            stop = text.find(b"\n", start + CHUNK_BYTES) + 1 or len(text)
+            self._read_chunk(Fields(text, start, stop, self._is_fixed))
+            if progress:
+                progress(stop, len(text))
+            if self._records.end is not None or (stops_on_error and report.errors):
+                break
+            if report.errors >= limits.MAX_ERRORS:
+                report.add("limit", stop - 1, f"reading stops here, after {report.errors:,} errors")
+                break
+            start = stop
         self._records.finish()
         return self._records
 
@@ -251,7 +240,7 @@ class SectionReader:
         """Once a section proves long, make room for it to go on to the end of the file."""
         start = self._records.headings[-1].start
         done = fields.offset(-1) - start
-        if done > CHUNK_BYTES // 2 and self._section not in self._reserved:
+        if done > CHUNK_BYTES // 4 and self._section not in self._reserved:
             for table in tables:
                 table.reserve(int(_HEADROOM * len(table) * (len(self._text) - start) / done))
             self._reserved.add(self._section)

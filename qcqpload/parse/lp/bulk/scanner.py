@@ -23,7 +23,8 @@ from qcqpload.parse.words.window import Window
 
 CHUNK_BYTES = 700_000  # scanning a chunk takes about 20 times its size in memory
 _CHUNKS_AHEAD = 2  # one for the second thread, and one that this thread can scan while it waits
-_MANY_CHUNKS, _MAX_GROWTH = 16, 1.6
+_WORTH_A_THREAD = 12  # chunks; with fewer, a second thread costs more time than it saves
+_LARGER_ON_THREADS = 1.6  # the threads then wait for the GIL less often
 _Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
 _NAMES_ONLY = ("GENERALS", "INTEGERS", "BINARIES")  # the other column types take thresholds
 _ANALYSES: dict[str | None, _Analysis] = {
@@ -36,16 +37,6 @@ _ANALYSES: dict[str | None, _Analysis] = {
 }
 
 
-def _number_of_chunks(size: int) -> int:
-    """One, or an even number, which the two threads can share."""
-    if size <= CHUNK_BYTES // 2:
-        return 1
-    # A large text gets larger chunks: the threads then wait for the GIL less often, and the extra
-    # memory is small beside the model.
-    largest = min(max(size // _MANY_CHUNKS, CHUNK_BYTES), CHUNK_BYTES * _MAX_GROWTH)
-    return 2 * math.ceil(size / (2 * largest))
-
-
 class BulkScanner:
     def __init__(
         self, text: Text, start: int, patterns: Patterns, report: Report, progress: Progress
@@ -54,8 +45,9 @@ class BulkScanner:
         self._text, self._patterns, self._report = text, patterns, report
         self._index, self._progress = name_index(patterns), progress
         self.symbols = Symbols(self._index.names, self._index.symbol)
-        chunks = _number_of_chunks(len(text))
-        self._size, self._thread = len(text) // chunks + 1, SecondThread(is_wanted=chunks > 1)
+        is_large = len(text) > _WORTH_A_THREAD * CHUNK_BYTES
+        chunks = math.ceil(len(text) / CHUNK_BYTES / (_LARGER_ON_THREADS if is_large else 1))
+        self._size, self._thread = len(text) // max(chunks, 1) + 1, SecondThread(is_large)
         self._ahead: dict[int, Job[Tokens]] = {}
         self._number = -1
         self._tokens: Tokens | None = None
