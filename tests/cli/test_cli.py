@@ -231,7 +231,7 @@ cli.main()
 @pytest.mark.parametrize(("options", "rest"), [([], b""), (["--fix"], b"unwound\n" * 2)])
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
 def test_workers_end_with_their_parent(write, options, rest, name, status):
-    files = [write(lp(), f"{name}.lp") for name in "abcd"]
+    files = [write(lp(), f"{name}.lp") for name in "abcdefghijkl"]
     words = [sys.executable, "-c", SLOW_WORKERS, "check", *files, "--jobs", "2", *options]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
     with subprocess.Popen(words, **pipes) as parent:

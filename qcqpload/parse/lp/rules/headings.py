@@ -106,7 +106,7 @@ def _respell_heading(error: ParseError, hit: Hit) -> Proposal:
     for k in range(1, len(line)):
         for keyword, name in permutations([line[:k], line[k:]]):
             if _words(keyword) in keywords.kinds() and name in error.columns:
-                hint = f"if {quoted(name)} is the column, part it from the keyword"
+                hint = f"if {quoted(name)} is the column, put a space between it and the keyword"
                 return Proposal(f"{hint}; otherwise write {hit.words['meant']}")
     return Proposal(None, hit.edits)
 
