@@ -15,7 +15,7 @@ Words = NDArray[np.uint64]
 Letters = NDArray[np.bytes_]
 
 CACHED_ENTRIES = 1 << 16  # arrays of this length fit the processor's cache
-_HEAP_BYTES = 24 << 20  # glibc never keeps a block of more than 32 MB in its heap
+_HEAP_BYTES = 31 << 20  # glibc never keeps a block of more than 32 MB in its heap
 _WORTH_HUGE_PAGES = 1 << 19  # bytes of text
 
 
