@@ -189,6 +189,8 @@ CHOICES = [
     (lp("c: 9* x <= 4"), "syntax", "if `*` is mistyped, write `c: 98 x <= 4`"),
     (lp("c: x1*6 <= 4", objective="x1 + x186"), "syntax", "write `c: x186 <= 4`"),
     (lp("c: x - 400 179\n - y <= 4"), "bad-number", "if `179` is part of a name"),
+    (lp("c: y + 0.0^6 x <= 4"), "syntax", "if `^` is mistyped"),
+    (lp("c: x + [ - .1 ] >= 0"), "linear-in-bracket", "if a square is missing"),
     (lp("c: x <= 6^40"), "syntax", "if `^` is mistyped"),
     (lp("c: x >= 0./5"), "syntax", "if `/` is a stray character, write `c: x >= 0.5`"),
     (bounds("x <= 20-0"), "unfinished", "if `-` is a stray character"),

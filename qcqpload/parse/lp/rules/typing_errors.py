@@ -28,7 +28,7 @@ _COMPARED_WITH_ZERO = r"\]\s*@RELATION\s*0(?![0-9.])"  # the usual form `[ x^2 -
 # `/` is next to `.` on the keyboard, so `3/5` and `1/25` are as likely to mean 3.5 and 1.25.
 _USUAL_DIVISOR = r"(?<!\b0)(?<!\.)/(?![27]?5\b)(?:[2-9]|[1-9][0-9])\b"
 # People work out `24*7` and `10^6` in the text, but not `5.348*6919` or `8*0`.
-_SHORT_NUMBER = r"(?<![0-9.])(?:[1-9][0-9]{0,3}(?:\.[0-9]{1,2})?|0\.[0-9]{1,2})(?![0-9.])"
+_SHORT_NUMBER = r"(?<![0-9.])(?:[1-9][0-9]{0,3}(?:\.[0-9]{1,2})?|0\.(?!0+\b)[0-9]{1,2})(?![0-9.])"
 _USUAL_ARITHMETIC = rf"\*{_SHORT_NUMBER}|\^[1-9](?![0-9.])|(?<=10)\^[1-9]"
 _USUAL_NOTATION = (
     r"\*[A-Za-z_\x80-\xff(\[]|[*^]-[0-9]|\^2"  # `3*x`, `10^-3`, `x1^2`
@@ -63,8 +63,10 @@ def _lost_before(place: Place, at: int) -> Iterator[Correction]:
         squared = place.pattern(_SQUARED).findall(place.text, *place.span[1:])
         if place.text[term.start : term.end] not in squared:
             yield Replacement(term.end, term.end, b"^2"), "`^2` is missing"
-    if term and term.type == "NUMBER" and not place.sees(_COMPARED_WITH_ZERO):
-        yield Replacement(term.end, term.end, b" NAME^2"), "a square is missing"
+    if term and term.type == "NUMBER":
+        is_alone = place.follows(r"\[[-+\s]*", term.start)
+        if is_alone or not place.sees(_COMPARED_WITH_ZERO):
+            yield Replacement(term.end, term.end, b" NAME^2"), "a square is missing"
 
 
 def _mistyped(place: Place, word: bytes, at: int, end: int) -> Iterator[Correction]:
