@@ -33,14 +33,14 @@ from qcqpload.text.unpack import unpacked
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
 SOLVERS = [name for name, package in PACKAGES.items() if importlib.util.find_spec(package)]
-# Each table, and its rounds. On two idle cores, all together take about five minutes.
+# Each table, and its rounds. On two idle cores, all together take about ten minutes.
 ROUNDS = {
-    "files": 7,
+    "files": 31,
     "setup": 9,
-    "race": 3,
-    "mps": 3,
-    "styles": 3,
-    "spellings": 3,
+    "race": 7,
+    "mps": 7,
+    "styles": 7,
+    "spellings": 7,
     "start": 7,
     "writers": 1,
     "convexity": 1,
