@@ -26,9 +26,10 @@ def prepare_heap(text_size: int = _HEAP_BYTES) -> None:
     afresh. So the second block lies in the heap, and numpy asks Linux for huge pages there. Neither
     block is touched, and elsewhere this does nothing.
     """
-    with suppress(MemoryError):
-        for _ in range(2 if text_size > _WORTH_HUGE_PAGES else 0):
-            np.empty(_HEAP_BYTES, np.uint8)
+    if text_size > _WORTH_HUGE_PAGES:
+        with suppress(MemoryError):
+            for _ in range(2):
+                np.empty(_HEAP_BYTES, np.uint8)
 
 
 def offsets(counts: Ints) -> Ints:

@@ -18,7 +18,7 @@ from qcqpload.diagnostics.render import FileResult
 _WORTH_A_PROCESS = 16_000_000  # bytes that can be read in the 0.3 s that a process takes to start
 _COST_OF_A_FILE = 100_000  # bytes that could be read in the fixed time that each file takes
 _MAX_WINDOWS_WORKERS = 61  # one pool can wait for no more
-# One signal may not end a worker: it wakes no wait that begins just after it has arrived.
+# Signals are repeated, since one that arrives just before a blocking call does not interrupt it.
 _SECONDS_BETWEEN_SIGNALS = 0.05
 
 
@@ -54,7 +54,7 @@ def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iter
         workers = 1 if alone else processes
         pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(writes_files,))
         try:
-            # Not `map`, which cancels the rest. Python 3.10 fails on those if a worker then dies.
+            # `map` cancels waiting files when interrupted; Python 3.10 fails if a worker then dies.
             waiting = deque(pool.submit(_check_in_worker, path, checks) for path in batch)
             while waiting:
                 yield waiting.popleft().result()

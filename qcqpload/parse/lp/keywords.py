@@ -12,6 +12,7 @@ from qcqpload.parse.statements import COLUMN_TYPES
 
 OBJECTIVES = ("MINIMIZE", "MAXIMIZE")
 ROW_SECTIONS = ("ROWS", "DELAYED_ROWS", "MODEL_CUTS")
+NAMES_ONLY = ("GENERALS", "INTEGERS", "BINARIES")  # the other column types take thresholds
 DECLARING = ("RANGES", "BOUNDS", *COLUMN_TYPES)  # sections whose names are no uses of columns
 SECTIONS = (*OBJECTIVES, *ROW_SECTIONS, *DECLARING, "SETS", "END")
 FEATURES = {

@@ -15,8 +15,9 @@ _RELATION = re.compile(rb"[<>=]")
 _RIGHT_SIDE = re.compile(rb"[<>=][-+<>=\s]*")
 _LABEL_REACH = 1024  # bytes before a colon in which its label starts
 _LINE, _ROW = re.compile(rb"\s*[^\n]+"), re.compile(rb"[^<>=]*[^\n]+")
-GAP = b"\xff"  # stands for a token in a shape. No UTF-8 text has this byte.
-_NO_POWER = rb"(?<![\^/] )(?!(?<=\xff)2(?![0-9]|\.0*[1-9]))"  # the `2` of `^2` stays, also in a gap
+GAP = b"\xff"  # in a shape, where a lost token may go. No UTF-8 text has this byte.
+# A shape must keep the `2` of `^ 2` and `/ 2`, and one behind a gap, which a `^` may fill.
+_NO_POWER = rb"(?<![\^/] )(?!(?<=\xff)2(?![0-9]|\.0*[1-9]))"
 _NUMBER = re.compile(rb"(?<![\w.^/\x80-\xfe])" + _NO_POWER + terminal("NUMBER"))
 _NO_NAME = rb"(?!%s\b|%s\b)" % (terminal("INFINITY"), terminal("_FREE"))
 _WORD = re.compile(_NO_NAME + rb"(?<![A-Za-z_])[A-Za-z_\x80-\xfe][\w\x80-\xfe]*")

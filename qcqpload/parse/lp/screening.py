@@ -38,7 +38,7 @@ def screen(parsed: Parsed) -> None:
     screening.refused_names()
     screening.look_alikes()
     screening.exponents()
-    if parsed.statements.dialect.writer is None:
+    if screening.is_hand_written:
         screening.hyphens()
         screening.stray_minuses()
         screening.nameless_rows()
@@ -57,7 +57,7 @@ class _Screening:
         self._is_there = self._first != UNUSED
         self._is_used = parsed.statements.symbols.first_uses()[: len(self._first)] != UNUSED
         self._first[~self._is_there] = 0
-        self._is_typed = parsed.statements.dialect.writer is None
+        self.is_hand_written = parsed.statements.dialect.writer is None  # as far as it shows
 
     def _at(self, places: Ints) -> Bytes:
         return self._octets.take(places, mode="clip")
@@ -142,7 +142,7 @@ class _Screening:
             folded = unicodedata.normalize("NFKC", text)
             if re.search(f"[{''.join(map(chr, _FOREIGN_TWINS))}]", folded):
                 folded = folded.translate(_FOREIGN_TWINS)
-        if self._is_typed and self._is_used.sum() <= limits.MAX_LOOK_ALIKES:
+        if self.is_hand_written and self._is_used.sum() <= limits.MAX_LOOK_ALIKES:
             # `x` and `X` are two columns, but `steel` and `Steel` hardly.
             folded = re.sub(r"(?m)^[A-Za-z]{3}.*", lambda word: word[0].lower(), folded)
             folded = re.sub(r"_\{(\w+)\}", r"_\1", folded)  # LaTeX's `x_{1}`
@@ -173,7 +173,7 @@ class _Screening:
             number = self._parsed.patterns.number.match(text, offset)
             if number and bytes(number[0]).lstrip(DIGITS + b".") in numbered:
                 found.append(offset)
-        for letter in {"e", "E"}.intersection(alike) if self._is_typed else ():
+        for letter in {"e", "E"}.intersection(alike) if self.is_hand_written else ():
             signed = re.compile(rb"%s(?<=[0-9.].)[-+][1-9]" % letter.encode())
             found += [match.start() for match in signed.finditer(text, self._parsed.start)]
         self._suspects["exponent"] = np.array(sorted(found), np.int64)

@@ -7,6 +7,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, changes, spans
 from qcqpload.diagnostics.record import quoted, signed, spelled
 from qcqpload.diagnostics.report import Finding
+from qcqpload.parse.lp.keywords import OBJECTIVES
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import ABSENT, OBJECTIVE
 
@@ -91,7 +92,7 @@ def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
 def _constant_comment(parsed: Parsed) -> None:
     """GLPK writes the objective's constant as a comment below it."""
     s = parsed.statements
-    if len(s.headings) < 2 or s.headings[0].kind not in ("MINIMIZE", "MAXIMIZE"):
+    if len(s.headings) < 2 or s.headings[0].kind not in OBJECTIVES:
         return
     below = s.headings[1].start
     start = max(below - _CONSTANT_COMMENT_BYTES, s.headings[0].end)

@@ -12,6 +12,7 @@ import numpy as np
 from qcqpload.arrays import Ints, offsets
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Report
+from qcqpload.parse.lp.keywords import NAMES_ONLY, OBJECTIVES
 from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import ABSENT, COLUMN_TYPES, OBJECTIVE, Statements
 from qcqpload.parse.tables import Table
@@ -51,7 +52,7 @@ class ToStatements:
 
     def open_section(self, kind: str) -> None:
         s, self._section = self._statements, kind
-        self._in_objective = kind in ("MINIMIZE", "MAXIMIZE")
+        self._in_objective = kind in OBJECTIVES
         self._terms = s.objective_terms if self._in_objective else s.terms
         self._products = s.objective_products if self._in_objective else s.products
         self._limits = s.ranges if kind == "RANGES" else s.bounds
@@ -230,7 +231,7 @@ class ToStatements:
         self._limits.add(token.value["bounds"])
 
     def declaration(self, _: object, name: Token, relation: Token | None, threshold: float) -> None:
-        if relation and self._section in ("GENERALS", "INTEGERS", "BINARIES"):
+        if relation and self._section in NAMES_ONLY:
             cited = self._statements.symbols.names[name.value]
             bound = f"{cited} {relation.value.strip('=')}= {spelled(threshold or 0)}"
             hint = f"keep {quoted(cited)} here, and put {quoted(bound)} under `Bounds`"

@@ -14,7 +14,7 @@ from qcqpload.parse.lp.bulk.sets import sets
 from qcqpload.parse.lp.bulk.tokens import Tokens
 from qcqpload.parse.lp.bulk.vocabulary import name_index
 from qcqpload.parse.lp.clean import Text
-from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS
+from qcqpload.parse.lp.keywords import NAMES_ONLY, OBJECTIVES, ROW_SECTIONS
 from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import COLUMN_TYPES
@@ -26,11 +26,10 @@ _CHUNKS_AHEAD = 2  # one for the second thread, and one that this thread can sca
 _WORTH_A_THREAD = 12  # chunks; with fewer, a second thread costs more time than it saves
 _LARGER_ON_THREADS = 1.6  # the threads then wait for the GIL less often
 _Analysis = Callable[[Tokens], dict[str, Runs]]  # gives a chunk's runs, by their terminal
-_NAMES_ONLY = ("GENERALS", "INTEGERS", "BINARIES")  # the other column types take thresholds
 _ANALYSES: dict[str | None, _Analysis] = {
     **dict.fromkeys((*OBJECTIVES, *ROW_SECTIONS), lambda tokens: Rows(tokens).runs()),
     **dict.fromkeys(COLUMN_TYPES, lambda t: {"NAME_RUN": lists.declarations(t, lists.THRESHOLDS)}),
-    **dict.fromkeys(_NAMES_ONLY, lambda t: {"NAME_RUN": lists.declarations(t, lists.NAMES)}),
+    **dict.fromkeys(NAMES_ONLY, lambda t: {"NAME_RUN": lists.declarations(t, lists.NAMES)}),
     "RANGES": lambda tokens: {"RANGE_RUN": lists.bounds(tokens, lists.RANGES)},
     "BOUNDS": lambda tokens: {"BOUND_RUN": lists.bounds(tokens, lists.BOUNDS)},
     "SETS": sets,

@@ -172,7 +172,11 @@ def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
 def _corrections_that_load(
     place: Place, tails: list[bytes]
 ) -> Iterator[tuple[Replacement, str, _Version]]:
-    """Most put back a lost token. Those at one offset share the work of finding a shape."""
+    """Each correction after which the statement loads, with its condition and that version.
+
+    Most insert a token. To refuse those quickly, the statement's shape is worked out once for each
+    offset, with a gap there, and each token is tried in that gap.
+    """
     gapped: dict[tuple[int, bytes], bytes] = {}
     for edit, condition in typing_errors.near(place):
         for tail in tails:
