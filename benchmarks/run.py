@@ -25,9 +25,8 @@ from spellings import SPELLINGS, spelled
 from styles import STYLES, write_by
 
 import qcqpload
-from qcqpload.arrays.second_thread import processors
 from qcqpload.formats import FORMATS
-from qcqpload.limits import MAX_SIZE
+from qcqpload.limits import MAX_SIZE, processors
 from qcqpload.text.unpack import unpacked
 
 HERE = Path(__file__).parent

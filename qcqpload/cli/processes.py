@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from qcqpload.arrays.second_thread import processors
 from qcqpload.cli.checking import Checks, check_file, failure
 from qcqpload.cli.terminal import progress_bar, unwind_on_signals
 from qcqpload.diagnostics.render import FileResult
+from qcqpload.limits import processors
 
 _WORTH_A_PROCESS = 16_000_000  # bytes that can be read in the 0.3 s that a process takes to start
 _COST_OF_A_FILE = 100_000  # bytes that could be read in the fixed time that each file takes

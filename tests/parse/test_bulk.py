@@ -3,10 +3,12 @@
 import math
 import random
 import struct
+import threading
 from decimal import Decimal, localcontext
 from unittest import mock
 
 import numpy as np
+import pytest
 from helpers import assert_paths_agree, bulk_path
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +16,7 @@ from random_models import SEEDS, TEXTS, damaged_texts
 from sentences import SECTIONS, file_of, statement
 
 import qcqpload
+from qcqpload.parse.lp.bulk import scanner
 from qcqpload.parse.lp.bulk.edges import token_edges
 from qcqpload.parse.words import keys, numbers
 from qcqpload.parse.words.window import Window
@@ -143,3 +146,31 @@ def test_a_large_model_is_the_same_with_two_threads():
         for _ in range(11_000)
     )
     assert_paths_agree(f"min\nst\n{''.join(rows)}end\n", 50_000, threads=2)
+
+
+MANY_ROWS = "min\nst\n" + "".join(f" x{k} + 2 y <= {k}\n" for k in range(2000)) + "end\n"
+
+
+def test_a_model_is_read_where_no_thread_can_start():
+    with mock.patch.object(threading.Thread, "start", side_effect=RuntimeError) as start:
+        assert_paths_agree(MANY_ROWS, 1000, threads=2)
+    assert start.called
+
+
+def test_an_exception_on_the_second_thread_reaches_the_caller_and_ends_the_thread():
+    threads, has_failed, tokens = threading.enumerate(), threading.Event(), scanner.Tokens
+
+    def scan(*arguments):
+        if threading.current_thread() not in threads:
+            has_failed.set()
+            raise ZeroDivisionError
+        assert has_failed.wait(30)
+        return tokens(*arguments)
+
+    with (
+        bulk_path(1000, threads=2),
+        mock.patch.object(scanner, "Tokens", scan),
+        pytest.raises(ZeroDivisionError),
+    ):
+        qcqpload.loads(MANY_ROWS)
+    assert set(threading.enumerate()) <= set(threads)

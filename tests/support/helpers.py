@@ -12,7 +12,6 @@ import numpy as np
 
 import qcqpload
 from qcqpload import cli
-from qcqpload.arrays import second_thread
 from qcqpload.cli.fixing import fixed
 from qcqpload.formats import stored
 from qcqpload.parse.lp import parsed
@@ -85,7 +84,7 @@ def bulk_path(chunk_bytes, threads=1):
         mock.patch.object(scanner, "CHUNK_BYTES", chunk_bytes),
         mock.patch.object(scanner, "_WORTH_A_THREAD", 0 if threads > 1 else math.inf),
         mock.patch.object(numbers, "FEW", chunk_bytes % 2),
-        mock.patch.object(second_thread, "HAS_SECOND_PROCESSOR", threads > 1),
+        mock.patch.object(scanner, "processors", lambda: threads),
     ):
         yield
 

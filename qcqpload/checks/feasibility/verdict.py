@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from qcqpload.arrays.second_thread import Job
 from qcqpload.checks.feasibility.quick import quick_proofs
 from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
 from qcqpload.diagnostics.record import Diagnostic
@@ -31,11 +30,18 @@ def solved_findings(
 ) -> tuple[str, list[Diagnostic]]:
     """The verdict of `--feasibility`, and the findings of quick proofs and solver, as errors."""
     # HiGHS does not return until it is done. Meanwhile this thread draws, and reacts to Ctrl-C.
-    job = Job(lambda: _solved(model, time_limit, kept))
-    worker, began = threading.Thread(target=job.run, daemon=True), time.monotonic()
-    worker.start()
-    while worker.is_alive():
-        worker.join(_TICK)
+    # An executor's thread would not do, since Python waits for that on exit.
+    from concurrent.futures import Future, wait
+
+    def solve() -> None:
+        try:
+            job.set_result(_solved(model, time_limit, kept))
+        except BaseException as error:
+            job.set_exception(error)
+
+    job, began = Future[tuple[str, list[Diagnostic]]](), time.monotonic()
+    threading.Thread(target=solve, daemon=True).start()
+    while not wait([job], _TICK).done:
         if progress and time_limit:
             progress(int(100 * min((time.monotonic() - began) / time_limit, 1)), 100)
     return job.result()

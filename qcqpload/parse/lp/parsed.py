@@ -1,7 +1,7 @@
 """One pass of the parser over a text, and what the later steps of the front end ask of it."""
 
 from bisect import bisect_right
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -60,7 +60,7 @@ class Parsed:
 
             bulk = BulkScanner(self.text, self.start, self.patterns, report, progress)
         self.statements = Statements(None, dialect, bulk.symbols if bulk else one_by_one())
-        with bulk or nullcontext():
+        with closing(bulk) if bulk else nullcontext():
             self.end = Driver(self, Lexer(self, bulk), recovers).read()
         # Offsets of valid text that the rules have to look at, by what is unusual about it.
         self.suspects: dict[str, Ints] = {"pasted symbol": pasted[pasted < self.end]}

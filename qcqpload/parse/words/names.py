@@ -1,8 +1,8 @@
 """From the bytes of many names to their symbols, with no Python object per occurrence."""
 
+from _thread import allocate_lock  # `threading.Lock`, without the time to import that module
 from collections import defaultdict
 from collections.abc import Callable
-from threading import Lock
 
 import numpy as np
 
@@ -29,7 +29,7 @@ class NameIndex:
         self._tables: dict[int, KeyTable] = {}
         self._asked: dict[str, int] = {}
         self._singles: defaultdict[int, list[tuple[bytes, int]]] = defaultdict(list)
-        self._adding = Lock()
+        self._adding = allocate_lock()
 
     def symbol(self, name: str) -> int:
         if (symbol := self._asked.get(name)) is None:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Container
-from functools import partial
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
-from qcqpload.arrays.second_thread import Job, SecondThread
+from qcqpload.arrays import prepare_heap
 from qcqpload.diagnostics.report import Report
+from qcqpload.limits import processors
 from qcqpload.parse import Progress
 from qcqpload.parse.lp.bulk import lists
 from qcqpload.parse.lp.bulk.roles import Runs, between
@@ -20,6 +22,9 @@ from qcqpload.parse.lp.token import Token
 from qcqpload.parse.statements import COLUMN_TYPES
 from qcqpload.parse.symbols import Symbols
 from qcqpload.parse.words.window import Window
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
 
 CHUNK_BYTES = 700_000  # scanning a chunk takes about 20 times its size in memory
 _CHUNKS_AHEAD = 2  # one for the second thread, and one that this thread can scan while it waits
@@ -46,20 +51,18 @@ class BulkScanner:
         self.symbols = Symbols(self._index.names, self._index.symbol)
         is_large = len(text) > _WORTH_A_THREAD * CHUNK_BYTES
         chunks = math.ceil(len(text) / CHUNK_BYTES / (_LARGER_ON_THREADS if is_large else 1))
-        self._size, self._thread = len(text) // max(chunks, 1) + 1, SecondThread(is_large)
-        self._ahead: dict[int, Job[Tokens]] = {}
+        self._size = len(text) // max(chunks, 1) + 1
+        self._thread = _second_thread() if is_large and processors() > 1 else None
+        self._ahead: dict[int, Future[Tokens]] = {}  # by the chunk's number
+        self._spare: dict[int, Tokens] = {}  # scanned here, while waiting for the second thread
         self._number = -1
         self._tokens: Tokens | None = None
         self._runs: dict[_Analysis, tuple[Tokens, dict[str, Runs]]] = {}  # of the current chunk
 
-    def __enter__(self) -> "BulkScanner":
-        self._thread.__enter__()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._thread.__exit__()
-        self._ahead.clear()
-        self._runs, self._tokens = {}, None
+    def close(self) -> None:
+        if self._thread:
+            self._thread.shutdown(cancel_futures=True)
+        self._ahead, self._spare, self._runs, self._tokens = {}, {}, {}, None
 
     def run_at(self, offset: int, section: str | None, accepted: Container[str]) -> Token | None:
         """A run that the parser can take and that begins exactly at `offset`."""
@@ -114,14 +117,24 @@ class BulkScanner:
         """The second thread scans ahead. Rather than wait for it, this one scans a later chunk."""
         for skipped in [earlier for earlier in self._ahead if earlier < number]:
             self._ahead.pop(skipped).cancel()
-        job = self._ahead.pop(number, None) or Job(partial(self._scan, number))
         for later in range(number + 1, number + 1 + _CHUNKS_AHEAD):
-            if later not in self._ahead and later * self._size < len(self._text):
-                self._ahead[later] = self._thread.start(partial(self._scan, later))
-        if job.is_running and (spare := self._ahead.get(number + 1)):
-            spare.run()
+            if self._thread and later not in self._ahead and later * self._size < len(self._text):
+                with suppress(RuntimeError):  # no thread can be started here
+                    self._ahead[later] = self._thread.submit(self._scan, later)
+        job, spare, self._spare = self._ahead.pop(number, None), self._spare.get(number), {}
+        if job is None or job.cancel():
+            return spare or self._scan(number)
+        if job.running() and (following := self._ahead.get(number + 1)) and following.cancel():
+            self._spare[number + 1] = self._scan(number + 1)
         return job.result()
 
     def _scan(self, number: int) -> Tokens:
         start, stop = max(number * self._size, self._start), (number + 1) * self._size
         return Tokens(Window(self._text, start, stop), self._patterns, self._index)
+
+
+def _second_thread() -> "Executor":
+    """numpy releases the GIL, so a second thread helps. A third would only fight for it."""
+    from concurrent.futures import ThreadPoolExecutor  # as slow as reading 500 kB
+
+    return ThreadPoolExecutor(1, initializer=prepare_heap)
