@@ -112,6 +112,8 @@ EXAMPLES = {
     "tiny-coefficient": [lp("c: 1e-13 x + y >= 1"), lp("c: y + [ 1e-14 x ^2 ] <= 1")],
     "subnormal": [lp("c: x + y >= 1e-320")],
     "huge-cost": [lp(objective="1e100 x + y")],
+    "huge-constant": [lp(objective="x + y + 1e100")],
+    "huge-square": [lp("c: [ 1e308 x ^2 ] <= 1"), lp(objective="x + y + [ -9e307 x ^2 ] / 2")],
     "sign-run-in-side": [lp("c: x >= --1")],
     "huge-bound": [lp(rest="Bounds\n x <= 5e19"), lp(rest="Bounds\n x >= -9e19")],
     "no-integer": [lp(rest="Bounds\n 0.2 <= x <= 0.8\nGenerals\n x")],

@@ -13,7 +13,7 @@ from qcqpload.checks.portability.claims import ALL, CLAIMS, MPS_CLAIMS, UNKNOWN
 from qcqpload.checks.portability.mps import RULES
 
 EVERY_CLAIM = MPS_CLAIMS | {key: rule.claim for key, rule in RULES.items()}
-EVERY_CLAIM["overflowing-number"] = CLAIMS["overflowing-number"]
+EVERY_CLAIM |= {key: CLAIMS[key] for key in ("overflowing-number", "huge-constant", "subnormal")}
 OPEN, CLOSE = (f" M 'MARKER' '{word}'\n" for word in ("INTORG", "INTEND"))
 
 
@@ -70,6 +70,9 @@ EXAMPLES = {
         mps(more="SETS\n S1 s\n    s x 1\n S2 t\n    s y 2\n    t x 1\n    t y 2\n")
     ],
     "range": [mps(rest="RANGES\n g c 2\n")],
+    "huge-range": [mps(rest=f"RANGES\n g c {width}\n") for width in ("1e20", "-1e+20")],
+    "huge-constant": [mps().replace(" r c 4", " r c 4 obj 1e100")],
+    "subnormal": [mps().replace(" r c 4", " r c 4 obj 1e-320")],
     "range-twice": [mps(rest="RANGES\n g c 2\n g c 2\n")],
     "special-range": [mps(rest=f"RANGES\n g c 2\n{SQUARE}")],
     "idle-matrix": [mps(rest="QCMATRIX obj\n y y 1\n")],

@@ -185,6 +185,8 @@ CLAIMS = {
         "a coefficient of 1e-13 or less in size", "rescale the model", G="drops it"),
     "subnormal": Claim("a number below 1e-307 in size", "rescale the model", C="rounds it"),
     "huge-cost": Claim("a cost of 1e100 or more in size", "rescale the model", G=REFUSES),
+    "huge-constant": Claim("a constant of 1e100 or more in size", "remove it", G=MISREADS),
+    "huge-square": Claim("a square's number above 8e307 in size", "rescale the model", X=MISREADS),
     "huge-bound": Claim(
         "a finite bound of 5e19 or more in size", "remove it, or rescale the model",
         X="makes it infinite in LP text"),
@@ -237,6 +239,8 @@ MPS_CLAIMS = {
     "member-elsewhere": Claim(
         "a member that does not stand below its set", "move it there", X=MISREADS),
     "range-twice": Claim("a second range on a row", "remove one", C=REFUSES),
+    "huge-range": unknown(
+        "a range of 1e20 or more in size", "remove it, and give the row the type `L` or `G`"),
     "special-range": Claim(
         "a range on a quadratic, indicator or lazy row, or on a cut", "write two rows",
         **by_table(MISREADS, lambda d: not d.reads_any_ranged_row)),

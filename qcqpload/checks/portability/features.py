@@ -11,6 +11,7 @@ from qcqpload.model.data import ModelData, origin_of
 
 _SMALLEST_KEPT = 1e-13  # by Gurobi
 _LARGEST_COST = 1e100  # for Gurobi
+_LARGEST_SQUARE = 8e307  # for Xpress
 _SMALLEST_EXACT = 1e-307  # for CPLEX
 _LARGEST_BOUND = 5e19  # for Xpress
 _LONG_MEMBER = 255  # bytes: Gurobi takes such a name for a column, but not in a set
@@ -42,8 +43,14 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
         yield "tiny-coefficient", origin.objective
     if (np.abs(a.obj) >= _LARGEST_COST).any():
         yield "huge-cost", origin.objective
-    doubles = (value for value in vars(a).values() if getattr(value, "dtype", None) == np.float64)
-    if any(_up_to(values, _SMALLEST_EXACT).any() for values in doubles):
+    if abs(model.objconst) >= _LARGEST_COST:
+        yield "huge-constant", origin.objective
+    if (np.abs(a.dqe[a.mqcol1 == a.mqcol2]) > _LARGEST_SQUARE).any():
+        yield "huge-square", origin.objective
+    is_huge_square = (a.qcmqcol1 == a.qcmqcol2) & (np.abs(a.qcdqval) > _LARGEST_SQUARE)
+    yield from in_rows("huge-square", quadratic_rows(a)[is_huge_square])
+    doubles = [value for value in vars(a).values() if getattr(value, "dtype", None) == np.float64]
+    if any(_up_to(each, _SMALLEST_EXACT).any() for each in [*doubles, np.array(model.objconst)]):
         yield "subnormal", origin.objective
 
     is_huge = [(side >= _LARGEST_BOUND) & (side < INFINITY) for side in (a.dub, -a.dlb)]

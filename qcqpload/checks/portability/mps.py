@@ -12,8 +12,10 @@ import numpy as np
 from qcqpload.checks.portability import claims
 from qcqpload.checks.portability.claims import MISREADS, REFUSES, Claim, Rule, by_table, unknown
 from qcqpload.diagnostics.record import quoted
+from qcqpload.model.arguments import INFINITY
 from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.names import repeated_names
+from qcqpload.parse.mps.fields import number
 
 _Cases = Iterator[tuple[str, int]]  # the key of a claim in `MPS_CLAIMS`, and where it applies
 _Line = tuple[int, list[bytes]]  # its offset and fields
@@ -177,7 +179,9 @@ def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) ->
     marked = set(compress(columns, is_marked.tolist()))
     yield from _in_bounds(_lines(text, under("BOUNDS")), known, marked)
     yield from _in_sets(_lines(text, under("SETS")))
-    ranges = _lines(text, under("RANGES"))
+    ranges = list(_lines(text, under("RANGES")))
+    widths = ((at, number(field)) for at, line in ranges for field in line[2::2])
+    yield from (("huge-range", at) for at, width in widths if abs(width) >= INFINITY)
     yield from _repeated("range-twice", ((at, row) for at, line in ranges for row in line[1::2]))
     matrices = under("QCMATRIX")
     if len(matrices) > model.arguments.qmn:
