@@ -70,6 +70,11 @@ FIXES = [
     (lp, "c: a('A', 1) <= € 12", "c: a('A',1) <= 12", "holds a space"),
     (lp, "c: x + y <= 3 x", "c: - 2 x + y <= 0", "right side"),
     (lp, "4 >= x\n y <= 1", "x <= 4\n y <= 1", "right side"),
+    (lp, "1 <= 2*x\n + y\n + z <= 40", "1 <= 2 x\n + y\n + z <= 40", "no `*`"),
+    (lp, "c: 1 <= x +\n 2*y +\n z\n <= 40", "c: 1 <= x +\n 2 y +\n z\n <= 40", "no `*`"),
+    (lp, "1 - x^2 >= 0\n 3 - y >= 0", "[ - x^2 ] >= -1\n - y >= -3", "bracket"),
+    (lp, "c: 2,5 x + 0.125 y >= 1.200", "c: 2.5 x + 0.125 y >= 1.200", "comma"),
+    (objective, "x — 2 y", "x - 2 y", "em dash"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "Python"),
     (bounds, "x.up = 4", "x <= 4", "GAMS"),
     (bounds, "x in [2, 9]", "2 <= x <= 9", "interval"),
@@ -205,7 +210,33 @@ CHOICES = [
     (bounds("1 x <= 5"), "syntax", "`1 <= x <= 5`"),
     (lp(rest="Unbounds\n x <= 1"), "misspelled-section", "did you mean `Bounds`?"),
     (lp(rest="Continous\n x"), "misspelled-section", "continuous unless"),
+    (lp("c: 2,5 x <= 1.200"), "decimal-comma", "if `1.200` counts thousands, drop its point"),
+    (objective("3 x + y — budget"), "bad-character", "if a remark follows"),
+    (lp("c: x <= 40 — y"), "bad-character", "if a remark follows"),
+    (lp("4 h >= x + y"), "variable-on-right", "if `h` stands for a number"),
+    (lp("-5 kg <= x + y"), "variable-on-right", "if `kg` stands for a number"),
+    (lp("0 = x + y (non-negativity)"), "syntax", "if `non-negativity` is one word"),
+    # It is not clear where the statement begins or ends.
+    (lp("c: x <= 40 --- (1)"), "syntax", "`(1)` stands apart"),
+    (lp("c: x <= 40 [2]"), "syntax", "`[2]` stands apart"),
+    (lp("c: x <= 2 y - (3)"), "syntax", "if `- (3)` numbers the statement"),
+    (lp("c: 2*x <= 40 -- 1"), "syntax", "if `-- 1` numbers the statement"),
+    (lp("1. -2*x + y <= 4"), "syntax", "if `1.` marks the item of a list"),
+    (bounds("1. -1 <= x <= 1"), "syntax", "if `1.` marks the item of a list"),
+    (lp("[2] x <= 50"), "linear-in-bracket", "if `[2]` marks the item of a list"),
+    (lp("1 - x >= 0\n 2 - y >= 0"), "constant-on-left", "if `1 -` marks the item of a list"),
+    (lp("- -2*x + y <= 4"), "syntax", "if `-` marks the item of a list"),
+    (lp("- x >= y + 1\n - y <= 4"), "variable-on-right", "if `-` marks"),
+    (lp("- x + y <= 4", "Bounds\n - 1 <= x"), "list-marker", "dash"),
+    (lp("- c: x + y <= 4", "Bounds\n - 1 <= x"), "syntax", "bullets"),
+    (lp("4 <= x + y\n - x + 2 y <= 9"), "ambiguous-line", "the rest of a range"),
+    (lp("4 <= 2*x\n + y\n - x <= 9"), "syntax", "if these lines are two rows"),
+    (lp("2*x <= y\n + 4\n x - y <= 3"), "syntax", "if this and the next line are one row"),
+    (lp("c: x >= 1\n <= 4"), "ambiguous-line", "no name and no terms"),
     # Valid text stays.
+    (objective("$2x(1) + x(1) + y"), "doubtful-name", "`$2` has a currency sign"),
+    (lp("c: x(1) + y >= 1", objective="y + x(1)."), "doubtful-name", "`x(1).` is a column"),
+    (lp("c: x.a + y >= 1", objective="y + x.a."), "doubtful-name", "`x.a.` is a column"),
     (lp("c: pipe3/4 + 2*x <= 4"), "syntax", "if `pipe3/4` is one name"),
     (lp("c: x/4 + 2*y <= 4", "Generals\n x/4"), "syntax", "if `x/4` is one name"),
     (objective("x + 2 \\cdot y"), "latex-comment", "LaTeX"),
@@ -273,6 +304,8 @@ def test_without_one_sure_reading_nothing_changes(text, code, words):
         + "\\ bye\n",
         lp("c: cost - x - y >= 1").replace("obj:", "cost +"),
         lp().replace("obj:", "z +"),
+        lp("- x + y >= 1\n - y >= -4", "Bounds\n x <= 4"),
+        lp("c: 4 <= x + y\n - 2 y <= 9\n 4 <= x\n + y <= 9\n empty: <= 4"),
         lp("#1: x >= 1\n #2: x >= 2\n #3: x >= 3"),
     ],
 )
@@ -301,12 +334,13 @@ def school(chance, degree, depth=0):
 
     def twice(operator, one, other):
         (a, a_python), (b, b_python) = (school(chance, d, depth + 1) for d in (one, other))
-        if operator == " " and re.fullmatch(r"[0-9.]+", b):  # that may be an equation's number
+        is_number = re.fullmatch(r"[0-9.]+", b)  # in parentheses, it may number the equation
+        if operator == " " and is_number:
             operator = "*"
         python = f"({a_python}) {operator.strip() or '*'} ({b_python})"
-        return (
-            f"{a}{operator}({b})" if "+" in operator or "-" in operator else f"({a}){operator}({b})"
-        ), python
+        if "+" in operator or "-" in operator:
+            return f"{a}{operator}{b if is_number else f'({b})'}", python
+        return f"({a}){operator}({b})", python
 
     number, name = chance.choice(["2", "3", "0.5", "1.25", "7"]), chance.choice(["x", "y", "n_1"])
     leaves = [

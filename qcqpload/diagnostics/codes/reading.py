@@ -156,7 +156,7 @@ CODES = {
         lp_file() + "Generals\n x\n", lp_file(rest="Generals\n x")),
     "ambiguous-line": row_code(
         "warning", "The layout allows two readings, and the message says which is taken: rows "
-        "without names share a line, a range breaks after its first number, a listed column "
+        "without names share a line, a line break may or may not end a range, a listed column "
         "is spelled like a keyword, rows look like bounds that have lost their heading, or a `-` "
         "is doubled or ends a relation.",
         "c: x >= 1 y >= 2", "c: x >= 1\n d: y >= 2"),

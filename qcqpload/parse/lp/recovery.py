@@ -13,6 +13,8 @@ from qcqpload.parse.lp.token import END_OF_FILE
 
 _RELATION = re.compile(rb"[<>=]")
 _RIGHT_SIDE = re.compile(rb"[<>=][-+<>=\s]*")
+_WORD_START = re.compile(rb"(?<![\w.])[A-Za-z_\x80-\xff]|[0-9.][A-DF-Za-df-z]")
+_WRAPPED_SUM = re.compile(rb"(?:[^-+<>=\n]+|[-+]\s*|\s+(?=[-+<>=])){0,100000}")
 _LABEL_REACH = 1024  # bytes before a colon in which its label starts
 _LINE, _ROW = re.compile(rb"\s*[^\n]+"), re.compile(rb"[^<>=]*[^\n]+")
 GAP = b"\xff"  # in a shape, where a lost token may go. No UTF-8 text has this byte.
@@ -122,7 +124,10 @@ class Recovery:
         side = _RIGHT_SIDE.search(self._text, row, limit)
         if side is None:
             return limit
-        line_end = self._next(rb"\n", max(side.end(), start))
+        end, left = side.end(), self._text[row : side.start()].rpartition(b":")[2]
+        if not _WORD_START.search(left):  # a range goes on to its second relation
+            end = next(_WRAPPED_SUM.finditer(self._text, end, limit)).end()
+        line_end = self._next(rb"\n", max(end, start))
         return line_end if _RELATION.search(self._text, line_end, max(limit, line_end)) else limit
 
     def _next_label(self, start: int, limit: int) -> int:

@@ -20,11 +20,14 @@ from qcqpload.parse.lp.patterns import DIGITS, LETTERS
 from qcqpload.parse.symbols import UNUSED
 
 PUNCTUATION = "!\"#$%&'(),./;?`{|}•◦▪●○‣€£“”‘’"
+SUBSCRIPT = r"(?:\([^()]*\)|\{[^{}]*\})"
 _FOREIGN_TWINS = str.maketrans(
     "аеорсухіјѕАВЕКМНОРСТХІЈЅοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
     "aeopcyxijsABEKMHOPCTXIJSoABEZHIKMNOPTYX",
     "\u200c\u200d",
 )
+# `4 <= x` above `- y <= 9` is a range to the grammar.
+TWO_ROWS = re.compile(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
 _BLOCK = 1 << 18  # bytes whose masks fit the processor's cache
@@ -81,9 +84,11 @@ class _Screening:
         has_mark |= names.holding(b".") & names.ending_with(b"pox")  # `.up`, `.lo`, `.fx`
         if len(marked := np.flatnonzero(has_mark & self._is_there).tolist()):
             known = {"", *np.array(names.names, object)[self._is_there & ~has_mark]}
-            piece = re.compile(rf"(?![0-9])[^{re.escape(PUNCTUATION)}\n]+").findall
+            piece = rf"(?![0-9])[^{re.escape(PUNCTUATION)}\n]+"
+            pieces = re.compile(piece).findall, re.compile(piece + SUBSCRIPT).findall
             for k in marked:
-                is_odd[k] |= not known.isdisjoint(piece(names.names[k]) or [""])
+                found = [each for findall in pieces for each in findall(names.names[k])]
+                is_odd[k] |= not known.isdisjoint([*(found or [""]), names.names[k].rstrip(".")])
         places = [first[is_odd & self._is_there & ~is_unmeant]]
         places += [self._in_each_statement(is_unmeant)] if is_unmeant.any() else []
         self._suspects["odd name"] = np.sort(np.concatenate(places))
@@ -201,7 +206,7 @@ class _Screening:
         self._suspects["stray minus"] = at[np.diff(at, prepend=-2) > 1]  # the first of each run
 
     def nameless_rows(self) -> None:
-        """They may begin with a list's marker, or be bounds that have lost their heading."""
+        """They may begin with a list's marker, run into each other, or be meant as bounds."""
         s, rows = self._statements, self._nameless
         if not (len(rows) and len(s.terms)):
             return
@@ -213,8 +218,12 @@ class _Screening:
             in_digits &= among(here, DIGITS)
         self._suspects["numbered row"] = starts[is_numbered][:1]
         is_dashed = (self._at(starts) == ord("-")) & (self._at(starts + 1) == ord(" "))
-        if is_dashed.all() and len(rows) == len(s.rows) > 2:
+        if is_dashed.all() and len(rows) == len(s.rows):
             self._suspects["dashed rows"] = starts[:1]
+        self._suspects["lone side"] = starts[among(self._at(starts), b"<>=")]
+        ranges = rows[np.isin(rows, s.ranged_rows)]
+        splits = (TWO_ROWS.match(self._parsed.text, at) for at in s.rows["offset"][ranges].tolist())
+        self._suspects["split range"] = np.fromiter((m.start(1) for m in splits if m), np.int64)
 
         if any(heading.kind == "BOUNDS" for heading in s.headings):
             return

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress
 from typing import TYPE_CHECKING
 
 from qcqpload.arrays import Ints
@@ -17,11 +18,12 @@ if TYPE_CHECKING:
     from qcqpload.parse.lp.rules.place import Place
 
 _CUSTOMARY = {b"x", b"y", b"z"}
-# A word that is the only name in its term; `price * x` and `budget >= x + y` show no column.
+# A word that is the only name in its term; `price * x` shows no column.
 _TERM = (
-    r"(?:(?:[-+]|\((?!@WORD\))|(?:\A|:)(?!\s*@WORD\s*[<>=]))\s*(?:@NUMBER\s*\*?\s*)?)(@WORD)"
+    r"(?:[-+:]|\((?!@WORD\))|\A)\s*(?:@NUMBER\s*\*?\s*)?(@WORD)"
     r"(?=\s*(?:[-+<>=)^/;]|\*\s*[*0-9.]|\Z))"
 )
+_LONE_TERM = r"(?:[^:]*:)?[-+\s]*(?:@NUMBER\s*)?@WORD\s*[<>=]+"  # `budget >=`, `40 hours >=`
 # A word that is no factor is passed over whole, so that no search starts again inside it.
 _IN_BRACKET = r"(@WORD)\s*(?:\^|\*\*|\*\s*(@WORD))|@WORD"
 _BRACKET = r"(?<![A-Za-z_])\[((?:[^\[\]]|\[[^\[\]]*\])*)\]"
@@ -52,11 +54,12 @@ class KnownColumns:
         """Legal, but nobody can mean it: `(x`, a bare `#`, or `x;` beside `x`."""
         if name.endswith((b";", b",")) and name.rstrip(b";,") in self:
             return True
-        return is_unbalanced(name) or not re.search(r"\w", name.decode(errors="ignore"))
+        return is_unbalanced(name) or not re.search(r"[^\W_]", name.decode(errors="ignore"))
 
-    def stands_alone(self, word: bytes) -> bool:
-        """Whether the word is found without a `-` that joins it to another."""
-        return self._lone_words is None or word in self._lone_words
+    def is_hyphenated(self, word: Text) -> bool:
+        """Whether a part of a word such as `t-shirt` is never found without its `-`."""
+        parts = {part for part in bytes(word).split(b"-") if len(part) > 2}
+        return bool(parts) and self._lone_words is not None and not parts <= self._lone_words
 
     def may_lack_bounds_heading(self, place: "Place") -> bool:
         """Whether the file has no such heading, and all rows below this place look like bounds."""
@@ -102,9 +105,33 @@ class KnownColumns:
         return re.compile(rb"\.[0-9]").search(self._parsed.text, self._parsed.start) is not None
 
     @cached_property
-    def has_dashed_row(self) -> bool:
-        starts = self._parsed.statements.rows["offset"].tolist()
-        return any(self._parsed.text.startswith(b"- ", start) for start in starts)
+    def dotted_thousands(self) -> bytes | None:
+        """A number such as `1.200`, unless another shows that the point is a decimal one."""
+        text, start = self._parsed.text, self._parsed.start
+        found = re.compile(rb"(?<![\w.,])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,])").search(text, start)
+        decimal = re.compile(rb"\b(?:0\.[0-9]|[0-9]+\.(?![0-9]{3}(?![0-9]))[0-9])")
+        return bytes(found[0]) if found and not decimal.search(text, start) else None
+
+    @cached_property
+    def dashed_numbers(self) -> set[int]:
+        """The 2 of each line that begins with `2 -`."""
+        return set(map(int, re.findall(rb"\n[ \t]*([0-9]{1,9}) -", self._parsed.text)))
+
+    @cached_property
+    def has_dashed_statement(self) -> bool:
+        return any(self._are_dashed())
+
+    @cached_property
+    def is_dashed_list(self) -> bool:
+        return all(self._are_dashed()) and sum(self._are_dashed()) > 1
+
+    def _are_dashed(self) -> Iterator[bool]:
+        """For each row and bound, whether it begins with `- ` and has no name."""
+        parsed, dash = self._parsed, re.compile(rb"- (?! *[^\s:]+:)").match
+        errors = (error.span.start for error, _ in parsed.errors if not error.in_objective)
+        bounds = (parsed.statement_at(at).start for at in parsed.statements.bounds["offset"])
+        for start in chain(errors, parsed.statements.rows["offset"], bounds):
+            yield dash(parsed.text, start) is not None
 
     @cached_property
     def _stored(self) -> set[str]:
@@ -133,5 +160,7 @@ def _terms_in(place: "Place") -> set[bytes]:
     is_turned = not re.search(rb"[A-Za-z\x80-\xff]", sides[0].rpartition(b":")[2])
     side = sides[-1] if section in keywords.OBJECTIVES else sides[0]
     side = sides[1] if is_turned and len(sides) > 1 else side
+    if place.pattern(_LONE_TERM).fullmatch(side):
+        return set()
     outside, inside = bracket.sub(b"0", side), b" ".join(bracket.findall(side))
     return {*term.findall(outside), *(n for pair in factors.findall(inside) for n in pair if n)}

@@ -48,6 +48,9 @@ def _type_characters(place: Place, hit: Hit) -> Proposal:
     for start in (match.start() for match in hit.matches):
         if (char := place.character(start)) not in _TYPED:
             return Proposal()
+        words = place.sees(r"\x01 +(?:@NUMBER *)?(?P<stranger>@WORD)[^<>=\n]*$", start)
+        if _TYPED[char] == "-" and words and (place.fits(words) or place.follows("@SIDE *", start)):
+            return Proposal("if a remark follows, write `\\` for it; otherwise write `-`")
         end = start + len(char.encode())
         edits.append(Replacement(start, end, _in_place(place, _TYPED[char], start, end)))
     new = edits[0].text.decode().strip()
@@ -92,6 +95,17 @@ def _separated(_: Place, found: re.Match[bytes]) -> list[bytes]:
     return readings
 
 
+def _without_commas(place: Place, hit: Hit) -> Proposal:
+    """Whoever writes `2,5` writes `1.200` for 1200, and only the comma still shows that."""
+    proposal = replace(_separated)(place, hit)
+    has_decimal_comma = any(b"." in edit.text for edit in proposal.edits)
+    if has_decimal_comma and (number := place.columns.dotted_thousands):
+        return Proposal(
+            f"{proposal.hint}; and if {quoted(number)} counts thousands, drop its point"
+        )
+    return proposal
+
+
 def _percentage(_: Place, found: re.Match[bytes]) -> list[bytes]:
     """A model may count in percent."""
     size = found["it"].rstrip(b" %")
@@ -114,8 +128,8 @@ def _one_bound_each(place: Place, found: re.Match[bytes]) -> list[bytes]:
 
 
 def _bullet(place: Place, found: re.Match[bytes]) -> list[bytes]:
-    """Beside a dash before a name, those before nameless rows may be bullets or signs."""
-    has_unclear = found["it"].startswith(b"-") and place.columns.has_dashed_row
+    """Beside a dash before a name, those before other rows and bounds may be bullets or signs."""
+    has_unclear = found["it"].startswith(b"-") and place.columns.has_dashed_statement
     return [] if has_unclear else [b""]
 
 
@@ -180,7 +194,8 @@ RULES = (
          "{} is no row's name, since it has no colon", row("(c1) x + y <= 4"),
          "if it is a factor, write its number; if a name, drop the parentheses and add a colon"),
     Rule("equation-number", "syntax", "inside",
-         text(r"(?:@SIDE,?|(?<![-+*/:<>=(\s]))[ \t]+(?P<it>\([0-9][0-9,.]*(?P<stranger>[a-z])?\))"),
+         text(r"(?:@SIDE,?[ \t][-. \t]*|(?<![-+*/:<>=(\s])[ \t]+)"
+              r"(?P<it>[(\[][0-9][0-9,.]*(?P<stranger>[a-z])?[)\]])"),
          "{} stands apart, as an equation number does", row("c: x >= 1 (2)"),
          "a comment starts with `\\`, a factor stands before its name, and a subscript touches it"),
     Rule("accounting-negative", "syntax", "inside",
@@ -247,7 +262,7 @@ RULES = (
     Rule("decimal-comma", "decimal-comma", "inside",
          text(r"@APART(?P<it>[0-9]+(?:\.[0-9]{3})*(?:,[0-9]+)+(?:\.[0-9]+)?)"),
          "{} has a comma in it", row("c: 3,75 x >= 1", "c: 3.75 x >= 1"), None,
-         replace(_separated)),
+         _without_commas),
     Rule("grouped-digits", "bad-number", "inside",
          text(r"@APART(?P<it>[0-9]{1,3}(?:(?:[_']|’| (?=0|[0-9. ]{1,40}@EOL))[0-9]{3}|"
               r"\.[0-9]{3}(?=\.[0-9]{3}))(?:[_'. ][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?)(?![0-9])"),

@@ -75,7 +75,8 @@ class Place:
 
     def follows(self, pattern: str, offset: int) -> re.Match[bytes] | None:
         """Match the few bytes before an offset, where a coefficient or a relation would stand."""
-        return self.pattern(pattern + r"\Z").search(self.text[max(offset - _LOOK_BACK, 0) : offset])
+        before = self.text[max(offset - _LOOK_BACK, 0) : offset]
+        return self.pattern(rf"(?:{pattern})\Z").search(before)
 
     @cached_property
     def runs(self) -> list[re.Match[bytes]]:

@@ -11,6 +11,7 @@ from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.rules import algebra
 from qcqpload.parse.lp.rules.algebra import NotAlgebra, Side, Value, Word, is_constant, total
+from qcqpload.parse.lp.rules.extent import other_extents
 from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.rules.respell import ChangedRun, Speller, edits_between, joined
 from qcqpload.parse.lp.rules.rule import WHERE, Proposal
@@ -121,6 +122,7 @@ def _offer(place: Place, words: list[Word], new: list[bytes], left: Side, right:
 
 def _other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
     columns = place.columns
+    yield from other_extents(place)
     for word in words:
         exponent = word.text.lstrip(b"0123456789.") if word.type == "NUMBER" else b""
         if exponent and (name := exponent.replace(b"-", b"+").partition(b"+")[0]) in columns:
@@ -132,6 +134,9 @@ def _other_readings(place: Place, words: list[Word], left: Side, right: Side) ->
     monomials = (key for value in left + right for key in value.terms if not algebra.is_run(key))
     names = dict.fromkeys(name for monomial in monomials for name in monomial)
     strangers = [name for name in names if not columns.is_likely(name, place)]
+    for found in place.all_in_statement(r"\b[A-Za-z]+(?:-[A-Za-z]+)+\b(?! *:)"):
+        if columns.is_hyphenated(found[0]):
+            yield f"if {quoted(found[0])} is one word, put `_` for its `-`"
     side = place.sees(_WITH_UNIT, right[0].first.start) if right else None
     if side and (unit := side[2]) in names:
         is_on_both_sides = (unit,) in total(left) and len(unit) > 1 and unit.isalpha()
@@ -194,6 +199,8 @@ def constants_to_right(place: Place, _: object) -> Proposal:
         new += [words[relations[-1]].text, *_side(words[relations[-1] + 1 :], moved)]
         if is_in_name:
             return Proposal(f"if the `-` is part of a name, use `_`; otherwise {_write(new)}")
+        if other := next(other_extents(place), None):
+            return Proposal(f"{other}; otherwise {_write(new)}")
         return Proposal(_write(new), edits_between(words, new, place.source), True)
     return Proposal()
 

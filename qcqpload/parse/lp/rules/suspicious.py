@@ -16,7 +16,7 @@ from qcqpload.parse.lp.rules import pasted, rewrite
 from qcqpload.parse.lp.rules.example import Example, file, objective, row, section
 from qcqpload.parse.lp.rules.place import Place
 from qcqpload.parse.lp.rules.rule import WHERE, Detector, Hit, Proposal, Rule, here
-from qcqpload.parse.lp.screening import PUNCTUATION
+from qcqpload.parse.lp.screening import PUNCTUATION, SUBSCRIPT
 
 _MARK = "(?:{})".format("|".join(map(re.escape, PUNCTUATION.replace("/", ""))))
 _LIST_NUMBER = r"^[ \t]*(([0-9]+)\.)[ \t]"
@@ -30,7 +30,7 @@ def _name(pattern: str = ".*", when: Callable[[Place, bytes], object] | None = N
     def detect(place: Place) -> Hit | None:
         word = place.patterns.word.match(place.text, place.offset)
         found = place.pattern(pattern).fullmatch(word[0]) if word else None
-        if not (word and found and place.fits(found)):
+        if not (word and found and place.fits(found)) or found.groupdict().get("column") == word[0]:
             return None
         words = {key: quoted(value) for key, value in found.groupdict().items() if value}
         return Hit(*word.span(), words) if when is None or when(place, word[0]) else None
@@ -108,7 +108,7 @@ def _hyphenated(place: Place) -> Hit | None:
     for found in place.all_in_statement(r"(?<![\w(\[,-])[A-Za-z]+(?:-[A-Za-z]+)+(?![\w(\[-]| *:)"):
         parts = found[0].split(b"-")
         is_here = found.start() + len(parts[0]) == place.offset
-        if is_here and any(len(p) > 2 and not place.columns.stands_alone(p) for p in parts):
+        if is_here and place.columns.is_hyphenated(found[0]):
             words = {"sum": " minus ".join(map(quoted, parts)), "name": quoted(b"_".join(parts))}
             return Hit(*found.span(), words)
     return None
@@ -151,6 +151,12 @@ def _list_numbers(place: Place) -> Hit | None:
         return None
     rises = sum(int(after[2]) == int(before[2]) + 1 for before, after in pairwise(found))
     return Hit(*found[0].span(1)) if 2 * rises >= len(found) else None
+
+
+def _is_dashed_list(place: Place) -> bool:
+    """Two rows may well begin with a minus, so below three the bounds must be dashed too."""
+    s = place.statements
+    return len(s.rows) > 2 or (len(s.bounds) > 0 and place.columns.is_dashed_list)
 
 
 def _lost_colon(place: Place) -> Hit | None:
@@ -223,7 +229,7 @@ RULES = (
     Rule("list-numbers", "list-marker", "numbered row", _list_numbers,
          "the list numbers, such as {}, are read as coefficients", row("1. x >= 1\n 2. x - y <= 4"),
          "remove them; if they are coefficients, drop their points"),
-    Rule("list-dashes", "list-marker", "dashed rows", here(),
+    Rule("list-dashes", "list-marker", "dashed rows", here(when=_is_dashed_list),
          "every row begins with `- `, as in a list; each dash is read as a minus",
          row("- x >= -1\n - y >= -2\n - x + y >= 0"),
          "remove the dashes that are bullets; to keep them as signs, drop the space after them"),
@@ -257,7 +263,7 @@ RULES = (
          row("c: 2(x + y) <= 4", "c: 2 x + 2 y <= 4")),
     _odd_name("punctuation-in-name",
          _name(rf".*[;,]|[^|]*\|[^|]*|{_MARK}+|(?={_MARK}|.*{_MARK}$){_MARK}*?"
-               rf"(?:(?:[$]|€|£)[0-9.]+)?{_MARK}*(?P<column>.+?){_MARK}*"),
+               rf"(?:(?:[$]|€|£)[0-9.]+)?{_MARK}*(?P<column>.+?{SUBSCRIPT}?){_MARK}*"),
          "its punctuation is part of the name", objective("x + y;", "x + y")),
     _odd_name("list-as-name", _name(when=_is_list), "its comma is part of the name",
          row("x,y >= 0")),
@@ -310,6 +316,13 @@ RULES = (
          "from here on the rows look like bounds, but as rows they leave each column at 0 or above",
          row("c: x + y >= 1\n -5 <= y <= 5"),
          "if they are bounds, add a line `Bounds` above them; otherwise give them names"),
+    Rule("rows-as-range", "ambiguous-line", "split range", here(),
+         "this line is read as the rest of a range that begins above it, and not as a row",
+         row("4 <= x + y\n - x + 2 y <= 9"),
+         "if these are two rows, name them; if they are one range, name that"),
+    Rule("lone-side", "ambiguous-line", "lone side", here("@RELATION"),
+         "{} starts a row of its own, which has no name and no terms", row("c: x >= 1\n <= 4"),
+         "a range is `low <= terms <= high`; if an empty row is meant, give it a name"),
     Rule("bare-bracket", "objective-divisor", "bare bracket", _bare_bracket,
          "the objective's bracket has no `/ 2`; it is {reading}", objective("[ x^2 ]"),
          "add `/ 2`; to count the bracket in full, also double its numbers", _add_divisor),
