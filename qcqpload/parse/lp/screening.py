@@ -45,6 +45,7 @@ def screen(parsed: Parsed) -> None:
         screening.hyphens()
         screening.stray_minuses()
         screening.nameless_rows()
+        screening.rows_like_bounds()
     screening.lost_colons()
     screening.comments_and_rest()
 
@@ -206,7 +207,7 @@ class _Screening:
         self._suspects["stray minus"] = at[np.diff(at, prepend=-2) > 1]  # the first of each run
 
     def nameless_rows(self) -> None:
-        """They may begin with a list's marker, run into each other, or be meant as bounds."""
+        """They may begin with a list's marker, or be cut at the wrong place."""
         s, rows = self._statements, self._nameless
         if not (len(rows) and len(s.terms)):
             return
@@ -225,8 +226,14 @@ class _Screening:
         splits = (TWO_ROWS.match(self._parsed.text, at) for at in s.rows["offset"][ranges].tolist())
         self._suspects["split range"] = np.fromiter((m.start(1) for m in splits if m), np.int64)
 
-        if any(heading.kind == "BOUNDS" for heading in s.headings):
+    def rows_like_bounds(self) -> None:
+        """The last rows may be bounds whose heading is lost, or is read as a name: `Limits:`."""
+        s, rows = self._statements, self._nameless
+        if not len(s.terms) or any(heading.kind == "BOUNDS" for heading in s.headings):
             return
+        for last in np.flatnonzero(s.is_named())[-1:]:
+            if re.compile(rb"[^\s:]+:[ \t\r]*\n").match(self._parsed.text, s.rows["offset"][last]):
+                rows = np.append(last, rows)
         is_like_bound = np.zeros(len(s.rows), bool)
         is_like_bound[rows] = (self._bare_firsts(rows) > 0) & (s.rows["terms"][rows] == 1)
         is_like_bound &= s.rows["products"] == 0

@@ -12,7 +12,8 @@ from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.rules.place import Place
 from qcqpload.parse.lp.screening import TWO_ROWS
 
-_LIST_MARKER = r"(?:\[[0-9]+\]|[0-9]+\.)(?=\s)|-(?= +[-+])|(?P<dash>-) |(?P<number>[0-9]{1,9}) -"
+_LIST_MARKER = r"(?:\[[0-9]+\]|[0-9]+\.)(?=\s)|(?:-|\([0-9]+\))(?= +[-+])"
+_LIST_MARKER += r"|(?P<dash>-) |(?P<number>[0-9]{1,9}) -"
 _EQUATION_NUMBER = r"(?:-\s*|(?<![*/^+<>=\s])\s+)[(\[][0-9.]+[)\]]|--+\s+\w+"
 _MAY_GO_ON = r"\s*(?:[+<>=]|-[^<>=\n]*$)"  # a line that is no whole row, or hardly starts one
 _LONGEST_GAP = 10_000  # bytes of comments in which the end of the row above is sought
@@ -21,7 +22,7 @@ _LONGEST_GAP = 10_000  # bytes of comments in which the end of the row above is 
 def other_extents(place: Place) -> Iterator[str]:
     """For each doubt, the first half of a hint."""
     section, start, end = place.span
-    if section not in keywords.OBJECTIVES and (marker := _list_marker(place)):
+    if marker := _list_marker(place):
         yield f"if {quoted(marker)} marks the item of a list, remove it"
     if number := place.follows(_EQUATION_NUMBER, end):
         yield f"if {quoted(number[0])} numbers the statement, remove it"

@@ -228,6 +228,8 @@ def _join_label(error: ParseError, hit: Hit) -> Proposal:
     joined = b"_".join(re.findall(b"[%s]+" % re.escape(patterns.name_bytes), name))
     if not patterns.word.fullmatch(joined):
         return Proposal()
+    if re.match(rb"(?i)(?:if|when|unless|for) ", name):
+        return Proposal(f"a name sets no condition; if it is only a name, write {quoted(joined)}")
     is_words = patterns.identifier.match(name) and re.fullmatch(rb"[\w\x80-\xff.,() -]+", name)
     edits = [Replacement(hit.start, hit.end, joined)] if is_words else []
     return Proposal(f"write {quoted(joined)}", edits)

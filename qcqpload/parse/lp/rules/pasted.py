@@ -22,6 +22,7 @@ _NO_COMMENT = "{} starts no comment in this format"
 _NO_TERM = "which no linear or quadratic term can say"
 _MARKS = r"#+|//|%+|!(?! ?=)"
 _LIST = r"@BOL(?P<it>(?P<low>[-+]?@NUMBER *@RELATION *)?(?P<names>@WORD(?: *, *@WORD)+)%s)"
+_TYPE_REMARK = r"\((?:[a-z]+ ){0,3}(?:@INTEGERS|@BINARIES)\b[a-z ]*\)"  # `(and integer)`
 _INDICES = r"[\w']+(?:, *[\w']+)*, +[\w']+"
 
 
@@ -165,7 +166,8 @@ RULES = (
          row("c: x <= 4 # stock", "c: x <= 4 \\ stock"), None,
          replace(rb"\\", "start a comment with `\\`")),
     Rule("remark-in-parentheses", "syntax", "inside",
-         text(r"(?<=[ \t])\((?P<stranger>@WORD)(?:,? +@WORD)+\)@EOL"), "{} looks like a remark",
+         text(rf"(?<=[ \t])(?!{_TYPE_REMARK})\((?P<stranger>@WORD)(?:,? +@WORD)+\)@EOL"),
+         "{} looks like a remark",
          objective("x + y (per week)", "x + y \\ (per week)"), None, replace(rb"\\ \g<0>")),
     Rule("words-after-keyword", "syntax", "inside",
          text(r"(?<=[A-Za-z.])(?: +(?:to|on|for|the|decision|following))* +"
@@ -257,7 +259,8 @@ RULES = (
          section("Generals\n x, y", "Generals\n x y"), None, replace(b" ")),
     Rule("type-in-statement", "syntax", "rows, bounds",
          text(r"(?<=\S)[ \t]+(?:(?:is|are|and) +)?(?P<it>@GENERALS|@INTEGERS|@BINARIES|"
-              r"(?:in|∈) *\{0, *1\}|= *0, *1)@EOL"), "{} gives no type here", bound("x integer"),
+              rf"{_TYPE_REMARK}|(?:in|∈) *\{{0, *1\}}|= *0, *1)@EOL"),
+         "{} gives no type here", bound("x integer"),
          "list the column under `Generals` or `Binaries`"),
     Rule("decimal-comma", "decimal-comma", "inside",
          text(r"@APART(?P<it>[0-9]+(?:\.[0-9]{3})*(?:,[0-9]+)+(?:\.[0-9]+)?)"),

@@ -123,6 +123,12 @@ def _offer(place: Place, words: list[Word], new: list[bytes], left: Side, right:
 def _other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
     columns = place.columns
     yield from other_extents(place)
+    index = next(place.all_in_statement(r"(?<![A-Za-z_])@WORD\^[({]?1(?![0-9.])[)}]?"), None)
+    if index and not any(word.text == b"[" for word in words):
+        yield f"if {quoted(index[0])} has an index and no exponent, write that with `_`"
+    ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
+    if ends and (ends[2] or float(ends[1]) < float(ends[3])):  # `10 +- 2`, `10 - 20`
+        yield "for a range, write `low <= ... <= high`"
     for word in words:
         exponent = word.text.lstrip(b"0123456789.") if word.type == "NUMBER" else b""
         if exponent and (name := exponent.replace(b"-", b"+").partition(b"+")[0]) in columns:

@@ -67,7 +67,7 @@ def _is_division(place: Place, name: bytes) -> bool:
     above, _, below = name.rpartition(b"/")
     if place.pattern("@NUMBER").fullmatch(below):
         return above in place.columns or not place.columns.has_slash_index
-    return above in place.columns and (not below or below in place.columns)
+    return above in place.columns and (not below[:1].isalpha() or below in place.columns)
 
 
 def _is_first(place: Place, _: bytes) -> bool:
