@@ -4,6 +4,7 @@ import random
 import re
 
 import pytest
+import textbook
 from helpers import GUROBI_HEADER, contents, diagnostics, fix, lp
 from hypothesis import given
 from meaning import INFINITY, of_model
@@ -217,12 +218,14 @@ CHOICES = [
     (lp("4 h >= x + y"), "variable-on-right", "if `h` stands for a number"),
     (lp("-5 kg <= x + y"), "variable-on-right", "if `kg` stands for a number"),
     (lp("0 = x + y (non-negativity)"), "syntax", "if `non-negativity` is one word"),
-    (lp("c: x^1 + x^2 <= 3"), "bad-degree", "if `x^1` has an index"),
+    (lp("c: x^1 + x^2 <= 3"), "bad-degree", "if `^1` is an index"),
     (lp("c: x + y = 10 +- 2"), "variable-on-right", "for a range"),
     (bounds("x = 0 - 5"), "unfinished", "for a range"),
     (lp("if y: x <= 3"), "bad-name", "a name sets no condition"),
     (bounds("x >= 0 (and integer)"), "syntax", "list the column under `Generals`"),
     (lp("c: x + y <= 4\n x >= 0 (binary only)"), "syntax", "list the column under `Generals`"),
+    (objective("x + 5 y (2 shifts)"), "syntax", "if `shifts` stands for a number"),
+    (lp("c: oak >= 1", objective="oak + 5 fir (2x)"), "syntax", "if `x` stands for a number"),
     # It is not clear where the statement begins or ends.
     (lp("c: x <= 40 --- (1)"), "syntax", "`(1)` stands apart"),
     (lp("c: x <= 40 [2]"), "syntax", "`[2]` stands apart"),
@@ -466,3 +469,9 @@ def test_a_doubled_minus_is_found_at_the_edge_of_a_block(shift):
     text = lp("c: x -- y >= 1")
     text = text.replace(" --", " " * (1 + screening._BLOCK + shift - text.index("--")) + "--")
     assert [found.code for found in diagnostics(text)] == ["ambiguous-line"]
+
+
+def test_several_habits_at_once_are_fixed_rightly_or_reported():
+    found = textbook.outcomes(400, seed=0)
+    assert found.get("wrong", []) + found.get("silent", []) == []
+    assert len(found["restored"]) > 100

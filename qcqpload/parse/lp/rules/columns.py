@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _CUSTOMARY = {b"x", b"y", b"z"}
 # A word that is the only name in its term; `price * x` shows no column.
 _TERM = (
-    r"(?:[-+:]|\((?!@WORD\))|\A)\s*(?:@NUMBER\s*\*?\s*)?(@WORD)"
+    r"(?:[-+:]|\((?!(?:@NUMBER\s*)?@WORD\))|\A)\s*(?:@NUMBER\s*\*?\s*)?(@WORD)"
     r"(?=\s*(?:[-+<>=)^/;]|\*\s*[*0-9.]|\Z))"
 )
 _LONE_TERM = r"(?:[^:]*:)?[-+\s]*(?:@NUMBER\s*)?@WORD\s*[<>=]+"  # `budget >=`, `40 hours >=`
@@ -44,7 +44,9 @@ class KnownColumns:
 
     def is_likely(self, name: bytes, place: "Place") -> bool:
         """Whether a fix of this statement may make a column of the name."""
-        return name in self or name in _CUSTOMARY or name in _terms_in(place)
+        return (
+            name in self or (name in _CUSTOMARY and self._has_letters) or name in _terms_in(place)
+        )
 
     def is_used(self, name: bytes) -> bool:
         """Whether a valid row, set or objective has it, and can mean it."""
@@ -94,6 +96,11 @@ class KnownColumns:
         text = bytes(self._parsed.text)
         lone = rb"\b(?<![A-Za-z]-)\w+\b(?!-[A-Za-z])"
         return set(re.findall(lone, text)) if b" + " in text or b" - " in text else None
+
+    @cached_property
+    def _has_letters(self) -> bool:
+        """Beside `oak` and `fir`, the `x` of `(2x)` is hardly a column."""
+        return min(map(len, [*self._stored, *self._in_skipped]), default=1) == 1
 
     @cached_property
     def has_slash_index(self) -> bool:
