@@ -77,6 +77,7 @@ FIXES = [
     (lp, "c: 2,5 x + 0.125 y >= 1.200", "c: 2.5 x + 0.125 y >= 1.200", "comma"),
     (objective, "x — 2 y", "x - 2 y", "em dash"),
     (lp, "c: x + y = 10 - 2", "c: x + y = 8", "single number"),
+    (lp, "c: x + 2 ≥ 1e−3", "c: x >= -1.999", "read as"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "Python"),
     (bounds, "x.up = 4", "x <= 4", "GAMS"),
     (bounds, "x in [2, 9]", "2 <= x <= 9", "interval"),
@@ -225,7 +226,7 @@ CHOICES = [
     (bounds("x >= 0 (and integer)"), "syntax", "list the column under `Generals`"),
     (lp("c: x + y <= 4\n x >= 0 (binary only)"), "syntax", "list the column under `Generals`"),
     (objective("x + 5 y (2 shifts)"), "syntax", "if `shifts` stands for a number"),
-    (lp("c: oak >= 1", objective="oak + 5 fir (2x)"), "syntax", "if `x` stands for a number"),
+    (lp("c: oak >= 1", objective="oak + 5 fir (2x)"), "syntax", "`(2x)` stands apart"),
     # It is not clear where the statement begins or ends.
     (lp("c: x <= 40 --- (1)"), "syntax", "`(1)` stands apart"),
     (lp("c: x <= 40 [2]"), "syntax", "`[2]` stands apart"),

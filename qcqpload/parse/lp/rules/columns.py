@@ -44,9 +44,7 @@ class KnownColumns:
 
     def is_likely(self, name: bytes, place: "Place") -> bool:
         """Whether a fix of this statement may make a column of the name."""
-        return (
-            name in self or (name in _CUSTOMARY and self._has_letters) or name in _terms_in(place)
-        )
+        return name in self or name in _CUSTOMARY or name in _terms_in(place)
 
     def is_used(self, name: bytes) -> bool:
         """Whether a valid row, set or objective has it, and can mean it."""
@@ -96,11 +94,6 @@ class KnownColumns:
         text = bytes(self._parsed.text)
         lone = rb"\b(?<![A-Za-z]-)\w+\b(?!-[A-Za-z])"
         return set(re.findall(lone, text)) if b" + " in text or b" - " in text else None
-
-    @cached_property
-    def _has_letters(self) -> bool:
-        """Beside `oak` and `fir`, the `x` of `(2x)` is hardly a column."""
-        return min(map(len, [*self._stored, *self._in_skipped]), default=1) == 1
 
     @cached_property
     def has_slash_index(self) -> bool:

@@ -12,7 +12,7 @@ from qcqpload.diagnostics.report import Replacement, Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.clean import clean
+from qcqpload.parse.lp.clean import Text, clean
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.recovery import GAP, shape
@@ -58,14 +58,21 @@ class _Version:
     ) -> None:
         self.edits, self._place = edits, place
         self._section, start, end = place.span
+        while place.text[end : end + 1] == b" " and place.source[end] not in b" \\":
+            end += 1  # `1e−3` is longer than it is once cleaned
         touched = touched or edits
         low, high = touched[0].start, touched[-1].end
         runs = [(*run.span(), b"") for run in place.runs if run.end() <= low or run.start() >= high]
-        pieces, done = [], min(start, low) if edits else start
-        for first, stop, new in sorted([*edits, *runs]):
-            pieces += [place.source[done:first], new]
+        self._start = min(start, low) if edits else start
+        self._changes = [*sorted([*edits, *runs]), (end, end, tail)]
+        self.text = self._changed(place.source)
+
+    def _changed(self, text: Text) -> bytes:
+        pieces, done = list[Text](), self._start
+        for first, stop, new in self._changes:
+            pieces += [text[done:first], new]
             done = stop
-        self.text = b"".join([*pieces, place.source[done:end], tail])
+        return b"".join(pieces)
 
     def tokens(self) -> list[bytes]:
         """As the lexer sees them, with the line breaks."""
@@ -73,6 +80,8 @@ class _Version:
 
     @cached_property
     def cleaned(self) -> bytes:
+        if not self.edits:  # cleaning pasted symbols again would be slow
+            return self._changed(self._place.text)
         return bytes(clean(self.text, self._place.dialect).text)
 
     @cached_property
