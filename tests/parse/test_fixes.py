@@ -78,6 +78,10 @@ FIXES = [
     (objective, "x — 2 y", "x - 2 y", "em dash"),
     (lp, "c: x + y = 10 - 2", "c: x + y = 8", "single number"),
     (lp, "c: x + 2 ≥ 1e−3", "c: x >= -1.999", "read as"),
+    (lp, "c: y + x-1 <= 4", "c: y + x <= 5", "constant"),
+    (lp, "row-1: x1-2*y + 1e-3*x <= 4", "row_1: x1-2 y + 1e-3 x <= 4", "no space"),
+    (lambda text: lp(text, objective="x1+x2"), "c: x1+x2-5 <= 0", "c: x1+x2 <= 5", "constant"),
+    (lp, "c: [ x ^ {2} ] <= 4", "c: [ x ^2 ] <= 4", "no brackets"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "Python"),
     (bounds, "x.up = 4", "x <= 4", "GAMS"),
     (bounds, "x in [2, 9]", "2 <= x <= 9", "interval"),
@@ -218,7 +222,7 @@ CHOICES = [
     (lp("c: x <= 40 — y"), "bad-character", "if a remark follows"),
     (lp("4 h >= x + y"), "variable-on-right", "if `h` stands for a number"),
     (lp("-5 kg <= x + y"), "variable-on-right", "if `kg` stands for a number"),
-    (lp("0 = x + y (non-negativity)"), "syntax", "if `non-negativity` is one word"),
+    (lp("0 = x + y (non-negativity)"), "syntax", "if the `-` is part of a name"),
     (lp("c: x^1 + x^2 <= 3"), "bad-degree", "if `^1` is an index"),
     (lp("c: x + y = 10 +- 2"), "variable-on-right", "for a range"),
     (bounds("x = 0 - 5"), "unfinished", "for a range"),
@@ -227,7 +231,16 @@ CHOICES = [
     (lp("c: x + y <= 4\n x >= 0 (binary only)"), "syntax", "list the column under `Generals`"),
     (objective("x + 5 y (2 shifts)"), "syntax", "if `shifts` stands for a number"),
     (lp("c: oak >= 1", objective="oak + 5 fir (2x)"), "syntax", "`(2x)` stands apart"),
-    # It is not clear where the statement begins or ends.
+    (lp("c: y + {1} x <= 4"), "not-a-number", "a placeholder"),
+    (lp("c: x <= [1,2]"), "variable-on-right", "only a number"),
+    (lp("c: y + x(t - 1) <= 4"), "doubtful-name", "if `t` stands for a number"),
+    (lp("c: x_2^1 + x_2^2 <= 4"), "bad-degree", "if `^1` is an index"),
+    # It is not clear where the statement or a name ends.
+    *(
+        (lp(f"c: y + 2{times}{name} <= 4"), code, "if the `-` is part of a name")
+        for name in ("arc_1-2", "x_2024-01-01", "x_-1", "x_a-1", "x_1e-05")
+        for times, code in ((" ", "constant-on-left"), ("*", "syntax"))
+    ),
     (lp("c: x <= 40 --- (1)"), "syntax", "`(1)` stands apart"),
     (lp("c: x <= 40 [2]"), "syntax", "`[2]` stands apart"),
     (lp("c: x <= 2 y - (3)"), "syntax", "if `- (3)` numbers the statement"),

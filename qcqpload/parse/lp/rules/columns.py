@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _CUSTOMARY = {b"x", b"y", b"z"}
 # A word that is the only name in its term; `price * x` shows no column.
 _TERM = (
-    r"(?:[-+:]|\((?!(?:@NUMBER\s*)?@WORD\))|\A)\s*(?:@NUMBER\s*\*?\s*)?(@WORD)"
+    r"(?:[-+:]|(?<![A-Za-z_])\((?!(?:@NUMBER\s*)?@WORD\))|\A)\s*(?:@NUMBER\s*\*?\s*)?(@WORD)"
     r"(?=\s*(?:[-+<>=)^/;]|\*\s*[*0-9.]|\Z))"
 )
 _LONE_TERM = r"(?:[^:]*:)?[-+\s]*(?:@NUMBER\s*)?@WORD\s*[<>=]+"  # `budget >=`, `40 hours >=`
@@ -59,7 +59,7 @@ class KnownColumns:
     def is_hyphenated(self, word: Text) -> bool:
         """Whether a part of a word such as `t-shirt` is never found without its `-`."""
         parts = {part for part in bytes(word).split(b"-") if len(part) > 2}
-        return bool(parts) and self._lone_words is not None and not parts <= self._lone_words
+        return bool(parts) and self.has_spaced_signs and not parts <= self._lone_words
 
     def may_lack_bounds_heading(self, place: "Place") -> bool:
         """Whether the file has no such heading, and all rows below this place look like bounds."""
@@ -89,11 +89,12 @@ class KnownColumns:
         return self._parsed.statements.use_counts()
 
     @cached_property
-    def _lone_words(self) -> set[bytes] | None:
-        """None in a file that puts no spaces around its signs."""
-        text = bytes(self._parsed.text)
-        lone = rb"\b(?<![A-Za-z]-)\w+\b(?!-[A-Za-z])"
-        return set(re.findall(lone, text)) if b" + " in text or b" - " in text else None
+    def has_spaced_signs(self) -> bool:
+        return b" + " in self._parsed.text or b" - " in self._parsed.text
+
+    @cached_property
+    def _lone_words(self) -> set[bytes]:
+        return set(re.findall(rb"\b(?<![A-Za-z]-)\w+\b(?!-[A-Za-z])", bytes(self._parsed.text)))
 
     @cached_property
     def has_slash_index(self) -> bool:

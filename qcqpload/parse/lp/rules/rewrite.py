@@ -123,7 +123,7 @@ def _offer(place: Place, words: list[Word], new: list[bytes], left: Side, right:
 def _other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
     columns = place.columns
     yield from other_extents(place)
-    index = next(place.all_in_statement(r"(?<=[A-Za-z])\^[({]?1(?![0-9.])[)}]?"), None)
+    index = next(place.all_in_statement(r"(?<=\w)\^[({]?1(?![0-9.])[)}]?"), None)
     if index and not any(word.text == b"[" for word in words):
         yield f"if {quoted(index[0])} is an index and no exponent, write that with `_`"
     ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
@@ -140,9 +140,6 @@ def _other_readings(place: Place, words: list[Word], left: Side, right: Side) ->
     monomials = (key for value in left + right for key in value.terms if not algebra.is_run(key))
     names = dict.fromkeys(name for monomial in monomials for name in monomial)
     strangers = [name for name in names if not columns.is_likely(name, place)]
-    for found in place.all_in_statement(r"\b[A-Za-z]+(?:-[A-Za-z]+)+\b(?! *:)"):
-        if columns.is_hyphenated(found[0]):
-            yield f"if {quoted(found[0])} is one word, put `_` for its `-`"
     side = place.sees(_WITH_UNIT, right[0].first.start) if right else None
     if side and (unit := side[2]) in names:
         is_on_both_sides = (unit,) in total(left) and len(unit) > 1 and unit.isalpha()
@@ -189,7 +186,7 @@ def constants_to_right(place: Place, _: object) -> Proposal:
     words, moved = list(algebra.words_of(place)), constant_of(place)
     relations = [k for k, word in enumerate(words) if word.type == "RELATION"]
     first = relations[0] + 1 if len(relations) > 1 else 0
-    terms, depth, is_in_name = list[bytes](), 0, False
+    terms, depth = list[bytes](), 0
     for k in range(first, relations[-1] if relations else 0):
         word, before = words[k], words[k - 1] if k > first else None
         depth += (word.text == b"[") - (word.text == b"]")
@@ -198,13 +195,10 @@ def constants_to_right(place: Place, _: object) -> Proposal:
             terms.append(word.text)
         elif before:
             terms.pop()
-            is_in_name |= bool(place.sees(r"(?<=[A-Za-z]{2}-)", word.start))  # `plant-1`
     with suppress(IndexError, OverflowError):
         new = [*_side(words[: first - 1], moved), words[first - 1].text] if first else []
         new += terms[1:] if terms[:1] == [b"+"] else terms
         new += [words[relations[-1]].text, *_side(words[relations[-1] + 1 :], moved)]
-        if is_in_name:
-            return Proposal(f"if the `-` is part of a name, use `_`; otherwise {_write(new)}")
         if other := next(other_extents(place), None):
             return Proposal(f"{other}; otherwise {_write(new)}")
         return Proposal(_write(new), edits_between(words, new, place.source), True)
