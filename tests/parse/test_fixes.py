@@ -82,6 +82,8 @@ FIXES = [
     (lp, "row-1: x1-2*y + 1e-3*x <= 4", "row_1: x1-2 y + 1e-3 x <= 4", "no space"),
     (lambda text: lp(text, objective="x1+x2"), "c: x1+x2-5 <= 0", "c: x1+x2 <= 5", "constant"),
     (lp, "c: [ x ^ {2} ] <= 4", "c: [ x ^2 ] <= 4", "no brackets"),
+    (lp, "x <= 3<br>2 y <= 4<br>", "x <= 3\n 2 y <= 4", "HTML"),
+    (lp, "# for each plant\n x <= 3", "\\ for each plant\n x <= 3", "no comment"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "Python"),
     (bounds, "x.up = 4", "x <= 4", "GAMS"),
     (bounds, "x in [2, 9]", "2 <= x <= 9", "interval"),
@@ -235,6 +237,9 @@ CHOICES = [
     (lp("c: x <= [1,2]"), "variable-on-right", "only a number"),
     (lp("c: y + x(t - 1) <= 4"), "doubtful-name", "if `t` stands for a number"),
     (lp("c: x_2^1 + x_2^2 <= 4"), "bad-degree", "if `^1` is an index"),
+    (lp("c: x + y <= 3, i = 1"), "syntax", "give each its own line"),
+    (lp("#if BIG\n x <= 3\n#endif"), "syntax", "`#if` may be meant for a preprocessor"),
+    (lp("c: x <= 3\n% endfor"), "syntax", "a template engine"),
     # It is not clear where the statement or a name ends.
     *(
         (lp(f"c: y + 2{times}{name} <= 4"), code, "if the `-` is part of a name")

@@ -81,6 +81,17 @@ def _unescaped(place: Place, found: re.Match[bytes]) -> list[bytes]:
     return [_in_place(place, typed, *found.span())] if typed.isprintable() else []
 
 
+def _untagged(place: Place, found: re.Match[bytes]) -> list[bytes]:
+    breaks_line = found[0].startswith(b"<br") and not place.sees("@EOL", found.end())
+    return [b"^" + found["size"] if found["size"] else b"\n " if breaks_line else b""]
+
+
+def _own_line(place: Place, found: re.Match[bytes]) -> list[bytes]:
+    """`, i = 1` may be the range of an index."""
+    lone = place.sees(r"(?P<stranger>@WORD) *@RELATION", found.end())
+    return [] if lone and place.fits(lone) else [b"\n "]
+
+
 def _separated(_: Place, found: re.Match[bytes]) -> list[bytes]:
     """The last separator may be a decimal one, and all others group thousands."""
     parts, marks = re.split(rb"[^0-9]+", found["it"]), re.findall(rb"[^0-9]+", found["it"])
@@ -159,6 +170,10 @@ RULES = (
     Rule("percentage", "syntax", "inside",
          text(r"@APART(?P<it>(?<![<>=] )(?<![<>=])@NUMBER ?%|@NUMBER(?:%| %(?=@EOL| of\b| ?\*)))"),
          "{} is a percentage", row("c: x <= 12.5%"), None, replace(_percentage)),
+    Rule("directive", "syntax", "anywhere",
+         text(r"@BOL(?P<it>[#%!](?:include|define|if(?:n?def)?|else)|[#%] ?end ?(?:if|for))\b"),
+         "{} may be meant for a preprocessor or a template engine", row("#include rows.lp"),
+         "run that tool on the file first; a comment starts with `\\`"),
     Rule("marked-row", "syntax", "anywhere", text(rf"@BOL(?P<it>{_MARKS}|\*|--) *[^\s#%*:]+:"),
          _NO_COMMENT, row("* c: x <= 4"),
          "to leave the row out, start the line with `\\`; otherwise remove the mark"),
@@ -182,7 +197,7 @@ RULES = (
     Rule("html-tag", "syntax", "anywhere",
          text(r"<sup>(?P<size>[0-9]+)</sup>|</?(?:br|p|b|i|pre|code|div|span|li|ul|em) ?/?>"),
          "{} is HTML", row("c: x <= 4<br>", "c: x <= 4"), None,
-         replace(lambda _, m: [b"^" + m["size"] if m["size"] else b""])),
+         replace(_untagged)),
     Rule("latex", "syntax", "inside", lambda p: latex_between(p, p.span.start, p.span.end),
          "{} is LaTeX or Markdown, and here a backslash starts a comment", row("c: x \\leq 4"),
          "{advice}"),
@@ -251,7 +266,7 @@ RULES = (
          text(r"@SIDE(?P<it> *(?:;|,(?![0-9])| and ) *)(?=[^,;\n]*[<>=])"),
          "no comma, semicolon or `and` parts two statements",
          row("x <= 4, 2 y <= 5", "x <= 4\n 2 y <= 5"), None,
-         replace(b"\n ", "give each its own line")),
+         replace(_own_line, "give each its own line")),
     Rule("text-after-semicolon", "syntax", "rows, bounds", text(r"@SIDE *(?P<it>;)"),
          "no semicolon ends a statement or starts a comment", row("c: x <= 4; int x"),
          "if a remark follows, write `\\` for the semicolon; else move the rest to its section"),
