@@ -1,6 +1,6 @@
 """Measure `diff --ignore-names` on models that are shuffled and renamed, and print Markdown tables.
 
-python benchmarks/diffs.py FOLDER...               the two rates, for the models in the folders
+python benchmarks/diffs.py FOLDER...               the rates, for the models in the folders
 python benchmarks/diffs.py --times FOLDER...       the times, for each of those models
 python benchmarks/diffs.py --times --scales 0.1 1  the times, for generated models
 """
@@ -13,6 +13,7 @@ import time
 import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -23,12 +24,17 @@ from qcqpload import Model
 from qcqpload.diff.compare import Comparison
 from qcqpload.model.senses import with_written_senses
 
-FEW = 3  # differences that still count as a good answer to one change
+# For each change to the shuffled copy: its column's title, and the counts that are a good answer.
+CHANGES = {
+    "": ("Found the same", [0]),
+    "side": ("One side raised: 1 to 3 differences", [1, 2, 3]),
+    "swap": ("Sides and costs swapped: at most 4", [0, 1, 2, 3, 4]),
+}
 SHOWN = 50  # as the command does by default
 REPEATS = 3
 
 
-def shuffled(model: Model, seed: int, change_side: bool = False) -> Model:
+def shuffled(model: Model, seed: int, change: str = "") -> Model:
     """With rows, columns and sets in a random order, and named after their new positions."""
     data, rng = with_written_senses(model), np.random.default_rng(seed)
     a, new = data.arguments, data.arguments.as_dict()
@@ -45,7 +51,12 @@ def shuffled(model: Model, seed: int, change_side: bool = False) -> Model:
         members = [np.arange(*new["msstart"][k : k + 2]) for k in order]
         new |= {key: new[key][np.concatenate(members)] for key in ("mscols", "dref")}
         new |= {"qstype": new["qstype"][order], "msstart": np.cumsum([0, *map(len, members)])}
-    if change_side:
+    if change == "swap":
+        for values, at in ((new["rhs"], rows[changeable_rows(model)]), (new["obj"], columns)):
+            one = rng.choice(at, min(len(at), 1))
+            for other in rng.permutation(at[values[at] != values[one]] if len(at) else at)[:1]:
+                values[one], values[other] = values[other], values[one[0]]
+    if change == "side":
         # Adding 1 often gives a number that other rows have too, which is the harder case.
         new["rhs"][rows[rng.choice(changeable_rows(model))]] += 1
     return (qcqpload.loadmiqcqp if "ngents" in new else qcqpload.loadqcqp)(
@@ -84,22 +95,18 @@ def print_row(*cells: object) -> None:
 
 
 def rates(folders: list[Path], seeds: int) -> None:
-    print_row("folder", "models", "found the same", f"one changed side: 1 to {FEW} differences")
-    print("|---|--:|--:|--:|")
+    print_row("Folder", "Models", *(title for title, _ in CHANGES.values()))
+    print("|---|--:|--:|--:|--:|")
     for folder in folders:
-        same, few = [], []
-        for path, model in models_in(folder):
-            for seed in range(seeds):
-                same.append(differences(model, shuffled(model, seed)) == 0)
-                if not same[-1]:
-                    print(f"{path}, seed {seed}: not found the same", file=sys.stderr)
-                if len(changeable_rows(model)):
-                    count = differences(model, shuffled(model, seed, change_side=True))
-                    few.append(1 <= count <= FEW)
-                    if not few[-1]:
-                        print(f"{path}, seed {seed}: {count} differences", file=sys.stderr)
-        shares = (f"{sum(of):,} of {len(of):,} ({np.mean(of):.1%})" for of in (same, few))
-        print_row(folder, len(same) // seeds, *shares)
+        found: dict[str, list[bool]] = {change: [] for change in CHANGES}
+        for (path, model), seed, change in product(models_in(folder), range(seeds), CHANGES):
+            if not change or len(changeable_rows(model)):
+                count = differences(model, shuffled(model, seed, change))
+                found[change].append(count in CHANGES[change][1])
+                if not found[change][-1]:
+                    print(f"{path}, seed {seed}, {change}: {count} differences", file=sys.stderr)
+        shares = (f"{sum(of):,} of {len(of):,}" for of in found.values())
+        print_row(folder, len(found[""]) // seeds, *shares)
 
 
 def seconds_of(action: Callable[[], object]) -> float:
@@ -127,7 +134,7 @@ def print_times(path: Path) -> None:
     load, model = seconds_of(partial(qcqpload.load, path)), qcqpload.load(path)
     # Both get the same numbered names, which thus mislead, as they do in generated files.
     first = shuffled(model, 1)
-    others = shuffled(model, 1), shuffled(model, 0), shuffled(model, 0, change_side=True)
+    others = shuffled(model, 1), *(shuffled(model, 0, change) for change in CHANGES)
     ratios = (seconds_of(partial(differences, first, other)) / load for other in others)
     a = model.arguments
     entries = len(a.dmatval) + len(a.dqe) + len(a.qcdqval)
@@ -135,8 +142,8 @@ def print_times(path: Path) -> None:
 
 
 def times(folders: list[Path], scales: list[float]) -> None:
-    print_row("Model", "Entries", "Load, s", "Same order", "Shuffled", "And one side changed")
-    print("|---|--:|--:|--:|--:|--:|")
+    print_row("Model", "Entries", "Load, s", "Same order", "Shuffled", "One side raised", "Swapped")
+    print("|---|--:|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as temporary:
         for path in (path for folder in folders for path, _ in models_in(folder)):
             if path.suffix == ".xz":  # unpacking is no part of the load that is compared with

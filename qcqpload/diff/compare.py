@@ -8,11 +8,19 @@ from qcqpload.arrays import Ints
 from qcqpload.diff import summary
 from qcqpload.diff.exact import ExactDifferences
 from qcqpload.diff.remarks import likely_causes
-from qcqpload.diff.view import KINDS, View
+from qcqpload.diff.view import KINDS, Detail, Pairing, View
 from qcqpload.diff.wording import Difference
 from qcqpload.model.data import ModelData
 
 _FEW = 2  # up to this many differences are not worth a search, unless names are ignored
+# A side or a cost that has moved to another row or column draws the pairing after it. So further
+# attempts leave such numbers out. Each has the kinds that keep the best pairs so far.
+_REPAIRS = [
+    (["row"], Detail.TERMS),
+    (["column"], Detail.TERMS),
+    ([], Detail.NO_SIDES),
+    ([], Detail.TERMS),
+]
 _GAVE_UP = "The search for a better pairing of rows and columns gave up. Apart from names, "
 
 
@@ -63,19 +71,27 @@ class Comparison:
         attempts = [shared_kinds, []] if shared_kinds else [[]]
         attempts += [["column"]] if "column" in shared_kinds else []
         candidates, proves_difference, gave_up = list[ExactDifferences](), True, False
-        for kept in attempts:
-            pairing = named
-            if candidates or not is_complete:
-                from qcqpload.diff.graph import Graph
-                from qcqpload.diff.refinement import Refinement
 
-                pairing, *outcome = Refinement(Graph((a, b), named, kept, tolerance)).run()
-                if not kept:
-                    proves_difference, gave_up = outcome
+        def attempt(start: Pairing, kept: list[str], detail: Detail) -> list[bool]:
+            from qcqpload.diff.graph import Graph
+            from qcqpload.diff.refinement import Refinement
+
+            pairing, *outcome = Refinement(Graph((a, b), start, kept, tolerance, detail)).run()
             candidates.append(ExactDifferences(self._views, pairing, tolerance))
+            return outcome
+
+        for kept in attempts:
+            if is_complete and not candidates:
+                candidates.append(ExactDifferences(self._views, named, tolerance))
+            elif (outcome := attempt(named, kept, Detail.ALL)) and not kept:
+                proves_difference, gave_up = outcome
             best = min(candidates, key=self._cost) if candidates[1:] else candidates[0]
             if (avoidable := best.avoidable()) <= (0 if self._ignore_names else _FEW):
                 break
+        for kept, detail in () if shared_kinds and best is candidates[0] else _REPAIRS:
+            if avoidable > _FEW and best.avoidable(detail) > _FEW:
+                attempt(best.pairing if kept else named, kept, detail)
+                avoidable = (best := min(candidates, key=self._cost)).avoidable()
         if any(not each.count for each in candidates):
             if self._cost(best):
                 self.remarks.append("Apart from names and order, the models are the same.")

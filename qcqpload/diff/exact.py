@@ -8,7 +8,7 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.diff.view import NO_COLUMN, ROLES, Pairing, Terms, View, aligned, differ
+from qcqpload.diff.view import NO_COLUMN, ROLES, Detail, Pairing, Terms, View, aligned, differ
 from qcqpload.diff.wording import Difference, Value, side_text, switch_text, term_text, whole_text
 from qcqpload.model.arguments import INFINITY, TYPE_NAMES
 
@@ -24,6 +24,7 @@ class Changes(NamedTuple):
     subjects: Sequence[Subject]  # what the cases are about: a row, a column, or both
     numbers: tuple[Floats, Floats] | None = None  # before and after, for each case
     depends_on_pairing: bool = True
+    seen_with: Detail = Detail.TERMS
 
     @property
     def size(self) -> int:
@@ -45,14 +46,14 @@ class ExactDifferences:
         self.changes = [each for each in found if each.size]
         self.count = sum(each.size for each in found)
 
-    def avoidable(self) -> int:
-        """How many differences another pairing might remove.
+    def avoidable(self, detail: Detail = Detail.ALL) -> int:
+        """How many differences another pairing might remove, of those seen in this detail.
 
         If everything has a partner, no pairing can explain a number that is new in B.
         """
         total = sum(2 * min(len(a), len(b)) for a, b in self._alone.values())
         is_complete = not any(len(a) or len(b) for a, b in self._alone.values())
-        for each in self.changes:
+        for each in (each for each in self.changes if each.seen_with <= detail):
             if each.numbers and is_complete and not self.tolerance:
                 before, after = map(np.abs, each.numbers)
                 total += int(np.isin(after, before).sum())
@@ -96,7 +97,8 @@ class ExactDifferences:
 
         noun = "right side" if what == "side" else f"{kind} type" if what == "type" else what
         changed = (numbers[0][in_a], numbers[1][in_b]) if numbers else None
-        return Changes(noun + "{s}", describe, [(names, in_a)], changed)
+        detail = Detail.ALL if what == "side" else Detail.NO_SIDES
+        return Changes(noun + "{s}", describe, [(names, in_a)], changed, seen_with=detail)
 
     def _terms(self, noun: str, kind: str, before: Terms, after: Terms) -> Changes:
         at = np.flatnonzero(self._differ(before.values, after.values))
@@ -119,7 +121,8 @@ class ExactDifferences:
         constants = a.model.objconst, b.model.objconst
         if self._differ(np.array(constants[:1]), constants[1]).any():
             yield _described("constant", [Difference("objective", None, "constant", *constants)])
-        yield self._terms("cost{s}", "objective", *aligned(a.costs, b.costs.renumbered(*numbers)))
+        costs = aligned(a.costs, b.costs.renumbered(*numbers))
+        yield self._terms("cost{s}", "objective", *costs)._replace(seen_with=Detail.NO_SIDES)
         self.quadratic_costs = aligned(a.quadratic_costs, b.quadratic_costs.renumbered(*numbers))
         yield self._terms("quadratic cost{s}", "objective", *self.quadratic_costs)
 

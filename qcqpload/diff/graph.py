@@ -19,14 +19,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcqpload.arrays import Floats, Ints, Mask, Words, changes
-from qcqpload.diff.view import KINDS, NO_COLUMN, Pairing, Terms, View, differ, joined, linear
+from qcqpload.diff.view import (
+    KINDS,
+    NO_COLUMN,
+    Detail,
+    Pairing,
+    Terms,
+    View,
+    differ,
+    joined,
+    linear,
+)
 from qcqpload.model.arguments import INFINITY
 
 _ONE = np.uint64(1)
 _SIGN_SHIFT = np.uint64(32)  # a number's sign changes only the upper half of its label
 # The bits of a label that say all but the sign, and those that say only which nodes are joined.
 NO_SIGNS, NO_LABELS = np.uint64(0xFFFFFFFF), _ONE
-_COEFFICIENTS = 2  # their place among the sorts of facts
+_COEFFICIENTS = 0  # their place among the sorts of facts
 
 
 def hashed(*parts: NDArray[Any] | int) -> Words:
@@ -144,11 +154,16 @@ class Graph:
     """
 
     def __init__(
-        self, views: Sequence[View], named: Pairing, kept: Sequence[str], tolerance: float
+        self,
+        views: Sequence[View],
+        named: Pairing,
+        kept: Sequence[str],
+        tolerance: float,
+        detail: Detail,
     ) -> None:
         nameless = [np.zeros(1, bool), *(view.is_nameless[k] for view in views for k in KINDS)]
         counts = list(map(len, nameless))
-        self.size, self._tolerance = sum(counts), tolerance
+        self.size, self._tolerance, self._detail = sum(counts), tolerance, detail
         _, *parts = np.split(np.arange(self.size), np.cumsum(counts[:-1]))
         nodes = [dict(zip(KINDS, own, strict=True)) for own in (parts[:3], parts[3:])]
         self.kinds = np.repeat([0, 1, 2, 3, 1, 2, 3], counts)
@@ -164,7 +179,7 @@ class Graph:
         self.colours = np.where(is_kept, len(KINDS) + self.names, self.kinds)
         self.magnitudes = np.zeros(self.size)  # the sum of each node's numbers, to break ties
         self.has_unshared_numbers = False
-        signs = _standard_signs(views, tolerance)
+        signs = _standard_signs(views, tolerance, uses_sides=detail == Detail.ALL)
         is_open = np.zeros(self.size, bool)
         is_open[self.kinds == 2] = np.concatenate(signs) == 0
         facts = map(joined, *map(self._facts, views, nodes, signs))
@@ -226,28 +241,32 @@ class Graph:
             none = np.zeros_like(given)
             return Terms(nodes[kind][given], none, none, values[given].astype(float))
 
-        for terms in (view.costs, view.quadratic_costs):
-            yield placed(np.zeros(1, np.int64), sizeable(terms))
         values = np.where(signs[view.terms.rows] < 0, -view.terms.values, view.terms.values)
         yield placed(nodes["row"], sizeable(view.terms._replace(values=values)))
-        both = view.sides(np.where(signs == 0, view.lower + view.upper, signs) < 0)
-        for sides, usual in zip(both, (-INFINITY, INFINITY), strict=True):
-            # Single precision hides the rounding in a range's lower side.
-            is_range = (view.rounding > 0) & (view.lower < view.upper) & (np.abs(sides) < INFINITY)
-            yield about("row", np.where(is_range, sides.astype(np.float32), sides), usual)
-        yield about("row", view.roles, 0)
+        yield placed(np.zeros(1, np.int64), sizeable(view.quadratic_costs))
         rows = np.flatnonzero(view.switches != NO_COLUMN)
         switches = linear(rows, view.switches[rows], view.switch_values[rows] - 0.5)
         yield placed(nodes["row"], switches)
+        yield placed(nodes["set"], view.members)
+        if self._detail == Detail.TERMS:
+            return
+        yield placed(np.zeros(1, np.int64), sizeable(view.costs))
+        yield about("row", view.roles, 0)
         yield about("column", view.domains.types.view(np.uint8), ord("C"))
         yield about("column", view.domains.lower, 0)
         yield about("column", view.domains.upper, INFINITY)
         yield about("column", view.domains.limits, 0)
         yield about("set", view.set_types.view(np.uint8), ord("1"))
-        yield placed(nodes["set"], view.members)
+        if self._detail == Detail.NO_SIDES:
+            return
+        both = view.sides(np.where(signs == 0, view.lower + view.upper, signs) < 0)
+        for sides, usual in zip(both, (-INFINITY, INFINITY), strict=True):
+            # Single precision hides the rounding in a range's lower side.
+            is_range = (view.rounding > 0) & (view.lower < view.upper) & (np.abs(sides) < INFINITY)
+            yield about("row", np.where(is_range, sides.astype(np.float32), sides), usual)
 
 
-def _standard_signs(views: Sequence[View], tolerance: float) -> list[Floats]:
+def _standard_signs(views: Sequence[View], tolerance: float, uses_sides: bool) -> list[Floats]:
     """For each model and row: 1 or -1, or 0 if the sign is open.
 
     An inequality becomes `<=`. Another row gets mostly positive terms, or else positive sides.
@@ -259,9 +278,9 @@ def _standard_signs(views: Sequence[View], tolerance: float) -> list[Floats]:
         sense = (view.upper < INFINITY).astype(float) - (view.lower > -INFINITY)
         signs = np.where(np.abs(values) > tolerance, np.sign(values), 0)
         balance = np.bincount(rows, signs, len(sense))
-        firm.append(np.sign(np.where(sense != 0, sense, balance)))
+        firm.append(np.sign(np.where(uses_sides & (sense != 0), sense, balance)))
         sides = np.where(differ(-view.lower, view.upper, tolerance), view.lower + view.upper, 0)
         by_sides.append(np.where(firm[-1] != 0, firm[-1], np.sign(sides)))
     # If a side has changed from or to 0, its row would have a sign in one model only.
     is_even = np.count_nonzero(by_sides[0] == 0) == np.count_nonzero(by_sides[1] == 0)
-    return by_sides if is_even else firm
+    return by_sides if is_even and uses_sides else firm

@@ -1,6 +1,7 @@
 """A model in the form that is compared: polynomials, sides and domains, as they were written."""
 
 import re
+from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +22,14 @@ NO_COLUMN = -1
 _MAX_ROUNDING = 1e-9  # relative; beyond this, a wide range has really lost its lower side
 # For each of KINDS, two rows: positions in model A, ascending, and those of their partners in B.
 Pairing = dict[str, Ints]
+
+
+class Detail(IntEnum):
+    """How much of a model a search for a pairing uses."""
+
+    TERMS = 1  # of rows and sets, and the quadratic ones of the objective
+    NO_SIDES = 2
+    ALL = 3
 
 
 class Terms(NamedTuple):

@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import re
 import shutil
 import subprocess
 import sys
@@ -173,7 +174,7 @@ def test_a_closed_pager_does_not_stop_git():
 def test_the_benchmark_runs():
     words = [sys.executable, ROOT / "benchmarks" / "diffs.py", SAMPLES, "--seeds", "1"]
     table = subprocess.run(words, capture_output=True, text=True, check=True).stdout
-    assert table.count("(100.0%)") == 2
+    assert len(re.findall(r"\| ([1-9]\d*) of \1 ", table)) == 3
     words[2:] = "--times", "--scales", "0.002"
     table = subprocess.run(words, capture_output=True, text=True, check=True).stdout
     assert "| chain, 0.002 | 600 |" in table

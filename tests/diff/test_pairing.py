@@ -198,3 +198,35 @@ def test_a_removed_row_that_touches_every_column_is_the_only_difference(name, se
     rows = SYMMETRIC[name]
     columns = list(dict.fromkeys(column for plus, _, _ in rows for column in plus))
     assert compared(text_of([*rows, (columns, (), "<= 9")]), text_of(rows, seed)).count == 1
+
+
+def transport(costs, demands, seed):
+    """Three plants serve four customers in three periods. All names are numbered at random."""
+    chance, routes = random.Random(seed), list(costs)
+    names = {route: f"C{k}" for k, route in enumerate(chance.sample(routes, len(routes)))}
+    rows = [
+        " + ".join(names[route] for route in routes if route[1:] == key) + f" >= {demand}"
+        for key, demand in demands.items()
+    ]
+    rows += [
+        " + ".join(names[route] for route in routes if route[::2] == key) + " <= 200"
+        for key in itertools.product(range(3), repeat=2)
+    ]
+    chance.shuffle(rows)
+    objective = " + ".join(f"{cost} {names[route]}" for route, cost in costs.items())
+    return lp("\n ".join(f"R{k}: {row}" for k, row in enumerate(rows)), objective=objective)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_numbers_that_change_places_do_not_draw_the_pairing_after_them(seed):
+    chance = random.Random(seed)
+    costs = {key: chance.randint(1, 9) for key in itertools.product(range(3), range(4), range(3))}
+    demands = dict(zip(itertools.product(range(4), range(3)), range(5, 17), strict=True))
+    first = transport(costs, demands, 1)
+    late = demands | {(0, period): demands[0, (period - 1) % 3] for period in range(3)}
+    found = compared(first, transport(costs, late, 2)).differences
+    assert [each.what for each in found] == ["side"] * 3
+    cheapest, dearest = min(costs, key=costs.get), max(costs, key=costs.get)
+    swapped = costs | {cheapest: costs[dearest], dearest: costs[cheapest]}
+    found = compared(first, transport(swapped, demands, 2)).differences
+    assert [each.kind for each in found] == ["objective"] * 2
