@@ -13,6 +13,7 @@ from qcqpload.diff.wording import Difference
 from qcqpload.model.data import ModelData
 
 _FEW = 2  # up to this many differences are not worth a search, unless names are ignored
+_CHANGED_SHARE = 0.1  # of the terms; if more differ, the names may be mere numbering
 # A side or a cost that has moved to another row or column draws the pairing after it. So further
 # attempts leave such numbers out. Each has the kinds that keep the best pairs so far.
 _REPAIRS = [
@@ -88,7 +89,9 @@ class Comparison:
             best = min(candidates, key=self._cost) if candidates[1:] else candidates[0]
             if (avoidable := best.avoidable()) <= (0 if self._ignore_names else _FEW):
                 break
-        for kept, detail in () if shared_kinds and best is candidates[0] else _REPAIRS:
+        names_fit = bool(shared_kinds) and best is candidates[0]
+        names_fit &= best.avoidable(Detail.TERMS) <= _CHANGED_SHARE * len(a.terms.rows)
+        for kept, detail in () if names_fit else _REPAIRS:
             if avoidable > _FEW and best.avoidable(detail) > _FEW:
                 attempt(best.pairing if kept else named, kept, detail)
                 avoidable = (best := min(candidates, key=self._cost)).avoidable()

@@ -200,7 +200,12 @@ class Graph:
             kept = wanted[each.rows] | wanted[each.first] | wanted[each.second] | is_open
             (owners, first, second, values), is_open = each.at(kept), is_open[kept]
             sizes = np.abs(values)
-            labels = self._labels(sort, sizes, self.in_b[np.maximum(owners, second)])
+            in_b = self.in_b[np.maximum(owners, second)]
+            labels, are_shared = self._labels(sort, sizes, in_b)
+            is_one_sided = 3 * min(in_b.sum(), (~in_b).sum()) < len(in_b)
+            if sort != _COEFFICIENTS and is_one_sided and not are_shared:
+                self.has_unshared_numbers = True
+                continue  # a bound that is new on every column would mark them all as changed
             signed = (labels << _SIGN_SHIFT) * np.sign(values).astype(np.int64).view(np.uint64)
             labels += np.where(is_open, 0, signed)
             parts.append(Edges(owners, first, second, labels, np.where(is_open, signed, 0)))
@@ -208,10 +213,11 @@ class Graph:
                 np.add.at(self.magnitudes, nodes, np.where(sizes < INFINITY, sizes, 0))
         return Edges._make(map(np.concatenate, zip(*parts, strict=True)))
 
-    def _labels(self, sort: int, sizes: Floats, in_b: Mask) -> Words:
+    def _labels(self, sort: int, sizes: Floats, in_b: Mask) -> tuple[Words, bool]:
         """Numbers within the tolerance share a label, and so do all that only one model has.
 
-        If most numbers are in only one model, the others agree by chance, and get that label too.
+        Also returns whether most numbers have a counterpart in the other model. If not, the rest
+        agree by chance, and get that label too.
         """
         bits, index = numbered(sizes.view(np.uint64))  # positive doubles sort as their bits do
         distinct = bits.view(np.float64)
@@ -220,10 +226,11 @@ class Graph:
         own = numbers[index]
         counts = [np.bincount(own[side], minlength=len(distinct) + 1) for side in (in_b, ~in_b)]
         is_shared = np.minimum(*counts) > 0
-        shared = np.count_nonzero(is_shared[own])
-        self.has_unshared_numbers |= bool(shared < len(own))
-        is_shared &= 2 * shared >= len(own)
-        return hashed(sort, np.where(is_shared[numbers], numbers, 0))[index]
+        self.has_unshared_numbers |= not is_shared[own].all()
+        are_shared = bool(4 * np.minimum(*counts).sum() >= len(own))
+        return hashed(sort, np.where(is_shared[numbers] & are_shared, numbers, 0))[
+            index
+        ], are_shared
 
     def _facts(self, view: View, nodes: dict[str, Ints], signs: Floats) -> Iterator[Terms]:
         """One model's edges, sort by sort, with numbers in place of labels."""

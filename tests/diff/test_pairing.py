@@ -200,7 +200,7 @@ def test_a_removed_row_that_touches_every_column_is_the_only_difference(name, se
     assert compared(text_of([*rows, (columns, (), "<= 9")]), text_of(rows, seed)).count == 1
 
 
-def transport(costs, demands, seed):
+def transport(costs, demands, seed, upper="inf"):
     """Three plants serve four customers in three periods. All names are numbered at random."""
     chance, routes = random.Random(seed), list(costs)
     names = {route: f"C{k}" for k, route in enumerate(chance.sample(routes, len(routes)))}
@@ -214,14 +214,30 @@ def transport(costs, demands, seed):
     ]
     chance.shuffle(rows)
     objective = " + ".join(f"{cost} {names[route]}" for route, cost in costs.items())
-    return lp("\n ".join(f"R{k}: {row}" for k, row in enumerate(rows)), objective=objective)
+    bounds = "Bounds" + "".join(f"\n {name} <= {upper}" for name in names.values())
+    return lp("\n ".join(f"R{k}: {row}" for k, row in enumerate(rows)), bounds, objective=objective)
+
+
+def transport_data(seed):
+    chance = random.Random(seed)
+    costs = {key: chance.randint(1, 9) for key in itertools.product(range(3), range(4), range(3))}
+    return costs, dict(zip(itertools.product(range(4), range(3)), range(5, 17), strict=True))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_change_to_every_column_is_all_that_is_shown(seed):
+    costs, demands = transport_data(seed)
+    first = transport(costs, demands, 1)
+    found = compared(first, transport(costs, demands, 2, upper=50)).differences
+    assert [each.what for each in found] == ["upper bound"] * len(costs)
+    tripled = {route: 3 * cost for route, cost in costs.items()}
+    found = compared(first, transport(tripled, demands, 2)).differences
+    assert {each.kind for each in found} == {"objective"}
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_numbers_that_change_places_do_not_draw_the_pairing_after_them(seed):
-    chance = random.Random(seed)
-    costs = {key: chance.randint(1, 9) for key in itertools.product(range(3), range(4), range(3))}
-    demands = dict(zip(itertools.product(range(4), range(3)), range(5, 17), strict=True))
+    costs, demands = transport_data(seed)
     first = transport(costs, demands, 1)
     late = demands | {(0, period): demands[0, (period - 1) % 3] for period in range(3)}
     found = compared(first, transport(costs, late, 2)).differences
