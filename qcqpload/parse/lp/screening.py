@@ -20,6 +20,7 @@ from qcqpload.parse.lp.patterns import DIGITS, LETTERS
 from qcqpload.parse.symbols import UNUSED
 
 PUNCTUATION = "!\"#$%&'(),./;?`{|}•◦▪●○‣€£“”‘’"
+_MARKS = re.escape(PUNCTUATION)
 SUBSCRIPT = r"(?:\([^()]*\)|\{[^{}]*\})"
 _FOREIGN_TWINS = str.maketrans(
     "аеорсухіјѕАВЕКМНОРСТХІЈЅοΑΒΕΖΗΙΚΜΝΟΡΤΥΧ",
@@ -85,11 +86,8 @@ class _Screening:
         has_mark |= names.holding(b".") & names.ending_with(b"pox")  # `.up`, `.lo`, `.fx`
         if len(marked := np.flatnonzero(has_mark & self._is_there).tolist()):
             known = {"", *np.array(names.names, object)[self._is_there & ~has_mark]}
-            piece = rf"(?![0-9])[^{re.escape(PUNCTUATION)}\n]+"
-            pieces = re.compile(piece).findall, re.compile(piece + SUBSCRIPT).findall
             for k in marked:
-                found = [each for findall in pieces for each in findall(names.names[k])]
-                is_odd[k] |= not known.isdisjoint([*(found or [""]), names.names[k].rstrip(".")])
+                is_odd[k] |= not known.isdisjoint(_inner_names(names.names[k]))
         places = [first[is_odd & self._is_there & ~is_unmeant]]
         places += [self._in_each_statement(is_unmeant)] if is_unmeant.any() else []
         self._suspects["odd name"] = np.sort(np.concatenate(places))
@@ -219,7 +217,7 @@ class _Screening:
             in_digits &= among(here, DIGITS)
         self._suspects["numbered row"] = starts[is_numbered][:1]
         is_dashed = (self._at(starts) == ord("-")) & (self._at(starts + 1) == ord(" "))
-        if is_dashed.all() and len(rows) == len(s.rows):
+        if is_dashed.all() and len(rows) == len(s.rows) and (len(rows) > 2 or len(s.bounds)):
             self._suspects["dashed rows"] = starts[:1]
         self._suspects["lone side"] = starts[among(self._at(starts), b"<>=")]
         ranges = rows[np.isin(rows, s.ranged_rows)]
@@ -280,6 +278,12 @@ class _Screening:
         rest = re.compile(rb"[^\s\0\x1a]").search(parsed.text, headings[-1].end)
         if rest and headings[-1].kind == "END":
             self._suspects["after End"] = np.array([rest.start()])
+
+
+def _inner_names(name: str) -> list[str]:
+    """The names that punctuation may decorate or join: `$2x(1)` has `x` and `x(1)`."""
+    found = re.findall(rf"(?![0-9])([^{_MARKS}\n]+)(?=({SUBSCRIPT}?))", name) or [("", "")]
+    return [name.rstrip("."), *(word for word, _ in found), *map("".join, found)]
 
 
 def _digit_letters(name: str) -> int:

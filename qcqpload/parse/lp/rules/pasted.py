@@ -49,7 +49,7 @@ def _type_characters(place: Place, hit: Hit) -> Proposal:
     for start in (match.start() for match in hit.matches):
         if (char := place.character(start)) not in _TYPED:
             return Proposal()
-        words = place.sees(r"\x01 +(?:@NUMBER *)?(?P<stranger>@WORD)[^<>=\n]*$", start)
+        words = place.sees(r"\x01 +(?:@NUMBER *)?(?P<stranger>@WORD)[^<>=\n\x01]*$", start)
         if _TYPED[char] == "-" and words and (place.fits(words) or place.follows("@SIDE *", start)):
             return Proposal("if a remark follows, write `\\` for it; otherwise write `-`")
         end = start + len(char.encode())
@@ -266,7 +266,7 @@ RULES = (
          text(r"@SIDE(?P<it> *(?:;|,(?![0-9])| and ) *)(?=[^,;\n]*[<>=])"),
          "no comma, semicolon or `and` parts two statements",
          row("x <= 4, 2 y <= 5", "x <= 4\n 2 y <= 5"), None,
-         replace(_own_line, "give each its own line")),
+         replace(_own_line, "if they are two, give each its own line")),
     Rule("text-after-semicolon", "syntax", "rows, bounds", text(r"@SIDE *(?P<it>;)"),
          "no semicolon ends a statement or starts a comment", row("c: x <= 4; int x"),
          "if a remark follows, write `\\` for the semicolon; else move the rest to its section"),

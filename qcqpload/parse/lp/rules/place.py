@@ -1,7 +1,7 @@
 """What a rule looks at: a place in the text, or a token that the grammar refused."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -85,16 +85,25 @@ class Place:
         is_long = end - start > _LONGEST_LINE
         return list(self.pattern(_RUN).finditer(self.text, start, end)) if is_long else []
 
-    def all_in_statement(self, pattern: str) -> Iterator[re.Match[bytes]]:
-        text, (_, start, end) = self.text, self.span
-        before = text[max(start - _LONGEST_LINE, 0) : start]
+    def all_in_statement(self, pattern: str) -> list[re.Match[bytes]]:
+        search, found = self.pattern(pattern).finditer, list[re.Match[bytes]]()
+        for start, stop, reach in self._stretches:
+            for match in search(self.text, start, reach):
+                if match.start() < stop:
+                    found.append(match)
+        return found
+
+    @cached_property
+    def _stretches(self) -> list[tuple[int, int, int]]:
+        """The text between the runs: where a match may start, and how far it may reach."""
+        (_, start, end), stretches = self.span, []
+        before = self.text[max(start - _LONGEST_LINE, 0) : start]
         start -= len(before) - len(before.rstrip(b" \t"))
         for run in self.runs:
             if run.start() > start + 1:
-                matches = self.pattern(pattern).finditer(text, start, run.start() + _LONGEST_LINE)
-                yield from (match for match in matches if match.start() < run.start())
+                stretches.append((start, run.start(), run.start() + _LONGEST_LINE))
             start = run.end()
-        yield from self.pattern(pattern).finditer(text, start, end)
+        return [*stretches, (start, end + 1, end)]
 
     def fits(self, match: re.Match[bytes]) -> bool:
         """A group `column` must be one, and a group `stranger` none."""

@@ -123,9 +123,9 @@ def _offer(place: Place, words: list[Word], new: list[bytes], left: Side, right:
 def _other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
     columns = place.columns
     yield from other_extents(place)
-    index = next(place.all_in_statement(r"(?<=\w)\^[({]?1(?![0-9.])[)}]?"), None)
-    if index and not any(word.text == b"[" for word in words):
-        yield f"if {quoted(index[0])} is an index and no exponent, write that with `_`"
+    indices = place.all_in_statement(r"(?<=\w)\^[({]?1(?![0-9.])[)}]?")
+    if indices and not any(word.text == b"[" for word in words):
+        yield f"if {quoted(indices[0][0])} is an index and no exponent, write that with `_`"
     ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
     if ends and (ends[2] or float(ends[1]) < float(ends[3])):  # `10 +- 2`, `10 - 20`
         yield "for a range, write `low <= ... <= high`"

@@ -155,8 +155,7 @@ def _list_numbers(place: Place) -> Hit | None:
 
 def _is_dashed_list(place: Place) -> bool:
     """Two rows may well begin with a minus, so below three the bounds must be dashed too."""
-    s = place.statements
-    return len(s.rows) > 2 or (len(s.bounds) > 0 and place.columns.is_dashed_list)
+    return len(place.statements.rows) > 2 or place.columns.is_dashed_list
 
 
 def _lost_colon(place: Place) -> Hit | None:

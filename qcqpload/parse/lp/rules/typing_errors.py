@@ -42,7 +42,7 @@ def near(place: Place) -> Iterator[Correction]:
     """A token near the place was lost, mistyped, typed twice or by accident, or misplaced."""
     text, (_, start, end) = place.text, place.span
     # `-2 -2 <= x` reads on for a while, so a doubled token need not be near.
-    if doubled := next(place.all_in_statement(_DOUBLED), None):
+    for doubled in place.all_in_statement(_DOUBLED)[:1]:
         yield Replacement(*doubled.span(), b""), f"{quoted(doubled[1])} is doubled"
     pattern = place.pattern(r"@NUMBER|@WORD|@RELATION|\S")
     before = [*pattern.finditer(text, max(start, place.offset - _REACH), place.offset)]
