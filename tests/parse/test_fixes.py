@@ -84,6 +84,7 @@ FIXES = [
     (lp, "c: [ x ^ {2} ] <= 4", "c: [ x ^2 ] <= 4", "no brackets"),
     (lp, "x <= 3<br>2 y <= 4<br>", "x <= 3\n 2 y <= 4", "HTML"),
     (lp, "# for each plant\n x <= 3", "\\ for each plant\n x <= 3", "no comment"),
+    (lp, "c: x*-2 + y * -3 <= 4", "c: - 2 x - 3 y <= 4", "before its variable"),
     (lp, "c: x =l= np.float64(8.0)", "c: x <= 8.0", "Python"),
     (bounds, "x.up = 4", "x <= 4", "GAMS"),
     (bounds, "x in [2, 9]", "2 <= x <= 9", "interval"),
@@ -240,6 +241,9 @@ CHOICES = [
     (lp("c: x + y <= 3, i = 1"), "syntax", "give each its own line"),
     (lp("#if BIG\n x <= 3\n#endif"), "syntax", "`#if` may be meant for a preprocessor"),
     (lp("c: x <= 3\n% endfor"), "syntax", "a template engine"),
+    (lp("c: 4*y + 0.5* + 4*x = 40"), "syntax", "if a name is missing after a `*`"),
+    (lp("c: 2 * - 2 * x >= 1"), "syntax", "if a name is missing after a `*`"),
+    (lp("c: 2 x  (5/2) y <= 4"), "syntax", "if a sign is missing after `x`"),
     # It is not clear where the statement or a name ends.
     *(
         (lp(f"c: y + 2{times}{name} <= 4"), code, "if the `-` is part of a name")
@@ -262,6 +266,8 @@ CHOICES = [
     (lp("4 <= x + y\n - x + 2 y <= 9"), "ambiguous-line", "the rest of a range"),
     (lp("4 <= 2*x\n + y\n - x <= 9"), "syntax", "if these lines are two rows"),
     (lp("2*x <= y\n + 4\n x - y <= 3"), "syntax", "if this and the next line are one row"),
+    (lp("x + y -5\n - 2 x + y <= 4"), "constant-on-left", "give it its relation"),
+    (lp("2*x + y + 4\n x - y <= 4"), "syntax", "give it its relation"),
     (lp("c: x >= 1\n <= 4"), "ambiguous-line", "no name and no terms"),
     # Valid text stays.
     (lp("c: x + y <= 4\nLimits:\n x >= -1"), "ambiguous-line", "the rows look like bounds"),

@@ -6,5 +6,6 @@ headings, pasted, syntax     the rules about text that the grammar refuses
 suspicious                   the rules about text that loads, but is probably not meant
 registry                     all rules in order, and the code that reports what they find
 algebra, rewrite, respell    the proposal that reads a statement as school algebra
-gate                         the one function that turns a proposal into a fix
+readings                     what else such a statement may mean
+gate, typing_errors          the one function that turns a proposal into a fix, and its rivals
 """

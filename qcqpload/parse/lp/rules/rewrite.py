@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
@@ -11,17 +10,15 @@ from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.rules import algebra
 from qcqpload.parse.lp.rules.algebra import NotAlgebra, Side, Value, Word, is_constant, total
-from qcqpload.parse.lp.rules.extent import other_extents
-from qcqpload.parse.lp.rules.place import ParseError, Place
+from qcqpload.parse.lp.rules.place import Place
+from qcqpload.parse.lp.rules.readings import other_extents, other_readings
 from qcqpload.parse.lp.rules.respell import ChangedRun, Speller, edits_between, joined
 from qcqpload.parse.lp.rules.rule import WHERE, Proposal
 
 _LONGEST_HINT = 300  # bytes
 _SHOWN_START = 60  # bytes of a longer one
-_LONGEST_FACTOR = 40  # bytes of a name that may have lost the `*` behind it
 _TURNED = bytes.maketrans(b"<>", b"><")
 _HALF_OF_HALF = r"[-+\s]*(?:0?\.50*|1\s*@HALF)\s*\*?\s*\[[^/]*\]\s*@HALF"
-_WITH_UNIT = r"[-+\s]*@NUMBER *(\()?(@WORD)\)?@EOL"
 BARE_BRACKET = r"[-+\s]*\[[^\[\]]*(?:\[[^\[\]]*\][^\[\]]*)*\]"
 
 
@@ -115,52 +112,9 @@ def _offer(place: Place, words: list[Word], new: list[bytes], left: Side, right:
     has_call = any(name not in place.columns for value in left + right for name in value.called)
     if has_call or [word.text for word in words] == new:
         return Proposal()
-    if other := next(_other_readings(place, words, left, right), None):
+    if other := next(other_readings(place, words, left, right), None):
         return Proposal(f"{other}; otherwise {_write(new)}")
     return Proposal(_write(new), edits_between(words, new, place.source), True)
-
-
-def _other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
-    columns = place.columns
-    yield from other_extents(place)
-    indices = place.all_in_statement(r"(?<=\w)\^[({]?1(?![0-9.])[)}]?")
-    if indices and not any(word.text == b"[" for word in words):
-        yield f"if {quoted(indices[0][0])} is an index and no exponent, write that with `_`"
-    ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
-    if ends and (ends[2] or float(ends[1]) < float(ends[3])):  # `10 +- 2`, `10 - 20`
-        yield "for a range, write `low <= ... <= high`"
-    for word in words:
-        exponent = word.text.lstrip(b"0123456789.") if word.type == "NUMBER" else b""
-        if exponent and (name := exponent.replace(b"-", b"+").partition(b"+")[0]) in columns:
-            yield f"if {quoted(word.text)} holds the column {quoted(name)}, put a space there"
-        if word.type == "NAME" and place.sees("/", word.end) and isinstance(place, ParseError):
-            whole = found[0] if (found := place.sees("@NAME", word.start)) else b""
-            if columns.is_written(whole) or not columns.is_written(word.text):
-                yield f"if {quoted(whole)} is one name, keep it"
-    monomials = (key for value in left + right for key in value.terms if not algebra.is_run(key))
-    names = dict.fromkeys(name for monomial in monomials for name in monomial)
-    strangers = [name for name in names if not columns.is_likely(name, place)]
-    side = place.sees(_WITH_UNIT, right[0].first.start) if right else None
-    if side and (unit := side[2]) in names:
-        is_on_both_sides = (unit,) in total(left) and len(unit) > 1 and unit.isalpha()
-        if unit in strangers or side[1] or is_on_both_sides:  # `chairs <= 40 chairs`
-            yield f"if {quoted(unit)} is a unit or a remark, remove it"
-    for name in strangers:
-        if any(word.text in (b"[", b"^", b"**") for word in words):
-            for product in as_products(place, name):
-                yield f"if {quoted(name)} means {quoted(product)}, write that"
-            if name.endswith(b"2") and name[-2:-1].isalpha():
-                yield f"if {quoted(name)} means {quoted(name[:-1] + b'^2')}, write that"
-        yield f"if {quoted(name)} stands for a number, write that number"
-
-
-def as_products(place: Place, name: bytes) -> Iterator[bytes]:
-    """The squares and products of columns that give this name when their operator is lost."""
-    if name.endswith(b"2") and name[:-1] in place.columns:
-        yield name[:-1] + b"^2"
-    for k in range(1, min(len(name), _LONGEST_FACTOR)):
-        if name[:k] in place.columns and name[k:] in place.columns:
-            yield name[:k] + b" * " + name[k:]
 
 
 def _missing_operator(words: list[Word]) -> str | None:
