@@ -221,6 +221,7 @@ CHOICES = [
     (lp(rest="Unbounds\n x <= 1"), "misspelled-section", "did you mean `Bounds`?"),
     (lp(rest="Continous\n x"), "misspelled-section", "continuous unless"),
     (lp("c: 2,5 x <= 1.200"), "decimal-comma", "if `1.200` counts thousands, drop its point"),
+    (lp("c: 1.200*x*2 >= 1\n d: 2,5 x >= 1"), "syntax", "if `1.200` counts thousands"),
     (objective("3 x + y — budget"), "bad-character", "if a remark follows"),
     (lp("c: x <= 40 — y"), "bad-character", "if a remark follows"),
     (lp("4 h >= x + y"), "variable-on-right", "if `h` stands for a number"),

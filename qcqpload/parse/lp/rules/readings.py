@@ -64,13 +64,16 @@ def _of_names(place: Place, words: list[Word], left: Side, right: Side) -> Itera
 
 
 def _of_operators(place: Place, words: list[Word]) -> Iterator[str]:
-    """An operator may be another notation, or may have lost what stood beside it."""
+    """An operator or a point may be another notation, or may have lost what stood beside it."""
     indices = place.all_in_statement(r"(?<=\w)\^[({]?1(?![0-9.])[)}]?")
     if indices and not any(word.text == b"[" for word in words):
         yield f"if {quoted(indices[0][0])} is an index and no exponent, write that with `_`"
     ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
     if ends and (ends[2] or float(ends[1]) < float(ends[3])):  # `10 +- 2`, `10 - 20`
         yield "for a range, write `low <= ... <= high`"
+    if place.columns.errors_holding[ord(",")] and place.columns.dotted_thousands:
+        for found in place.all_in_statement(r"@APART[0-9]+\.[0-9]{3}"):  # the comma may be decimal
+            yield f"if {quoted(found[0])} counts thousands, drop its point"
     for word, following in pairwise(words):
         if word.text == b"*" and place.sees(r"\+|-\s", following.start):
             yield "if a name is missing after a `*`, add it; if `*` is a stray character, remove it"
