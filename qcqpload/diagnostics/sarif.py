@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from pathlib import PurePath
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -53,7 +53,7 @@ def _rule(name: str) -> dict[str, Any]:
 
 
 def _result(found: Diagnostic) -> dict[str, Any]:
-    path = PurePath(found.path or "")
+    path = Path(found.path or "")
     file = {"uri": path.as_uri() if path.is_absolute() else quote(os.fsencode(path.as_posix()))}
 
     def location(region: dict[str, int | None]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import contextlib
 import gzip
 import json
 import lzma
+import multiprocessing
 import os
 import signal
 import struct
@@ -17,8 +18,6 @@ import pytest
 from helpers import COMMAND, SAMPLES, command, lp, process
 
 import qcqpload
-from qcqpload.cli import checking, processes
-from qcqpload.reading import Options
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, limits or a pseudo-terminal")
 WARNED, INVALID = lp("c: x + 1 >= 2"), lp("c: x y >= 2")
@@ -190,24 +189,29 @@ def test_check_goes_through_folders_in_order(write, jobs):
     ]
 
 
-def dies_on_b(path, checks):
-    if path == "b.lp":
-        os._exit(9)
-    return checking.FileResult(path, "convex", [])
-
-
-def test_a_process_that_dies_does_not_stop_the_rest(monkeypatch):
-    monkeypatch.setattr(processes, "check_file", dies_on_b)
-    results = processes.check_in_processes(["a.lp", "b.lp", "c.lp"], checking.Checks(Options()), 2)
-    assert [result.convexity for result in results] == ["convex", None, "convex"]
-
-
-SLOW_WORKERS = """
-import contextlib, multiprocessing, os, signal, time
+# The command, with the script's own `check_file`. A worker that is not forked imports the script.
+WITH_OWN_WORKERS = """
+import multiprocessing, signal, sys
 from qcqpload import cli
 from qcqpload.cli import processes
 
-def slow(path, checks):
+processes.check_file = check_file
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    multiprocessing.set_start_method(sys.argv.pop(1))
+    cli.main()
+"""
+DIES_ON_B = """
+import os
+from qcqpload.cli import checking
+
+def check_file(path, checks):
+    return os._exit(9) if path.endswith("b.lp") else checking.check_file(path, checks)
+"""
+SLOW = """
+import contextlib, os, time
+
+def check_file(path, checks):
     try:
         with contextlib.suppress(SystemExit):  # the first signal has no effect
             os.write(1, b"started\\n")
@@ -219,20 +223,46 @@ def slow(path, checks):
         except OSError:
             time.sleep(0.5)  # further signals arrive during the cleaning up
         os.write(1, b"unwound\\n")
-
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
-multiprocessing.set_start_method("fork")
-processes.check_file = slow
-cli.main()
 """
+
+
+@pytest.fixture(params=multiprocessing.get_all_start_methods())
+def check_with(request, write):
+    """The words that run `check` on two workers. How they start depends on system and Python."""
+
+    def words(check_file):
+        script = write(check_file + WITH_OWN_WORKERS, "script.py")
+        # Python itself warns when it cleans up after a killed parent.
+        return [
+            sys.executable,
+            "-Wignore:resource_tracker",
+            script,
+            request.param,
+            "check",
+            "--jobs",
+            "2",
+        ]
+
+    return words
+
+
+def test_a_process_that_dies_does_not_stop_the_rest(write, check_with):
+    files = [write(lp(), f"{name}.lp") for name in "abc"]
+    done = subprocess.run([*check_with(DIES_ON_B), *files, "--format", "json"], capture_output=True)
+    results = json.loads(done.stdout)["files"]
+    assert [(each["convexity"], [d["code"] for d in each["diagnostics"]]) for each in results] == [
+        ("convex", []),
+        (None, ["limit"]),
+        ("convex", []),
+    ]
 
 
 @posix
 @pytest.mark.parametrize(("options", "rest"), [([], b""), (["--fix"], b"unwound\n" * 2)])
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
-def test_workers_end_with_their_parent(write, options, rest, name, status):
+def test_workers_end_with_their_parent(write, check_with, options, rest, name, status):
     files = [write(lp(), f"{name}.lp") for name in "abcdefghijkl"]
-    words = [sys.executable, "-c", SLOW_WORKERS, "check", *files, "--jobs", "2", *options]
+    words = [*check_with(SLOW), *files, *options]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
     with subprocess.Popen(words, **pipes) as parent:
         assert [parent.stdout.readline() for _ in range(2)] == [b"started\n"] * 2
