@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -23,11 +23,10 @@ _SECONDS_BETWEEN_SIGNALS = 0.05
 
 
 def check_files(files: list[str], checks: Checks, jobs: int | None) -> Iterator[FileResult]:
-    if (processes := processes_for(files, jobs)) > 1:
-        yield from check_in_processes(files, checks, processes)
-        return
+    processes = processes_for(files, jobs)
+    done = (yield from check_in_processes(files, checks, processes)) if processes > 1 else 0
     activity = "fixing" if checks.fixing else "reading"
-    for path in files:
+    for path in files[done:]:
         with progress_bar(path, activity) as progress, progress_bar(path, "solving") as solving:
             result = check_file(path, replace(checks, on_solving=solving), progress)
         yield result
@@ -43,17 +42,21 @@ def processes_for(files: list[str], jobs: int | None) -> int:
     return min(jobs, len(files), _MAX_WINDOWS_WORKERS if sys.platform == "win32" else jobs)
 
 
-def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iterator[FileResult]:
-    """Results come in the order of `files`. If a worker dies, the next file is retried alone."""
+def check_in_processes(
+    files: list[str], checks: Checks, processes: int
+) -> Generator[FileResult, None, int]:
+    """Results come in the order of `files`. If a worker dies, the next file is retried alone.
+
+    Returns how many files were checked, which is not all if the system refuses to start workers.
+    """
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-    from multiprocessing import active_children
 
     done, alone, writes_files = 0, False, checks.fixing == "write"
     while done < len(files):
         batch = files[done : done + 1] if alone else files[done:]
-        workers = 1 if alone else processes
-        pool = ProcessPoolExecutor(workers, initializer=_prepare_worker, initargs=(writes_files,))
+        pool, workers = None, 1 if alone else processes
         try:
+            pool = ProcessPoolExecutor(workers, None, _prepare_worker, (writes_files,))
             # `map` cancels waiting files when interrupted; Python 3.10 fails if a worker then dies.
             waiting = deque(pool.submit(_check_in_worker, path, checks) for path in batch)
             while waiting:
@@ -66,14 +69,26 @@ def check_in_processes(files: list[str], checks: Checks, processes: int) -> Iter
                 yield failure(files[done], "limit", message)
                 done += 1
             alone = not alone
+        except (OSError, EOFError, RuntimeError):  # no semaphores, or a limit on processes
+            _end_workers()
+            break
         except (SystemExit, KeyboardInterrupt):  # a signal, which may have reached no worker
-            while running := active_children():
-                for worker in running:
-                    worker.terminate()
-                time.sleep(_SECONDS_BETWEEN_SIGNALS)
+            _end_workers()
             raise
         finally:
-            pool.shutdown(cancel_futures=True)
+            if pool:
+                with suppress(RuntimeError):  # it waits for a thread that may not have started
+                    pool.shutdown(cancel_futures=True)
+    return done
+
+
+def _end_workers() -> None:
+    from multiprocessing import active_children
+
+    while running := active_children():
+        for worker in running:
+            worker.terminate()
+        time.sleep(_SECONDS_BETWEEN_SIGNALS)
 
 
 def _prepare_worker(writes_files: bool) -> None:

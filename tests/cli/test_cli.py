@@ -257,6 +257,35 @@ def test_a_process_that_dies_does_not_stop_the_rest(write, check_with):
     ]
 
 
+REFUSES = """
+import itertools, multiprocessing, os, threading
+from qcqpload.cli.checking import check_file
+
+def refusing(call, allowed, error):
+    count = itertools.count()
+    def refuse(*arguments):
+        if next(count) >= allowed:
+            raise error
+        return call(*arguments)
+    return refuse
+"""
+REFUSALS = {
+    "no semaphores": "import sys; sys.modules['multiprocessing.synchronize'] = None",
+    "no process": "P = multiprocessing.process.BaseProcess; P.start = refusing(0, 0, OSError())",
+    "one process": "P = multiprocessing.process.BaseProcess\n"
+    "P.start = refusing(P.start, 1, OSError())",
+    "no thread": "threading.Thread.start = refusing(0, 0, RuntimeError())",
+}
+
+
+@pytest.mark.parametrize("refusal", REFUSALS)
+def test_files_are_checked_where_no_workers_can_start(write, check_with, refusal):
+    files = [write(WARNED, f"{name}.lp") for name in "abc"]
+    words = [*check_with(REFUSES + REFUSALS[refusal]), *files, "--fix"]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr, done.stdout.count("1 fixed")) == (0, "", 3)
+
+
 @posix
 @pytest.mark.parametrize(("options", "rest"), [([], b""), (["--fix"], b"unwound\n" * 2)])
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
