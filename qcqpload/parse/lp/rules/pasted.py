@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from decimal import Decimal
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
@@ -121,7 +120,9 @@ def _without_commas(place: Place, hit: Hit) -> Proposal:
 def _percentage(_: Place, found: re.Match[bytes]) -> list[bytes]:
     """A model may count in percent."""
     size = found["it"].rstrip(b" %")
-    return [f"{Decimal(size.decode()).scaleb(-2).normalize():f}".encode(), size]
+    # Moving the point is exact, and dividing by 100 is not.
+    share = float(re.sub(rb"^([0-9]*)([0-9]{2})\.?", rb"\1.\2", b"00" + size))
+    return [repr(share).removesuffix(".0").encode(), size]
 
 
 def _priced(_: Place, found: re.Match[bytes]) -> list[bytes]:
