@@ -314,3 +314,11 @@ def test_real_solvers_agree_on_models_that_may_not_work():
             assert milp(0 * model.arguments.obj, **relaxed).success, seed
             assert milp(model.arguments.obj, **relaxed).success == (not solved), seed
     assert all(verdicts.count(each) > 20 for each in ("infeasible", "unbounded", "optimal"))
+
+
+def test_short_rows_are_tried_first_where_there_are_too_many_terms():
+    long = " + ".join(f"v{k}" for k in range(1000))
+    rows = [f"long{k}: {long} + w{k} >= 1" for k in range(300)]
+    rows += ["a: x - y >= 2", "b: y - z >= 2"]
+    (found,) = proofs(lp("\n ".join(rows), "Bounds\n x <= 3"))
+    assert found.conflict == (("a", "b"), ("z",), ("x",))

@@ -168,6 +168,7 @@ def test_rounding_in_the_file_is_a_note(write):
         ('{"x": 1', "not valid JSON"),
         ("[1, 0]", "an object from names to values"),
         ("<CPLEXSolution>", "not valid XML"),
+        ('{"SolutionInfo": {"Status": 3}}', "has no `Vars`"),
         ("", "holds no values"),
         ("solution status: infeasible\nno solution available\n", "holds no values"),
         ("Model status\nOptimal\n# Columns 2\nx 1\n", "announces 2 columns"),

@@ -333,6 +333,14 @@ def test_without_one_sure_reading_nothing_changes(text, code, words):
 
 
 @pytest.mark.parametrize(
+    "row", ["1e200 * 1e200 * x <= 1", "1e-200 * 1e-200 * x <= 1", "x - 1e308 <= 1e308"]
+)
+def test_a_fix_makes_no_number_that_a_double_cannot_hold(row):
+    assert diagnostics(lp(row))
+    assert fix(lp(row)) == lp(row)
+
+
+@pytest.mark.parametrize(
     "text",
     [
         lp("c: x(1,2) + x_1,2 + a.b + x' + _y + 2 _z + p(a)#0 + exp(1) + X + λ + ρ + p >= 1"),
@@ -367,8 +375,10 @@ def test_names_and_comments_that_are_meant_are_left_alone(text):
         ("ship(nort)", "ship(north)"),
     ],
 )
-def test_a_name_is_not_taken_for_its_sibling(stray, meant):
-    (found,) = diagnostics(lp(rest=f"Bounds\n {stray} <= 1", objective="flow_3 + ship(north)"))
+@pytest.mark.parametrize("others", [0, 3000])
+def test_a_name_is_not_taken_for_its_sibling(stray, meant, others):
+    costs = "".join(f"stock{k} + " for k in range(others)) + "flow_3 + ship(north)"
+    (found,) = diagnostics(lp(rest=f"Bounds\n {stray} <= 1", objective=costs))
     keep = f"if it is a column, add `+ 0 {stray}` to the objective; else remove it"
     assert found.hint == (f"did you mean `{meant}`?" if meant else keep)
 
