@@ -90,7 +90,14 @@ EXAMPLES = {
         )
     ],
     "bare-multi-objectives": [lp(sense="Minimize multi-objectives")],
-    "empty-pool": [lp(rest="User Cuts"), lp(rest="SOS\nSOS\n s: S1:: x:1 y:2")],
+    "empty-pool": [
+        lp(rest="User Cuts"),
+        lp(rest="User Cuts").removesuffix("End\n"),
+        lp(rest="SOS\nSOS\n s: S1:: x:1 y:2"),
+        lp(rest="SOS") + "a remark\n",
+        lp(rest="SOS\nGenerals\n x"),
+    ],
+    "empty-rows": [lp(rest="User Cuts\nLazy Constraints\n l: x <= 4")],
     "empty-types": [lp(rest="Generals\nSOS\n s: S1:: x:1 y:2")],
     "sign-alone": [lp("-\n 2 y <= 8"), lp("c: -\n 2 y <= 8"), lp(objective="+\n 2 x + y")],
     "long-two": [lp("c: [ x ^2.0 ] <= 1")],

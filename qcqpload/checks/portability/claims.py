@@ -103,6 +103,7 @@ CLAIMS = {
         "`multi-objectives`, not laid out as Gurobi writes it",
         "remove it, and the objective's attributes"),
     "empty-pool": Claim("an empty section of lazy rows, cuts or sets", "remove it", X=MISREADS),
+    "empty-rows": Claim("an empty section of rows between two others", "remove it", C=MISREADS),
     "empty-types": Claim("an empty type section above `SOS`", "remove it", C=MISREADS),
     # Terms
     "minus-ends-line": Claim(

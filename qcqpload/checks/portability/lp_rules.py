@@ -11,7 +11,7 @@ from qcqpload.diagnostics.record import quoted
 from qcqpload.model.solver_keywords import KEYWORDS
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import Text
-from qcqpload.parse.statements import COLUMN_TYPES, Statements
+from qcqpload.parse.statements import COLUMN_TYPES, Heading, Statements
 
 _ROWS, _BOUNDS, _SETS = keywords.ROW_SECTIONS, ("BOUNDS", "RANGES"), ("SETS",)
 _SUMS = (*keywords.OBJECTIVES, *_ROWS)
@@ -171,14 +171,25 @@ def unsafe_outline(text: Text, source: bytes, statements: Statements) -> claims.
             yield start, Claim(what, _IN_ORDER, **{failing: MISREADS})
         seen.add(kind)
         highest = max(highest, _RANK[kind])
-    for heading, following in pairwise(headings):
-        if not re.compile(rb"\S").search(text, heading.end, following.start):
-            if heading.kind in _POOLS or heading.kind == following.kind == "SETS":
-                yield heading.start, claims.CLAIMS["empty-pool"]
-            elif heading.kind in COLUMN_TYPES and following.kind == "SETS":
-                yield heading.start, claims.CLAIMS["empty-types"]
+    yield from _empty_sections(text, headings)
     if headings[-1].kind != "END" and not source.endswith(b"\n"):
         yield len(source), claims.CLAIMS["last-line"]
+
+
+def _empty_sections(text: Text, headings: list[Heading]) -> claims.Notes:
+    """Some solvers miss the keyword that follows an empty section."""
+    first_rows = next((heading.start for heading in headings if heading.kind in _ROWS), None)
+    find_text, file_end = re.compile(rb"\S").search, Heading("END", len(text), len(text), 0)
+    for (kind, start, end, _), following in pairwise([*headings, file_end]):
+        if find_text(text, end, following.start):
+            continue
+        is_last = following.kind == "END" and not find_text(text, following.end)
+        if kind in _POOLS or (kind == "SETS" and not is_last):
+            yield start, claims.CLAIMS["empty-pool"]
+        if kind in _ROWS and following.kind in set(_ROWS) - {kind} and start != first_rows:
+            yield start, claims.CLAIMS["empty-rows"]
+        if kind in COLUMN_TYPES and following.kind == "SETS":
+            yield start, claims.CLAIMS["empty-types"]
 
 
 def _out_of_order(kind: str, seen: set[str], highest: int) -> str:
