@@ -9,6 +9,7 @@ from qcqpload.arrays import Bytes, Words
 from qcqpload.parse.mps.fields import Line
 from qcqpload.parse.statements import Heading
 from qcqpload.parse.tables import BYTES, DOUBLES, INTS, OFFSETS, Table
+from qcqpload.parse.words.keys import spaced
 from qcqpload.parse.words.names import NameIndex
 
 ROW_TYPES = "NLGE"
@@ -71,8 +72,9 @@ class Records:
 
 def _spell(keys: Words) -> tuple[list[str], Bytes]:
     """The names that are padded in `keys`, and their token kinds, which only LP needs."""
-    text, size = keys.tobytes(), 8 * keys.shape[1]
+    text = spaced(keys)
     names = text.decode().split() if text.isascii() else []
     if len(names) != len(keys):  # some hold spaces
+        size = len(text) // len(keys)
         names = [text[at : at + size].rstrip().decode() for at in range(0, len(text), size)]
     return names, np.zeros(len(keys), np.uint8)

@@ -11,15 +11,14 @@ from qcqpload.parse.words.window import EVERY_BYTE, MARGIN, Window, leading_mask
 
 LONGEST = MARGIN - 1
 SPACES = np.uint64(ord(" ") * EVERY_BYTE)
-_HASHING_ROUNDS = 4  # in `representatives`, before it sorts the keys that still collide
 # Random, so that files cannot easily be built to collide. No result depends on them.
 _MULTIPLIERS = np.frombuffer(os.urandom(MARGIN), np.uint64) | np.uint64(1)
 masks = cache(leading_masks)
 
 
 def _width(length: int) -> int:
-    """The words in the key of a name of this length: a power of two, with room for a space."""
-    return 1 << (length // 8).bit_length()
+    """The words in the key of a name of this length, which are a power of two."""
+    return 1 << (max(length - 1, 0) // 8).bit_length()
 
 
 def by_width(window: Window, starts: Ints, lengths: Ints) -> Iterator[tuple[Ints | slice, Words]]:
@@ -27,23 +26,30 @@ def by_width(window: Window, starts: Ints, lengths: Ints) -> Iterator[tuple[Ints
     if not len(lengths):
         return
     width, widest = _width(int(lengths.min())), _width(int(lengths.max()))
-    is_mixed, shortest = width < widest, 0
+    is_mixed, too_short = width < widest, -1
     while width <= widest:
         which: Ints | slice = slice(None)
         if is_mixed:
-            which = np.flatnonzero((lengths >= shortest) & (lengths < 8 * width))
+            which = np.flatnonzero((lengths > too_short) & (lengths <= 8 * width))
         if len(chosen := starts[which]):
             keys = window.load(chosen, width)
             keys ^= SPACES
             keys &= masks(width).take(lengths[which], axis=0)
             keys ^= SPACES
             yield which, keys
-        width, shortest = 2 * width, 8 * width
+        width, too_short = 2 * width, 8 * width
 
 
 def padded(name: bytes) -> bytes:
     """One name's key."""
     return name.ljust(8 * _width(len(name)))
+
+
+def spaced(keys: Words) -> bytes:
+    """The text of the keys, with at least one space after each."""
+    if (keys.view(np.uint8)[:, -1] != ord(" ")).any():
+        keys = np.column_stack([keys, np.full(len(keys), SPACES)])
+    return keys.tobytes()
 
 
 def hashes(keys: Words) -> Words:
@@ -70,22 +76,3 @@ def differing(one: Words, other: Words) -> Ints:
     unequal, width = one != other, one.shape[1]
     differs = unequal.view(f"u{width}")[:, 0] != 0 if width <= 8 else unequal.any(axis=1)
     return np.flatnonzero(differs)
-
-
-def representatives(keys: Words) -> Ints:
-    """For each key, the position of the one key that stands for all those equal to it."""
-    chosen, pending = np.empty(len(keys), np.intp), np.arange(len(keys))
-    for _ in range(_HASHING_ROUNDS):
-        # Equal keys hash to one slot, which keeps one key. Keys that differ from it try again.
-        slots = np.empty(8 << len(keys).bit_length(), np.int32)
-        places = home_slots(keys, len(slots))
-        slots[places] = np.arange(len(keys), dtype=np.int32)
-        winners = slots.take(places).astype(np.intp)
-        chosen[pending] = pending.take(winners)
-        losers = differing(keys.take(winners, axis=0), keys)
-        if not len(losers):
-            return chosen
-        keys, pending = keys.take(losers, axis=0), pending.take(losers)
-    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True, axis=0)
-    chosen[pending] = pending[firsts[groups.ravel()]]
-    return chosen

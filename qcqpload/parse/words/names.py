@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from qcqpload.arrays import Bytes, Ints, Words
-from qcqpload.parse.words.keys import LONGEST, by_width, padded, representatives
+from qcqpload.parse.words.keys import LONGEST, by_width, padded
 from qcqpload.parse.words.table import KeyTable
 from qcqpload.parse.words.window import Window
 
@@ -29,11 +29,11 @@ class NameIndex:
         self._tables: dict[int, KeyTable] = {}
         self._asked: dict[str, int] = {}
         self._singles: defaultdict[int, list[tuple[bytes, int]]] = defaultdict(list)
-        self._adding = allocate_lock()
+        self._lock = allocate_lock()
 
     def symbol(self, name: str) -> int:
         if (symbol := self._asked.get(name)) is None:
-            with self._adding:
+            with self._lock:
                 symbol = self._asked[name] = self._add_single(name)
         return symbol
 
@@ -50,9 +50,8 @@ class NameIndex:
     def _add_single(self, name: str) -> int:
         key = padded(name.encode())
         width = len(key) // 8
-        table = self._tables.get(width)
-        if table and (meaning := table.find(np.frombuffer(key, "<u8")[None])[0]):
-            return int(meaning) >> _KIND_BITS
+        if (table := self._tables.get(width)) and (entry := table.find(key)):
+            return int(table.values[entry]) >> _KIND_BITS
         # Callers also ask about text that the scanner never takes as one word: `Subject To`.
         if len(key) <= LONGEST + 1 and len(key.split()) == 1:
             self._singles[width].append((key, len(self.names)))
@@ -61,33 +60,19 @@ class NameIndex:
 
     def _meanings(self, keys: Words) -> Ints:
         width = keys.shape[1]
-        table = self._tables.get(width) or self._tables.setdefault(width, KeyTable(width))
-        meanings = table.find(keys)
-        if len(missed := np.flatnonzero(meanings == 0)):
-            keys = keys.take(missed, axis=0)
-            chosen = representatives(keys)
-            distinct = np.flatnonzero(chosen == np.arange(len(chosen)))
-            with self._adding:
-                meanings[missed.take(distinct)] = self._add_missing(keys.take(distinct, axis=0))
-            meanings[missed] = meanings.take(missed.take(chosen))
-        return meanings
-
-    def _add_missing(self, keys: Words) -> Ints:
-        """The meanings of distinct keys. The other thread may have added some of them by now."""
-        width = keys.shape[1]
-        if singles := self._singles.pop(width, None):
-            waiting, symbols = zip(*singles, strict=True)
-            self._add(np.frombuffer(b"".join(waiting), "<u8").reshape(-1, width), np.array(symbols))
-        meanings = self._tables[width].find(keys)
-        if len(new := np.flatnonzero(meanings == 0)):
-            meanings[new] = self._add(keys.take(new, axis=0), None)
-        return meanings
-
-    def _add(self, keys: Words, symbols: Ints | None) -> Ints:
-        names, kinds = self._spell(keys)
-        if symbols is None:
-            symbols = np.arange(len(self.names), len(self.names) + len(names))
-            self.names += names
-        meanings, width = symbols.astype(np.int64) << _KIND_BITS | kinds, keys.shape[1]
-        self._tables[width] = self._tables[width].with_more(keys, meanings)
-        return meanings
+        with self._lock:
+            table = self._tables.get(width) or self._tables.setdefault(width, KeyTable(width))
+            singles = self._singles.pop(width, [])
+            table.make_room(len(singles) + len(keys))
+            if singles:
+                waiting, symbols = zip(*singles, strict=True)
+                own = np.frombuffer(b"".join(waiting), "<u8").reshape(-1, width)
+                entries = table.find_or_add(own)
+                table.values[entries] = np.array(symbols) << _KIND_BITS | self._spell(own)[1]
+            known, entries = table.size, table.find_or_add(keys)
+            if known < table.size:
+                names, kinds = self._spell(table.keys[known : table.size])
+                new = np.arange(len(self.names), len(self.names) + len(names))
+                table.values[known : table.size] = new << _KIND_BITS | kinds
+                self.names += names
+            return table.values.take(entries)

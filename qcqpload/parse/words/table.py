@@ -1,62 +1,83 @@
-"""A hash table from keys of one width to positive numbers, which handles many keys at once."""
+"""A hash table that numbers keys of one width, and handles many keys at once."""
 
 import numpy as np
 
 from qcqpload.arrays import Ints, Words
 from qcqpload.parse.words.keys import differing, home_slots
 
-_PROBES = 8
-_SLOTS_PER_KEY = 4
-_SMALL = 1 << 16  # keys
+_STEPS = (0, 1, 3, 6, 10, 15, 21, 28)  # the slots that a key tries, counted from its home slot
+_SLOTS_PER_KEY = 4  # at least
+_SMALL = 1 << 18  # slots
 
 
 class KeyTable:
-    """Open addressing. A hit counts only if the whole key is equal, and a key that finds no slot
-    within a few probes goes into a dictionary. So collisions never give a wrong result.
+    """Open addressing. A key's entry is its position in `keys` and `values`.
 
-    Entry 0 is a key that no name has, and empty slots hold it. `find` may run during `with_more`,
-    and then at worst misses a new key: an entry is whole before a slot points to it, and a table
-    never moves its arrays, but is replaced by a larger one.
+    A hit counts only if the whole key is equal, and a key that finds no slot goes into a
+    dictionary. So collisions never give a wrong result. Entry 0 marks an empty slot.
     """
 
-    def __init__(self, width: int, capacity: int = 256) -> None:
+    def __init__(self, width: int) -> None:
         self.size = 1
-        self._keys = np.zeros((capacity, width), np.uint64)
-        self._values = np.zeros(capacity, np.int64)
-        self._slots = np.zeros(capacity * _SLOTS_PER_KEY, np.int32)
+        self.keys, self.values = np.zeros((1, width), np.uint64), np.zeros(1, np.int64)
+        self._slots = np.zeros(2, np.int32)
         self._overflow: dict[bytes, int] = {}
 
-    def find(self, keys: Words) -> Ints:
-        """The value of each key, or 0."""
-        places = home_slots(keys, len(self._slots))
-        entries = self._slots.take(places).astype(np.intp)
-        pending = differing(self._keys.take(entries, axis=0), keys)
-        for probe in range(1, _PROBES + 1):
-            if not len(pending := pending.compress(entries.take(pending) != 0)):
-                break
-            if probe == _PROBES:
-                entries[pending] = [self._overflow.get(key.tobytes(), 0) for key in keys[pending]]
-                break
-            entries[pending] = tried = self._slots.take(places.take(pending) + probe, mode="wrap")
-            wrong = differing(self._keys.take(tried, axis=0), keys.take(pending, axis=0))
-            pending = pending.take(wrong)
-        return self._values.take(entries)
+    def find(self, key: bytes) -> int:
+        """The entry of one key, or 0."""
+        home = int(home_slots(np.frombuffer(key, "<u8")[None], len(self._slots))[0])
+        for step in _STEPS:
+            entry = int(self._slots[(home + step) % len(self._slots)])
+            if not entry or self.keys[entry].tobytes() == key:
+                return entry
+        return self._overflow.get(key, 0)
 
-    def with_more(self, keys: Words, values: Ints) -> "KeyTable":
-        """Add keys that are new and distinct. Returns this table, or a larger one if it is full."""
-        old, size = self.size, self.size + len(keys)
-        if size > len(self._keys):
-            # Small tables grow faster, which spares most of the rehashing.
-            larger = KeyTable(keys.shape[1], (2 if size < _SMALL else 1) << size.bit_length())
-            return larger.with_more(self._keys[1:old], self._values[1:old]).with_more(keys, values)
-        self._keys[old:size], self._values[old:size], self.size = keys, values, size
-        entries, places = np.arange(old, size), home_slots(keys, len(self._slots))
-        for _ in range(_PROBES):
-            if not len(entries):
+    def find_or_add(self, keys: Words) -> Ints:
+        """The entry of each key. New keys get the entries from `size` on, but no values yet."""
+        homes = home_slots(keys, len(self._slots))
+        entries = self._fill_slots(homes, keys)
+        pending = differing(self.keys.take(entries, axis=0), keys)
+        for step in _STEPS[1:]:
+            if not len(pending):
                 break
-            free = np.flatnonzero(self._slots.take(places) == 0)
-            self._slots[places.take(free)] = entries.take(free)
-            unplaced = np.flatnonzero(self._slots.take(places) != entries)
-            entries, places = entries.take(unplaced), (places.take(unplaced) + 1) % len(self._slots)
-        self._overflow.update((self._keys[entry].tobytes(), entry) for entry in entries.tolist())
-        return self
+            places = (homes.take(pending) + step) & (len(self._slots) - 1)
+            rest = keys.take(pending, axis=0)
+            entries[pending] = tried = self._fill_slots(places, rest)
+            pending = pending.take(differing(self.keys.take(tried, axis=0), rest))
+        for k in pending.tolist():
+            entries[k] = self._overflow.setdefault(keys[k].tobytes(), self.size)
+            if entries[k] == self.size:
+                self._append(keys[k : k + 1])
+        return entries
+
+    def make_room(self, more: int) -> None:
+        """Call this before `find_or_add`. It may give the keys other entries."""
+        if (needed := _SLOTS_PER_KEY * self.size + 2 * more) > len(self._slots):
+            keys, values = self.keys[1 : self.size].copy(), self.values[1 : self.size].copy()
+            # Small tables grow faster, which spares most of the rehashing.
+            self._slots = np.zeros((2 if needed < _SMALL else 1) << needed.bit_length(), np.int32)
+            self.size, self._overflow = 1, {}
+            entries = self.find_or_add(keys)
+            self.values[entries] = values
+
+    def _fill_slots(self, places: Ints, keys: Words) -> Ints:
+        """The entry in each of these slots, after every empty one has got one of its keys."""
+        entries = self._slots.take(places).astype(np.intp)
+        if len(empty := np.flatnonzero(entries == 0)):
+            wanted = places.take(empty)
+            # Backwards, so that the first key wins a slot: entries are then nearly in file order.
+            self._slots[wanted[::-1]] = empty[::-1]
+            winners = empty.compress(self._slots.take(wanted) == empty)
+            self._slots[places.take(winners)] = np.arange(self.size, self.size + len(winners))
+            self._append(keys.take(winners, axis=0))
+            entries[empty] = self._slots.take(wanted)
+        return entries
+
+    def _append(self, keys: Words) -> None:
+        old, self.size = self.size, self.size + len(keys)
+        if self.size > len(self.keys):
+            kept = self.keys[:old], self.values[:old]
+            self.keys = np.empty((2 * self.size, keys.shape[1]), np.uint64)
+            self.values = np.empty(2 * self.size, np.int64)
+            self.keys[:old], self.values[:old] = kept
+        self.keys[old : self.size] = keys

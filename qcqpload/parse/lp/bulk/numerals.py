@@ -42,7 +42,7 @@ def values(window: Window, starts: Ints, ends: Ints, untried: Mask) -> Floats:
         found[untried] = numbers.parse(window, starts[untried], ends[untried])
     hard = np.flatnonzero(np.isnan(found))
     for which, padded in keys.by_width(window, starts[hard], (ends - starts)[hard]):
-        words = padded.tobytes().split()
+        words = keys.spaced(padded).split()
         try:
             found[hard[which]] = list(map(float, words))
         except ValueError:
@@ -62,7 +62,7 @@ def have_nonzero_mantissa(window: Window, starts: Ints, ends: Ints) -> Mask:
     for which, padded in keys.by_width(window, starts, ends - starts):
         octets = padded.view(np.uint8)
         first = ((octets != ord("0")) & (octets != ord("."))).argmax(axis=1)
-        found[which] = _are_digits(octets[np.arange(len(first)), first])
+        found[which] = within(octets[np.arange(len(first)), first], ord("1"), ord("9"))
     return found
 
 

@@ -9,7 +9,7 @@ from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, OPENS_ROWS, OTHER, SET_TYPE
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.patterns import Patterns
-from qcqpload.parse.words.keys import SPACES
+from qcqpload.parse.words.keys import SPACES, spaced
 from qcqpload.parse.words.names import NameIndex
 
 
@@ -19,7 +19,7 @@ def name_index(patterns: Patterns) -> NameIndex:
 
 def spell(keys: Words, patterns: Patterns) -> tuple[list[str], Mask]:
     """The text of each key, and whether the token-by-token lexer would read it as one word."""
-    text = keys.tobytes()
+    text = spaced(keys)
     if not text.translate(None, patterns.name_bytes + b" "):
         return text.decode().split(), np.ones(len(keys), bool)
     words = text.split()
