@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 
-from qcqpload.parse.lp.grammar import table
+from helpers import ROOT
+from lark import Lark
 
 # The rule of each section, and the text above its statements.
 SECTIONS = {
@@ -33,9 +34,10 @@ _SPELLINGS = {
     "SET_HEAD": ["S1::", "S2 ::"],
 }
 RULES = defaultdict(list)  # as Lark has expanded them: a name, and its lists of symbols
-for _name, _, _symbols, _ in table("lp").rules:
+for _rule in Lark.open(str(ROOT / "grammars" / "lp.lark"), parser="lalr", lexer="basic").rules:
+    _symbols = [symbol.name for symbol in _rule.expansion]
     if not any(symbol.endswith("_RUN") for symbol in _symbols):
-        RULES[_name].append(_symbols)
+        RULES[str(_rule.origin.name)].append(_symbols)
 
 
 def alternatives(section):

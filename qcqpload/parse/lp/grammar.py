@@ -5,50 +5,49 @@ table take longer than reading a file of several megabytes, so each table is sto
 grammar. `python -m qcqpload.parse.lp.grammar` rewrites them; a stale one is built afresh.
 """
 
-import pkgutil
+import os
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from qcqpload.parse.lp.token import END_OF_FILE
 
 # The build copies the folder into the package. In a clone it lies beside the package.
 _FOLDERS = ("grammars", "../grammars")
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
+_Entry = TypeVar("_Entry")
 
 
-class _States(dict[int, dict[str, int]]):
-    """Each state is read from its line when it is first reached. Most files reach few."""
+class _Lines(dict[int, _Entry]):
+    """Each entry is read from its line when it is first asked for. Most files need few."""
 
-    def __init__(self) -> None:
-        self.lines: list[list[str]] = []
+    def __init__(self, lines: list[str], read: Callable[..., _Entry]) -> None:
+        self._lines, self._read = lines, read
 
-    def __missing__(self, number: int) -> dict[str, int]:
-        symbols, steps = self.lines[number]
-        self[number] = dict(zip(symbols.split(), map(int, steps.split()), strict=True))
+    def __missing__(self, number: int) -> _Entry:
+        self[number] = self._read(*self._lines[number].split("\t"))
         return self[number]
 
 
-class ParseTable:
-    """Read from the lines that `built` writes.
+def _rule(name: str, action: str, symbols: str, taken: str) -> tuple[str, str, int, list[int]]:
+    """`taken` has the positions of the symbols that the action gets, with -1 for an absent one."""
+    return name, action, len(symbols.split()), list(map(int, taken.split()))
 
-    In a state, a symbol leads to another state, or if negative, reduces `rules[~number]`. The first
-    state is the start. A rule has its name, the name of its action, its symbols, and the positions
-    of those that the action takes, with -1 for an optional part that is absent.
-    """
+
+def _state(symbols: str, steps: str) -> dict[str, int]:
+    """Each symbol leads to another state, or if negative, reduces `rules[~number]`."""
+    return dict(zip(symbols.split(), map(int, steps.split()), strict=True))
+
+
+class ParseTable:
+    """Read from the text that `built` writes. The first state is the start."""
 
     def __init__(self, text: str) -> None:
-        self.terminals: dict[str, str] = {}  # regular expressions
-        self.rules: list[tuple[str, str, list[str], list[int]]] = []
-        self.states = _States()
-        for kind, *fields in (line.split("\t") for line in text.splitlines()):
-            if kind == "terminal":
-                self.terminals[fields[0]] = fields[1]
-            elif kind == "rule":
-                name, action, symbols, taken = fields
-                self.rules.append((name, action, symbols.split(), list(map(int, taken.split()))))
-            elif kind == "state":
-                self.states.lines.append(fields)
+        _, terminals, rules, states = (part.splitlines() for part in text.split("\n\n"))
+        self.terminals = dict(line.split("\t") for line in terminals)  # regular expressions
+        self.rules, self.states = _Lines(rules, _rule), _Lines(states, _state)
 
 
 class Terminal(Protocol):
@@ -77,8 +76,8 @@ class Parser:
         """False if the grammar refuses the token."""
         stack, values = self._stack, self.values
         while (step := stack[-1].get(token.type)) is not None and step < 0:
-            name, action, symbols, taken = self._rules[~step]
-            first = len(values) - len(symbols)
+            name, action, length, taken = self._rules[~step]
+            first = len(values) - length
             parts = [None if k < 0 else values[first + k] for k in taken]
             del values[first:], stack[first + 1 :]
             values.append(getattr(self._actions, action, _unchanged)(*parts))
@@ -102,11 +101,11 @@ def table(name: str) -> ParseTable:
 
 
 def built(name: str) -> str:
-    """The text of the table: a line for each terminal, rule and state, with tabs between fields."""
+    """The text of the table: terminals, rules and states, a line each, in three paragraphs."""
     from lark import Lark
 
     lark: Any = Lark(_file(f"{name}.lark").decode(), parser="lalr", lexer="basic")
-    lines = [f"terminal\t{each.name}\t{each.pattern.to_regexp()}" for each in lark.terminals]
+    lines = ["", *(f"{each.name}\t{each.pattern.to_regexp()}" for each in lark.terminals), ""]
     for rule in lark.rules:
         symbols, origin = [symbol.name for symbol in rule.expansion], rule.origin.name
         positions = iter(range(len(symbols)))
@@ -114,14 +113,15 @@ def built(name: str) -> str:
         parts = [-1 if is_absent else next(positions) for is_absent in are_absent]
         taken = (str(k) for k in parts if k < 0 or not getattr(rule.expansion[k], "filter_out", 0))
         action = rule.alias or origin
-        lines.append(f"rule\t{origin}\t{action}\t{' '.join(symbols)}\t{' '.join(taken)}")
+        lines.append(f"{origin}\t{action}\t{' '.join(symbols)}\t{' '.join(taken)}")
+    lines.append("")
     made = lark.parse_interactive().parser_state.parse_conf.parse_table
     order = [made.start_states["start"]]
     for state in order:  # numbered as they are reached, since Lark's numbers vary from run to run
         steps = {symbol: step for symbol, (_, step) in sorted(made.states[state].items())}
         order += [step for step in steps.values() if isinstance(step, int) and step not in order]
         numbers = (order.index(s) if s in order else ~lark.rules.index(s) for s in steps.values())
-        lines.append(f"state\t{' '.join(steps)}\t{' '.join(map(str, numbers))}")
+        lines.append(f"{' '.join(steps)}\t{' '.join(map(str, numbers))}")
     return "\n".join([_first_line(name), *lines, ""])
 
 
@@ -130,9 +130,10 @@ def _first_line(name: str) -> str:
 
 
 def _file(name: str) -> bytes:
+    """`importlib.resources` and `pkgutil` would take longer to import than the table to read."""
     for folder in _FOLDERS:
-        with suppress(FileNotFoundError):
-            if content := pkgutil.get_data("qcqpload", f"{folder}/{name}"):
+        with suppress(FileNotFoundError), open(os.path.join(_PACKAGE, folder, name), "rb") as file:
+            if content := file.read():
                 return content.replace(b"\r\n", b"\n")
     raise ImportError(f"qcqpload's own file grammars/{name} is missing or empty; install it again")
 

@@ -1,7 +1,8 @@
 """The regular expressions of the token-by-token lexer, built from the grammar's terminals."""
 
 import re
-from functools import cache
+from collections.abc import Callable
+from functools import cache, cached_property
 
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp.grammar import terminal
@@ -15,10 +16,19 @@ _OPERATORS = "_ARROW SIGN RELATION OPEN _CLOSE _TIMES _SQUARE HALF _COLON"
 
 
 def _one_of(characters: bytes) -> bytes:
-    """In ranges, which compile far more quickly than a list of 200 characters."""
-    marks = bytes(byte in characters for byte in range(256))
-    spans = (found.span() for found in re.finditer(b"\1+", marks))
-    return b"[%s]" % b"".join(b"\\x%02x-\\x%02x" % (low, high - 1) for low, high in spans)
+    """By the few other characters, which compile more quickly. No name holds one up to a space."""
+    return b"[^\0- %s]" % re.escape(bytes(range(ord("!"), 256)).translate(None, characters))
+
+
+class LazyPattern:
+    """Compiled on first use, since most files need few patterns."""
+
+    def __init__(self, source: bytes) -> None:
+        self._source = source
+
+    @cached_property
+    def match(self) -> Callable[..., re.Match[bytes] | None]:
+        return re.compile(self._source).match
 
 
 class Patterns:

@@ -5,7 +5,6 @@ have the last word. A file with no suspects and no errors never imports the rule
 """
 
 import re
-import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 
@@ -16,7 +15,7 @@ from qcqpload.arrays import Bytes, Ints, Mask, blocks, distinct, offsets, owners
 from qcqpload.parse.lp import keywords, latex
 from qcqpload.parse.lp.name_table import NameTable, among
 from qcqpload.parse.lp.parsed import Parsed
-from qcqpload.parse.lp.patterns import DIGITS, LETTERS
+from qcqpload.parse.lp.patterns import DIGITS, LETTERS, LazyPattern
 from qcqpload.parse.symbols import UNUSED
 
 PUNCTUATION = "!\"#$%&'(),./;?`{|}•◦▪●○‣€£“”‘’"
@@ -28,7 +27,7 @@ _FOREIGN_TWINS = str.maketrans(
     "\u200c\u200d",
 )
 # `4 <= x` above `- y <= 9` is a range to the grammar.
-TWO_ROWS = re.compile(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
+TWO_ROWS = LazyPattern(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
 _BLOCK = 1 << 18  # bytes whose masks fit the processor's cache
@@ -143,6 +142,8 @@ class _Screening:
         names = self._names.names
         folded = text = self._names.text
         if not text.isascii():
+            import unicodedata
+
             folded = unicodedata.normalize("NFKC", text)
             if re.search(f"[{''.join(map(chr, _FOREIGN_TWINS))}]", folded):
                 folded = folded.translate(_FOREIGN_TWINS)

@@ -18,9 +18,8 @@ _LONGEST_CHAIN = 16  # operators without a space, as in `<=-[`
 
 def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, Ints]:
     octets = window.octets
-    non_space = within(octets, 9, 13)
-    non_space |= octets == ord(" ")
-    np.logical_not(non_space, out=non_space)
+    non_space = octets != ord(" ")
+    non_space &= octets - np.uint8(ord("\t")) > ord("\r") - ord("\t")  # lower bytes wrap around
     signs = octets == ord("+")
     signs |= octets == ord("-")
     relations = within(octets, ord("<"), ord(">"))
@@ -28,11 +27,9 @@ def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, In
     # `joined[i]`: byte `i` belongs to the token of the byte before. The margins are spaces.
     joined = np.empty(len(octets), bool)
     joined[0] = False
-    arrow_heads = _few_nonzero(np.logical_and(signs[:-1], relations[1:], out=joined[1:])) + 1
-    np.logical_and(relations[:-1], relations[1:], out=joined[1:])
-    joined[arrow_heads] = True
-
-    operators = np.logical_or(relations, signs, out=relations)
+    operators = relations | signs
+    np.logical_and(operators[:-1], relations[1:], out=joined[1:])  # `<=` and `->`
+    del relations
     if only_spaces_part_tokens:
         _keep_leading_operators(window, operators, non_space)
         joined[1:] &= operators[:-1]
@@ -47,9 +44,9 @@ def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, In
     scratch = signs
     joined[1:] |= np.logical_and(words[:-1], words[1:], out=scratch[1:])
 
-    is_cut = np.logical_not(joined, out=joined)
-    starts = np.flatnonzero(np.logical_and(non_space, is_cut, out=scratch))
-    np.logical_and(non_space[:-1], is_cut[1:], out=scratch[1:])
+    # No space is joined to anything, so `xor` takes the joined bytes away.
+    starts = np.flatnonzero(np.logical_xor(non_space, joined, out=scratch))
+    np.logical_xor(non_space[:-1], joined[1:], out=scratch[1:])
     return starts, np.flatnonzero(scratch)
 
 
