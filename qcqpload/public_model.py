@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcqpload import loader
-from qcqpload.arrays import Floats, Ints
+from qcqpload.arrays import Floats, Ints, among
 from qcqpload.diagnostics.record import Diagnostic
 from qcqpload.model.arguments import Arguments, MipArguments, row_sides
 from qcqpload.model.data import Draft, Metadata, ModelData
@@ -86,7 +86,7 @@ class Model(ModelData):
         from qcqpload.model import domains, values
 
         types, lower, upper, limits = domains.plain_domains(self.arguments)
-        lower = np.where(np.isin(types, (b"S", b"R")), limits, lower)
+        lower = np.where(among(types, b"SR"), limits, lower)
         return values.with_infinity(lower), values.with_infinity(upper)
 
     def integrality(self) -> Ints:

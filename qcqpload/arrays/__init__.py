@@ -16,6 +16,7 @@ Letters = NDArray[np.bytes_]
 
 CACHED_ENTRIES = 1 << 16  # arrays of this length fit the processor's cache
 _HEAP_BYTES = 31 << 20  # glibc never keeps a block of more than 32 MB in its heap
+_FEW_BYTES = 6  # comparing with each of these is quicker than a table
 _WORTH_HUGE_PAGES = 1 << 19  # bytes of text
 
 
@@ -91,6 +92,19 @@ def precedes(mask: Mask) -> Mask:
     shifted = np.empty(len(mask), bool)
     shifted[:-1], shifted[-1:] = mask[1:], False
     return shifted
+
+
+def among(octets: NDArray[Any], wanted: bytes) -> Mask:
+    """`np.isin` for entries of one byte each, such as letters. This is many times quicker."""
+    octets = octets.view(np.uint8)
+    if len(wanted) > _FEW_BYTES:
+        table = np.zeros(256, bool)
+        table[list(wanted)] = True
+        return table.take(octets)
+    found = np.zeros(len(octets), bool)
+    for byte in wanted:
+        found |= octets == byte
+    return found
 
 
 def within(octets: Bytes, low: int, high: int) -> Mask:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, blocks, offsets
+from qcqpload.arrays import Floats, Ints, among, blocks, offsets
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
 from qcqpload.diagnostics.record import refusal, signed, spelled
@@ -134,7 +134,7 @@ class Writer(Export):
     def _bounds(self) -> Iterator[str]:
         types, lower, upper, limits = self.domains
         if not self.dialect.reads_listed_thresholds:
-            lower = np.where(np.isin(types, (b"S", b"R")), limits, lower)
+            lower = np.where(among(types, b"SR"), limits, lower)
         given = np.flatnonzero((lower != 0) | (upper != np.where(types == b"B", 1, INFINITY)))
         names = pick(self.colnames, given)
         lines = list(map(_bound, names, lower[given].tolist(), upper[given].tolist()))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Letters, changes, offsets, owners, spans
+from qcqpload.arrays import Floats, Ints, Letters, among, changes, offsets, owners, spans
 from qcqpload.arrays.sorting import is_ascending, repeats, stable_order, sum_by_keys
 from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require
@@ -132,20 +132,20 @@ def _entities(given: MipArguments, checked: Arguments) -> tuple[Letters, Ints, F
     types = fields.letters("qgtype", given.qgtype, size, "ngents", "BISRP")
     cols = fields.indices("mgcols", given.mgcols, checked.ncol, "the columns", size, "ngents")
     fields.require_distinct("mgcols", cols)
-    is_binary, is_semi = types == b"B", np.isin(types, (b"S", b"R"))
+    is_binary, is_semi = among(types, b"B"), among(types, b"SR")
     if given.dlim is None:
         require("qgtype", types, types != b"P", "but dlim is None")
     limits = to_finite(fields.doubles("dlim", given.dlim, size, "ngents", null=1.0, finite=False))
-    limits[~is_semi & (types != b"P")] = 0
+    limits[~among(types, b"SRP")] = 0
     require("dlim", limits, limits >= 0, "but a threshold cannot be negative")
 
-    lower, upper = checked.dlb[cols], checked.dub[cols]
+    lower, upper = checked.dlb.take(cols), checked.dub.take(cols)
     require("dlb", lower, ~is_binary | (lower <= 1), "but the column is binary", cols)
     needs_zero = is_binary | is_semi
     require("dub", upper, ~needs_zero | (upper >= 0), "but the column's type needs 0", cols)
-    checked.dlb[cols] = np.where(is_semi, 0, np.where(is_binary, lower.clip(0, 1), lower))
-    checked.dub[cols] = np.where(is_binary, upper.clip(0, 1), upper)
-    limits = np.where(is_semi & (lower > 0), lower, limits)
+    np.copyto(limits, lower, where=is_semi & (lower > 0))
+    checked.dlb[cols[is_semi | (is_binary & (lower < 0))]] = 0
+    checked.dub[cols[is_binary & (upper > 1)]] = 1
     order = np.argsort(cols, kind="stable")
     return types[order], cols[order], limits[order]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qcqpload.arrays import Floats, Ints, Letters, Mask
+from qcqpload.arrays import Floats, Ints, Letters, Mask, among
 from qcqpload.arrays.sorting import is_ascending, repeats
 from qcqpload.diagnostics.record import ModelError, refusal
 from qcqpload.model.arguments import LARGEST_INT
@@ -120,7 +120,7 @@ def letters(name: str, values: object, length: int, source: str, allowed: str) -
         known = {spelling: ord(c) for c in allowed for spelling in (c, c.encode(), ord(c))}
         codes = np.array([known.get(v, 0) if v.__hash__ else 0 for v in array.tolist()], np.uint8)
     given = values if isinstance(values, list) else array
-    require(name, given, np.isin(codes, list(allowed.encode())), f"not one of {' '.join(allowed)}")
+    require(name, given, among(codes, allowed.encode()), f"not one of {' '.join(allowed)}")
     return codes.view("S1").copy()
 
 

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Letters, Mask, owners
+from qcqpload.arrays import Floats, Ints, Letters, Mask, among, owners
 
 INFINITY = 1e20  # XPRS_PLUSINFINITY
 LARGEST_INT = 2**31 - 1
@@ -136,4 +136,4 @@ def column_types(a: Arguments) -> tuple[Letters, Floats]:
 
 def are_binary(types: Letters, lower: Floats, upper: Floats) -> Mask:
     """The columns that can switch an indicator."""
-    return np.isin(types, (b"B", b"I")) & (lower >= 0) & (upper <= 1)
+    return among(types, b"BI") & (lower >= 0) & (upper <= 1)

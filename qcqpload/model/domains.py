@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Letters
+from qcqpload.arrays import Floats, Letters, among
 from qcqpload.model.arguments import Arguments, column_types
 
 
@@ -20,7 +20,7 @@ class Domains(NamedTuple):
 def plain_domains(a: Arguments) -> Domains:
     """A column whose threshold is 0, or above its upper bound, becomes continuous or integer."""
     (types, limits), upper = column_types(a), a.dub.copy()
-    is_semi = np.isin(types, (b"S", b"R"))
+    is_semi = among(types, b"SR")
     only_zero = is_semi & (limits > upper)
     ordinary = only_zero | (is_semi & (limits == 0))
     upper[only_zero], limits[ordinary] = 0, 0

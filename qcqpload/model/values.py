@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcqpload.arrays import Floats, Ints
+from qcqpload.arrays import Floats, Ints, among
 from qcqpload.model import arguments, halving
 from qcqpload.model.arguments import INFINITY, Arguments, MipArguments, column_types, row_sides
 from qcqpload.model.data import ModelData
@@ -80,9 +80,9 @@ def violations(model: ModelData, point: Floats, tolerance: float) -> Iterator[Vi
     yield from beyond("indicator", model.rownames, values, switched)
 
     types, limits = column_types(a)
-    is_whole = np.isin(types, (b"B", b"I", b"R")) | ((types == b"P") & (point < limits))
+    is_whole = among(types, b"BIR") | ((types == b"P") & (point < limits))
     fractions = np.where(is_whole, np.abs(point - point.round()), 0)
-    in_gap = np.where(np.isin(types, (b"S", b"R")), np.minimum(point, limits - point), 0)
+    in_gap = np.where(among(types, b"SR"), np.minimum(point, limits - point), 0)
     yield from beyond("bound", model.colnames, point, _outside(point, a.dlb, a.dub))
     yield from beyond("integrality", model.colnames, point, fractions)
     yield from beyond("threshold", model.colnames, point, in_gap)

@@ -1,6 +1,7 @@
 """Bounds and column types: `dlb`, `dub`, `qgtype`, `mgcols` and `dlim`."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
@@ -41,8 +42,9 @@ class Domains:
         self, code: str, which: Mask, offsets: Ints, message: _Text, hint: _Text | None = None
     ) -> None:
         """Report the marked columns, in file order. The message follows the column's name."""
-        found = np.flatnonzero(which)
-        if len(found) and (skipped := self._statements.skipped_in_domains):
+        if not len(found := np.flatnonzero(which)):
+            return
+        if skipped := self._statements.skipped_in_domains:
             found = found[np.array([self._columns.names[j] not in skipped for j in found])]
         found = found[np.argsort(offsets[found], kind="stable")]
 
@@ -100,29 +102,31 @@ class Domains:
         self._flag("crossed-bounds", crossed & ~below, self._bounded_at, describe)
         return ~crossed
 
-    def _listed_at(self, *sections: str) -> Ints:
-        """Where each column is last listed in one of these type sections, or _NOWHERE."""
-        table = self._statements.declarations
-        is_wanted = np.array([section in sections for section in COLUMN_TYPES])
-        listed = np.flatnonzero(is_wanted.take(table["section"]))
-        cols = self._columns.of(table["symbol"].take(listed))
-        places = np.full(len(self._columns) + 1, _NOWHERE)  # the last is for names with no column
-        np.maximum.at(places, cols, table["offset"].take(listed))
-        return places[:-1]
+    def _listed_at(self) -> dict[str, Ints]:
+        """For each type section that the file has: where it last lists each column, or _NOWHERE."""
+        table, found = self._statements.declarations, {}
+        for number, section in enumerate(COLUMN_TYPES):
+            if len(listed := np.flatnonzero(table["section"] == number)):
+                cols = self._columns.of(table["symbol"].take(listed))
+                places = np.full(len(self._columns) + 1, _NOWHERE)  # the last is for no column
+                np.maximum.at(places, cols, table["offset"].take(listed))
+                found[section] = places[:-1]
+        return found
 
     def _thresholds(self) -> Floats:
         """Each column's last threshold in a type section, or NaN."""
         table, thresholds = self._statements.declarations, np.full(len(self._columns), np.nan)
-        cols = self._columns.of(table["symbol"])
-        given = ~np.isnan(table["threshold"]) & (cols >= 0)
-        thresholds[cols[given]] = to_finite(table["threshold"][given])
+        given = np.flatnonzero(~np.isnan(table["threshold"]))
+        cols = self._columns.of(table["symbol"][given])
+        thresholds[cols[cols >= 0]] = to_finite(table["threshold"][given[cols >= 0]])
         return thresholds
 
     def _apply_types(self, is_uncrossed: Mask) -> None:
+        listed_at, none = self._listed_at(), np.zeros(len(self._columns), bool)
         general, integer, binary, semi, semi_integer, partial = (
-            self._listed_at(section) >= 0 for section in COLUMN_TYPES
+            listed_at[section] >= 0 if section in listed_at else none for section in COLUMN_TYPES
         )
-        at, thresholds = self._listed_at(*COLUMN_TYPES), self._thresholds()
+        at, thresholds = reduce(np.maximum, listed_at.values()), self._thresholds()
         whole, any_semi = general | integer, semi | semi_integer
 
         def hint_of_threshold(j: int) -> str:
@@ -144,9 +148,9 @@ class Domains:
         self.types[semi_integer | (semi & whole)], self.types[binary] = b"R", b"B"
         self.limits[partial] = np.nan_to_num(thresholds[partial])
         if integer.any():
-            self._default_integers(integer & ~binary & ~any_semi, self._listed_at("INTEGERS"))
+            self._default_integers(integer & ~binary & ~any_semi, listed_at["INTEGERS"])
         if binary.any():
-            self._cut_binaries(binary & is_uncrossed, self._listed_at("BINARIES"))
+            self._cut_binaries(binary & is_uncrossed, listed_at["BINARIES"])
         if any_semi.any():
             self._apply_thresholds(any_semi & ~binary & is_uncrossed, thresholds, at)
 

@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from qcqpload.arrays import among
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.arguments import Arguments, MipArguments
 from qcqpload.model.data import Draft, Metadata
@@ -30,7 +31,7 @@ def translate(
     domains = Domains(statements, columns, report)
     types, rhs, widths = translate_sides(statements, report)
     sets, matrices = Sets(statements, columns, report), Matrices(statements, columns, report)
-    entities = np.flatnonzero(domains.types != b"C")
+    entities = np.flatnonzero(~among(domains.types, b"C"))
     given = vars(matrices) | vars(sets)
     given["probname"] = statements.probname or probname
     given |= {"nrow": len(rownames), "qrtypes": types, "rhs": rhs, "range": widths}

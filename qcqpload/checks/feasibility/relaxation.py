@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, offsets, owners, spans
+from qcqpload.arrays import Floats, Ints, Mask, among, offsets, owners, spans
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.model.arguments import MipArguments, column_types, linear_columns, row_sides
 from qcqpload.model.data import ModelData
@@ -70,7 +70,7 @@ class Relaxation:
         # The load call gives a semi-continuous column the lower bound 0 already.
         self.limits = _interleaved(-with_infinity(a.dlb), with_infinity(a.dub))
         self.types = column_types(a)[0]
-        self.is_integer = np.isin(self.types, (b"B", b"I", b"R")).repeat(2)  # for each bound
+        self.is_integer = among(self.types, b"BIR").repeat(2)  # for each bound
         self.row_lengths = np.bincount(a.mrwind, minlength=a.nrow)
 
     @cached_property

@@ -11,10 +11,9 @@ or one line break. A shape always ends in a `K`, even where the text has no `End
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Ints, spans
+from qcqpload.arrays import Bytes, Ints, among, spans
 from qcqpload.parse.lp.bulk.edges import token_edges
 from qcqpload.parse.lp.clean import Text
-from qcqpload.parse.lp.name_table import among
 from qcqpload.parse.statements import Heading
 from qcqpload.parse.words.window import Window
 

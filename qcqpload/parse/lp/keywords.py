@@ -65,7 +65,9 @@ def kinds() -> dict[str, str]:
 @cache
 def first_words() -> frozenset[bytes]:
     """The words, in lower case, with which a keyword can begin."""
-    words = {word for spelling in kinds() for word in (spelling, spelling.replace("-", " ").split()[0])}
+    words = {
+        word for spelling in kinds() for word in (spelling, spelling.replace("-", " ").split()[0])
+    }
     return frozenset(word.encode() for word in words if " " not in word)
 
 

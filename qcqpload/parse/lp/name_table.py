@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qcqpload.arrays import Bytes, Mask
+from qcqpload.arrays import Mask, among
 
 _ALL_BUT_BRACKETS = bytes(range(256)).translate(None, b"()[]{},\n")
 _LONGEST_OUTLINE = 200  # brackets and commas of one name that are examined
@@ -87,9 +87,3 @@ class NameTable:
 
 def is_unbalanced(name: bytes) -> bool:
     return name.count(b"(") != name.count(b")") or name.count(b"{") != name.count(b"}")
-
-
-def among(octets: Bytes, characters: bytes) -> Mask:
-    table = np.zeros(256, bool)
-    table[list(characters)] = True
-    return table.take(octets)

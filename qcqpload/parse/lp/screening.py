@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from qcqpload import limits
-from qcqpload.arrays import Bytes, Ints, Mask, blocks, distinct, offsets, owners
+from qcqpload.arrays import Bytes, Ints, Mask, among, blocks, distinct, offsets, owners
 from qcqpload.parse.lp import keywords, latex
-from qcqpload.parse.lp.name_table import NameTable, among
+from qcqpload.parse.lp.name_table import NameTable
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.patterns import DIGITS, LETTERS, LazyPattern
 from qcqpload.parse.symbols import UNUSED

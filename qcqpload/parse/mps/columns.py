@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, follows
+from qcqpload.arrays import Floats, Ints, Mask, among, follows
 from qcqpload.diagnostics.record import quoted
 from qcqpload.parse.mps.meaning import COUNTING, Meaning, repeated
 from qcqpload.parse.mps.records import BOUND_TYPES
@@ -122,7 +122,7 @@ class _Domains:
 
     def _are(self, *types: str) -> Mask:
         """The lines of these types."""
-        return np.array([kind in types for kind in BOUND_TYPES]).take(self._lines["type"])
+        return among(self._lines["type"], bytes(map(BOUND_TYPES.index, types)))
 
     def _having(self, *types: str) -> Mask:
         """The columns that have a line of these types."""
