@@ -15,7 +15,7 @@ from qcqpload import cli
 from qcqpload.cli.fixing import fixed
 from qcqpload.formats import stored
 from qcqpload.parse.lp import parsed
-from qcqpload.parse.lp.bulk import scanner
+from qcqpload.parse.lp.bulk import scanner, tokens
 from qcqpload.parse.words import numbers
 from qcqpload.reading import Options
 
@@ -83,6 +83,7 @@ def bulk_path(chunk_bytes, threads=1):
         mock.patch.object(parsed, "SMALLEST_FOR_BULK", 0),
         mock.patch.object(scanner, "CHUNK_BYTES", chunk_bytes),
         mock.patch.object(scanner, "_WORTH_A_THREAD", 0 if threads > 1 else math.inf),
+        mock.patch.object(tokens, "SHORTEST_SECTION", 3 + chunk_bytes % 5 * 4),
         mock.patch.object(numbers, "FEW", chunk_bytes % 2),
         mock.patch.object(scanner, "processors", lambda: threads),
     ):

@@ -65,10 +65,8 @@ def kinds() -> dict[str, str]:
 @cache
 def first_words() -> frozenset[bytes]:
     """The words, in lower case, with which a keyword can begin."""
-    words = {
-        word for spelling in kinds() for word in (spelling, spelling.replace("-", " ").split()[0])
-    }
-    return frozenset(word.encode() for word in words if " " not in word)
+    heads = {spelling.replace("-", " ").split()[0] for spelling in kinds()}
+    return frozenset(word.encode() for word in heads.union(kinds()) if " " not in word)
 
 
 @cache

@@ -25,10 +25,8 @@ class Neighbours:
         size = len(next(iter(roles.values())))
         fits, pair = np.zeros(size, bool), np.empty(size, bool)[1:]
         for allowed, leaders in self._by_followers.items():
-            before, after = (
-                [present[r] for r in each if r in present] for each in (leaders, allowed.split())
-            )
-            if before and after:
+            before = [present[role] for role in leaders if role in present]
+            if before and (after := [present[r] for r in allowed.split() if r in present]):
                 fits[1:] |= np.logical_and(_union(before)[:-1], _union(after)[1:], out=pair)
         return np.logical_not(fits, out=fits)
 
@@ -59,7 +57,7 @@ class Runs:
         is_separate: Callable[[Ints], Mask] | None = None,
     ) -> None:
         self._boundaries, self._breaks = boundaries.tobytes(), breaks.tobytes()
-        self.tables, self.ambiguous, self._is_separate = tables, ambiguous, is_separate
+        self._tables, self.ambiguous, self._is_separate = tables, ambiguous, is_separate
 
     def stop(self, first: int, latest: int) -> int | None:
         """The token after the run that begins at `first`, but `latest` at most; None if no run."""
@@ -70,6 +68,11 @@ class Runs:
         if stop > 0 and self._is_separate and not self._is_separate(np.array([stop]))[0]:
             stop = self._boundaries.rfind(1, first + 1, stop)
         return stop if stop > 0 else None
+
+    def part(self, first: int, stop: int) -> dict[str, Table]:
+        """The entries of the run from `first` up to `stop`. Most of the tables are empty."""
+        tables = self._tables.items()
+        return {key: t.part(between(t["token"], first, stop)) if t else t for key, t in tables}
 
 
 def between(at: Ints, first: int, stop: int) -> slice:

@@ -69,8 +69,9 @@ class BulkScanner:
         if not (analysis := _ANALYSES.get(section)) or offset == len(self._text):
             return None
         tokens = self._chunk_at(offset)
-        if analysis not in self._runs:
-            self._runs[analysis] = (tail := tokens.tail(offset)), analysis(tail)
+        known = self._runs.get(analysis)  # it may end above this section
+        if not known or known[0].end_offset(-1) <= offset < tokens.end_offset(-1):
+            self._runs[analysis] = (part := tokens.section(offset)), analysis(part)
         tokens, kinds = self._runs[analysis]
         for terminal, runs in kinds.items():
             if terminal in accepted and (found := self._take(tokens, runs, offset)):
@@ -99,7 +100,7 @@ class BulkScanner:
             return None
         for code, at in warnings.items():
             self._report.count(code, len(at[between(at, first, stop)]))
-        run = {key: t.part(between(t["token"], first, stop)) for key, t in runs.tables.items()}
+        run = runs.part(first, stop)
         if (uses := run.get("uses")) and len(new := self.symbols.unused_among(uses["symbol"])):
             self.symbols.use_all(uses["symbol"].take(new), tokens.offsets(uses["token"].take(new)))
         return tokens.end_offset(stop - 1), run

@@ -59,7 +59,7 @@ def sum_tables(tokens: Tokens, roles: dict[str, Mask]) -> dict[str, Table]:
         np.flatnonzero(roles[role]) for role in ("linear", "first", "constant", "open", "close")
     )
     one = symbols.take(first)
-    other = np.where(kinds.take(first + 1) == k.CARET, one, symbols.take(first + 2))
+    other = np.where(kinds[1:].take(first) == k.CARET, one, symbols[2:].take(first))
     divisors = np.where(kinds.take(closes + 1) == k.SLASH, tokens.offsets(closes + 1), -1)
     return {
         "terms": Table(token=linear, symbol=symbols.take(linear), value=values.take(linear - 1)),

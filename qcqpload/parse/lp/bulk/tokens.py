@@ -28,6 +28,7 @@ from qcqpload.parse.tables import Table
 from qcqpload.parse.words import keys, names, numbers
 from qcqpload.parse.words.window import Window
 
+SHORTEST_SECTION = 5000  # tokens
 _FEW_GAPS = 1000  # searching this many one by one is quicker than finding all line breaks
 
 
@@ -59,17 +60,24 @@ class Tokens:
         self.values, self.underflows = self._short_values(firsts, is_long), self.starts[:0]
         self._read_numbers(np.flatnonzero((self.kinds == k.NUMBER) & is_long))
         self.is_sign = self.among(k.PLUS, k.MINUS)
-        self.symbols = np.zeros(len(self.kinds), np.int32)
+        self.symbols, self._headings = np.zeros(len(self.kinds), np.int32), self.starts[:0]
         self._resolve(np.flatnonzero(self.kinds == k.NAME))
 
-    def tail(self, offset: int) -> "Tokens":
-        """The tokens from just before this offset of the file to the end of the chunk."""
+    def section(self, offset: int) -> "Tokens":
+        """The tokens from just before this offset of the file, up to a heading or the chunk's end.
+
+        Short sections stay together, since each analysis has a fixed cost.
+        """
         first = max(bisect_left(self.starts.data, offset - self.window.origin) - 3, 0)
-        tail = copy(self)
-        for name in ("starts", "ends", "kinds", "values", "is_sign", "symbols"):
-            setattr(tail, name, getattr(self, name)[first:])
-        tail.underflows = self.underflows[self.underflows >= first] - first
-        return tail
+        later = self._headings[self._headings > first + SHORTEST_SECTION]
+        own, part = slice(first, later[0] + 2 if len(later) else None), copy(self)
+        for name in ("starts", "ends", "values", "symbols"):
+            setattr(part, name, getattr(self, name)[own])
+        # As at a chunk's end, the last two tokens are OTHER. The heading is that already.
+        part.kinds, part.is_sign = self.kinds[own].copy(), self.is_sign[own].copy()
+        part.kinds[-1:], part.is_sign[-1:] = k.OTHER, False
+        part.underflows = self.underflows[self.underflows >= first] - first
+        return part
 
     def among(self, first_kind: int, last_kind: int) -> Mask:
         return within(self.kinds, first_kind, last_kind)
@@ -144,11 +152,12 @@ class Tokens:
         if len(unusual := np.flatnonzero(kinds != k.NAME)):
             special, own = at.take(unusual), kinds.take(unusual)
             self.kinds[special] = own
-            self.kinds[self._headings(special[within(own, k.KEYWORD, k.OPENS_ROWS)])] = k.OTHER
+            self._headings = self._as_headings(special[within(own, k.KEYWORD, k.OPENS_ROWS)])
+            self.kinds[self._headings] = k.OTHER
             infinite = special.compress(own == k.INFINITY)
             self.values[infinite] = np.where(self.kinds[infinite - 1] == k.MINUS, -np.inf, np.inf)
 
-    def _headings(self, at: Ints) -> Ints:
+    def _as_headings(self, at: Ints) -> Ints:
         """The keywords that may open a section. Before an operator, one is usually a name."""
         around = (self.kinds.take(at + step, mode="clip") for step in (-3, -2, -1, 1, 2, 3))
         earliest, earlier, before, after, second, third = around
