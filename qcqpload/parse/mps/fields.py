@@ -22,6 +22,8 @@ _NAME_FIELDS = ((4, 12), (14, 22), (39, 47))  # columns of the fixed format, cou
 _CARD_NUMBER = 72  # from this column on, the fixed format has no data
 _NUMBER = rb"(?i)[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][-+]?[0-9]+)?|inf|infinity)"
 _LOWER_CASE = np.uint64(0x2020202020202020)
+_DIGIT_VALUES = np.full(256, np.nan)  # by byte
+_DIGIT_VALUES[ord("0") : ord("9") + 1] = range(10)
 _WIDEST_COMPARED = 8  # words of 8 bytes, in `repeat_previous`
 
 
@@ -89,13 +91,12 @@ class Fields:
         return starts[kept][is_read], ends[last[: len(kept)]][is_read]
 
     def _values(self) -> Floats:
-        """Only a field that begins like a number is tried."""
-        values = np.full(len(self.starts), np.nan)
-        at = np.flatnonzero(within(self.initials, ord("+"), ord("9")))
+        """Only a field that begins like a number is tried. `1` and `-1` need no parser."""
+        values = _DIGIT_VALUES.take(self.initials)
+        at = np.flatnonzero(within(self.initials, ord("+"), ord("9")) & (self.lengths > 1))
         signs, starts = self.initials.take(at), self.starts.take(at)
         ends = starts + self.lengths.take(at)
         starts += signs < ord(".")
-        # In real models most coefficients are one digit, which needs no parser.
         digits = self.window.octets.take(starts) - np.uint8(ord("0"))
         sizes = digits.astype(np.float64)
         others = np.flatnonzero((ends - starts != 1) | (digits > 9))

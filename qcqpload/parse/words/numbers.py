@@ -22,6 +22,7 @@ _Decimals = tuple[Words, Ints, Mask]  # mantissas, exponents, and which of them 
 _WIDEST = 3  # words of a mantissa
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 _LARGEST_EXPONENT = 250  # keeps every partial product clear of overflow and of subnormals
+_POSITIONS = 0x0807060504030201  # of the bytes of a word, counted from 1
 _DOT = ord(".") ^ ord("0")
 # Indexed by the number of characters from the dot to the end. 0 means that there is no dot, and
 # above 19 only zeros can stand before it.
@@ -69,29 +70,37 @@ def _decimals_of_width(window: Window, ends: Ints, lengths: Ints, width: int) ->
     words ^= _U(ord("0") * EVERY_BYTE)
     words &= _trailing_masks(width).take(lengths, axis=0, mode="clip")
     dots = (words.view(np.uint8) == _DOT).view("<u8")
-    words ^= dots * _U(_DOT)
+    if has_dots := dots.view(bool).any():
+        words ^= dots * _U(_DOT)
     non_digits = (words.view(np.uint8) > 9).view("<u8")
     _join_digits(words)
-
-    # A product's top byte sums the other factor's bytes, each where `dots` has a 1.
-    marks = dots + non_digits * _U(2)
-    digits, all_marks = words[:, 0].copy(), marks[:, 0]
-    tail = dots[:, 0] * _U(0x0807060504030201 + 8 * (width - 1) * EVERY_BYTE)
-    for k in range(1, width):
-        digits *= _U(10**8)
-        digits += words[:, k]
-        all_marks = all_marks + marks[:, k]
-        tail += dots[:, k] * _U(0x0807060504030201 + 8 * (width - 1 - k) * EVERY_BYTE)
-    tail_lengths = (tail >> _U(56)).view(np.int64)
-    dot_counts = (all_marks * _U(EVERY_BYTE) >> _U(56)).view(np.int64)
-    valid = (dot_counts <= 1) & (lengths > dot_counts) & (lengths <= 8 * width)
+    valid = (non_digits[:, 0] == 0) & (lengths <= 8 * width)
     if width == _WIDEST:
         valid &= words[:, 0] < _U(2**64 // 10**16)  # the digits fit 64 bits
+    digits = words[:, 0]
+    for k in range(1, width):
+        digits = digits * _U(10**8) + words[:, k]
+        valid &= non_digits[:, k] == 0
+    if not has_dots:
+        return digits, np.zeros(len(digits), np.int64), valid & (lengths > 0)
 
     # The dot was read as a zero, so the digits above it are ten times too large.
+    dot_counts, tail_lengths = _dots_and_tails(dots)
     above = digits // _ABOVE_DOT.take(tail_lengths, mode="clip")
     digits -= above * _DOT_EXCESS.take(tail_lengths, mode="clip")
-    return digits, dot_counts - tail_lengths, valid
+    return digits, dot_counts - tail_lengths, valid & (dot_counts <= 1) & (lengths > dot_counts)
+
+
+def _dots_and_tails(dots: Words) -> tuple[Ints, Ints]:
+    """For each number, how many dots it has, and the characters from its one dot to its end."""
+    # A product's top byte sums the other factor's bytes, each where `dots` has a 1.
+    width = dots.shape[1]
+    counts = dots[:, 0]
+    tails = counts * _U(_POSITIONS + 8 * (width - 1) * EVERY_BYTE)
+    for k in range(1, width):
+        counts = counts + dots[:, k]
+        tails += dots[:, k] * _U(_POSITIONS + 8 * (width - 1 - k) * EVERY_BYTE)
+    return (counts * _U(EVERY_BYTE) >> _U(56)).view(np.int64), (tails >> _U(56)).view(np.int64)
 
 
 def _join_digits(words: Words) -> None:

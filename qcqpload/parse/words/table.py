@@ -7,7 +7,7 @@ from qcqpload.parse.words.keys import differing, home_slots
 
 _STEPS = (0, 1, 3, 6, 10, 15, 21, 28)  # the slots that a key tries, counted from its home slot
 _SLOTS_PER_KEY = 4  # at least
-_SMALL = 1 << 18  # slots
+_SPARE_KEYS = 1 << 16  # small tables grow faster, which spares most of the rehashing
 
 
 class KeyTable:
@@ -54,8 +54,8 @@ class KeyTable:
         """Call this before `find_or_add`. It may give the keys other entries."""
         if (needed := _SLOTS_PER_KEY * self.size + 2 * more) > len(self._slots):
             keys, values = self.keys[1 : self.size].copy(), self.values[1 : self.size].copy()
-            # Small tables grow faster, which spares most of the rehashing.
-            self._slots = np.zeros((2 if needed < _SMALL else 1) << needed.bit_length(), np.int32)
+            needed += _SLOTS_PER_KEY * min(2 * self.size, _SPARE_KEYS)
+            self._slots = np.zeros(1 << needed.bit_length(), np.int32)
             self.size, self._overflow = 1, {}
             entries = self.find_or_add(keys)
             self.values[entries] = values
