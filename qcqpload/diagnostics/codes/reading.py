@@ -138,7 +138,8 @@ CODES = {
         "warning", "A name is legal, but probably not meant as one: its parentheses do not "
         "balance, or it looks like a division, a list, a function call, a comment or a name with "
         "punctuation. Also `1_A`, which is 1 times `_A`; `2e1` or `4E+2` beside a column `e1` or "
-        "`E`; and the name of a row or of the objective that has lost its colon.",
+        "`E`; a lone `xy` beside `x` and `y`; and the name of a row or of the objective that has "
+        "lost its colon.",
         "x + 2e1 + e1", "x + 20 + e1"),
     "look-alike-name": objective_code(
         "warning", "Two columns look the same, but are spelled with different characters: a "

@@ -30,6 +30,7 @@ _FOREIGN_TWINS = str.maketrans(
 TWO_ROWS = LazyPattern(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
+_LONGEST_FACTOR = 2  # bytes; longer names join into others that are meant, such as `netcost`
 _BLOCK = 1 << 18  # bytes whose masks fit the processor's cache
 _OBJECTIVE_NAMES = ("obj", "objective", "cost", "profit")
 
@@ -43,6 +44,7 @@ def screen(parsed: Parsed) -> None:
     screening.exponents()
     if screening.is_hand_written:
         screening.hyphens()
+        screening.lost_stars()
         screening.stray_minuses()
         screening.nameless_rows()
         screening.rows_like_bounds()
@@ -193,6 +195,22 @@ class _Screening:
         dashes = distinct(*(at[self._at(at) == ord("-")] for at in (starts - 1, ends)))
         is_joined = among(self._at(dashes - 1), LETTERS) & among(self._at(dashes + 1), LETTERS)
         self._suspects["hyphen"] = dashes[is_joined]
+
+    def lost_stars(self) -> None:
+        """A short name such as `xy` or `x1x2` that stands only once may be a product."""
+        names, lengths = self._names.names, self._names.lengths
+        short = np.flatnonzero((lengths <= 2 * _LONGEST_FACTOR) & self._is_used)
+        factors = {names[k] for k in short[lengths[short] <= _LONGEST_FACTOR].tolist()}
+        pairs = set[int]()
+        for cut in range(1, _LONGEST_FACTOR + 1) if factors else ():
+            goes_on = among(self._at(self._first[short] + cut), LETTERS)
+            for k in short[goes_on].tolist():
+                if names[k][:cut] in factors and names[k][cut:] in factors:
+                    pairs.add(k)
+        if pairs:
+            symbols = np.array(list(pairs))
+            is_lone = self._statements.use_counts()[symbols] == 1
+            self._suspects["lost star"] = np.sort(self._first[symbols[is_lone]])
 
     def stray_minuses(self) -> None:
         """Where `--`, `<-` or `>-` begins. Before a number, as in `--3`, the `-` is its sign."""

@@ -16,6 +16,7 @@ from qcqpload.parse.lp.rules import algebra
 from qcqpload.parse.lp.rules.algebra import Side, Word, total
 from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.screening import TWO_ROWS
+from qcqpload.parse.tables import INTS
 
 _LIST_MARKER = r"(?:\[[0-9]+\]|[0-9]+\.)(?=\s)|(?:-|\([0-9]+\))(?= +[-+])"
 _LIST_MARKER += r"|(?P<dash>-) |(?P<number>[0-9]{1,9}) -"
@@ -27,12 +28,29 @@ _MAY_GO_ON = r"\s*(?:[+<>=]|-[^<>=\n]*$)"  # a line that is no whole row, or har
 _LONGEST_GAP = 10_000  # bytes of comments in which the end of the row above is sought
 _LONGEST_FACTOR = 40  # bytes of a name that may have lost the `*` behind it
 _WITH_UNIT = r"[-+\s]*@NUMBER *(\()?(@WORD)\)?@EOL"
+# Other notations that algebra would work out to some number. The group `it` is cited.
+_NOTATIONS = {
+    # `1.5*10-3` and `2*106` are what is left of a superscript that was pasted.
+    r"(?:[0-9] *\* *|[<>=] *(?=10-[0-9]+@EOL))(?P<it>10(?:-[0-9]{1,2}|[3-9]))(?![0-9.])": (
+        "if {} is a power of ten, put `^` before its exponent"
+    ),
+    r"(?<![\w.^])(?P<it>[0-9]+(?:[-/][0-9]+/|-[0-9]+-)[0-9]+|0[0-9][-/][0-9]+)(?![\w.])": (
+        "if {} is a date or a mixed fraction, write the number that is meant"
+    ),
+    r"@APART(?P<it>@NUMBER(?P<name>[O_]\w*))": (
+        "if {} is a mistyped number or name, correct it"  # `1Ox`, `1_A`
+    ),
+}
 
 
 def other_readings(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
     yield from other_extents(place)
     yield from _of_names(place, words, left, right)
     yield from _of_operators(place, words)
+    for pattern, reading in _NOTATIONS.items():
+        for found in place.all_in_statement(pattern):
+            if not place.columns.is_written(bytes(found.groupdict().get("name", b""))):
+                yield reading.format(quoted(found["it"]))
 
 
 def _of_names(place: Place, words: list[Word], left: Side, right: Side) -> Iterator[str]:
@@ -54,18 +72,28 @@ def _of_names(place: Place, words: list[Word], left: Side, right: Side) -> Itera
         is_on_both_sides = (unit,) in total(left) and len(unit) > 1 and unit.isalpha()
         if unit in strangers or side[1] or is_on_both_sides:  # `chairs <= 40 chairs`
             yield f"if {quoted(unit)} is a unit or a remark, remove it"
-    for name in strangers:
-        if any(word.text in (b"[", b"^", b"**") for word in words):
+    # Beside other squares or products, `2xy` and `x2` have probably lost their operator.
+    has_power = any(word.text in (b"[", b"^", b"**") for word in words)
+    if has_power or any(len(monomial) > 1 for monomial in total(left + right)):
+        for name in names:
             for product in as_products(place, name):
-                yield f"if {quoted(name)} means {quoted(product)}, write that"
-            if name.endswith(b"2") and name[-2:-1].isalpha():
-                yield f"if {quoted(name)} means {quoted(name[:-1] + b'^2')}, write that"
+                if not (product.endswith(b"^2") and _is_numbered(place, name)):
+                    yield f"if {quoted(name)} means {quoted(product)}, write that"
+    for name in strangers:
+        if has_power and name.endswith(b"2") and name[-2:-1].isalpha():
+            yield f"if {quoted(name)} means {quoted(name[:-1] + b'^2')}, write that"
         yield f"if {quoted(name)} stands for a number, write that number"
+
+
+def _is_numbered(place: Place, name: bytes) -> bool:
+    """Whether the last `2` of a name is an index: a valid statement has it, or there is an `x1`."""
+    siblings = (name[:-1] + digit for digit in (b"1", b"3"))
+    return place.columns.is_written(name) or any(each in place.columns for each in siblings)
 
 
 def _of_operators(place: Place, words: list[Word]) -> Iterator[str]:
     """An operator or a point may be another notation, or may have lost what stood beside it."""
-    indices = place.all_in_statement(r"(?<=\w)\^[({]?1(?![0-9.])[)}]?")
+    indices = place.all_in_statement(r"(?<=\w)\^(?:\{\([0-9]\)\}|[({]?1(?![0-9.])[)}]?)")
     if indices and not any(word.text == b"[" for word in words):
         yield f"if {quoted(indices[0][0])} is an index and no exponent, write that with `_`"
     ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
@@ -74,6 +102,9 @@ def _of_operators(place: Place, words: list[Word]) -> Iterator[str]:
     if place.columns.errors_holding[ord(",")] and place.columns.dotted_thousands:
         for found in place.all_in_statement(r"@APART[0-9]+\.[0-9]{3}"):  # the comma may be decimal
             yield f"if {quoted(found[0])} counts thousands, drop its point"
+    minuses = place.parsed.suspects.get("stray minus", INTS)
+    for at in minuses[slice(*minuses.searchsorted(place.span[1:]))].tolist():
+        yield f"if {place.cite(at, at + 2)} is a typing error, correct it"
     for word, following in pairwise(words):
         if word.text == b"*" and place.sees(r"\+|-\s", following.start):
             yield "if a name is missing after a `*`, add it; if `*` is a stray character, remove it"
@@ -86,8 +117,8 @@ def as_products(place: Place, name: bytes) -> Iterator[bytes]:
     if name.endswith(b"2") and name[:-1] in place.columns:
         yield name[:-1] + b"^2"
     for k in range(1, min(len(name), _LONGEST_FACTOR)):
-        if name[:k] in place.columns and name[k:] in place.columns:
-            yield name[:k] + b" * " + name[k:]
+        if name[:k] in place.columns and (second := name[k:].removeprefix(b".")) in place.columns:
+            yield name[:k] + b" * " + second
 
 
 def other_extents(place: Place) -> Iterator[str]:

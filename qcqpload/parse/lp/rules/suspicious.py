@@ -15,6 +15,7 @@ from qcqpload.parse.lp.name_table import is_unbalanced
 from qcqpload.parse.lp.rules import pasted, rewrite
 from qcqpload.parse.lp.rules.example import Example, file, objective, row, section
 from qcqpload.parse.lp.rules.place import Place
+from qcqpload.parse.lp.rules.readings import as_products
 from qcqpload.parse.lp.rules.rule import WHERE, Detector, Hit, Proposal, Rule, here
 from qcqpload.parse.lp.screening import PUNCTUATION, SUBSCRIPT
 
@@ -112,6 +113,13 @@ def _hyphenated(place: Place) -> Hit | None:
             words = {"sum": " minus ".join(map(quoted, parts)), "name": quoted(b"_".join(parts))}
             return Hit(*found.span(), words)
     return None
+
+
+def _product(place: Place) -> Hit | None:
+    word = place.patterns.word.match(place.text, place.offset)
+    if not (word and (products := list(as_products(place, bytes(word[0]))))):
+        return None
+    return Hit(*word.span(), {"product": quoted(products[-1])})
 
 
 def _is_outside_names(place: Place) -> bool:
@@ -289,6 +297,9 @@ RULES = (
          "if they are one, type {twin} everywhere"),
     Rule("hyphen", "doubtful-name", "hyphen", _hyphenated, "{} is read as {sum}",
          objective("2 t-shirt + x"), "for a name, write {name}; else put spaces around the `-`"),
+    Rule("lost-star", "doubtful-name", "lost star", _product,
+         "{} is read as a column that stands nowhere else, and not as a product",
+         row("c: a + b + 2 ab >= 1"), "for a product, write {product}; for a column, rename it"),
     Rule("doubled-minus", "ambiguous-line", "stray minus",
          here(r"[<>]?--+(?![-0-9.])", _is_outside_names),
          "{} is read as signs that multiply, so that two make a plus", row("c: x -- 3 y >= 1"),
