@@ -18,7 +18,10 @@ HASHES = {"usual": keys.hashes, "weak": lambda rows: rows[:, 0] << np.uint64(62)
 @given(st.lists(st.lists(st.integers(0, 300), max_size=80)), st.sampled_from(list(HASHES)))
 def test_a_key_keeps_its_value_as_the_table_grows(batches, hashes):
     table, seen = KeyTable(2), set()
-    with mock.patch.object(keys, "hashes", HASHES[hashes]):
+    with (
+        mock.patch.object(keys, "hashes", HASHES[hashes]),
+        mock.patch("qcqpload.parse.words.table.CACHED_ENTRIES", 16),
+    ):
         for batch in batches:
             own = np.array([(k // 2, k % 2) for k in batch], np.uint64).reshape(-1, 2)
             assert [table.find(key.tobytes()) > 0 for key in own] == [k in seen for k in batch]

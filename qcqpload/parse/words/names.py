@@ -24,7 +24,7 @@ class NameIndex:
     """
 
     def __init__(self, spell: Speller) -> None:
-        self.names = [""]  # by symbol; 0 is none, so that a meaning is never 0
+        self.names = [""]  # by symbol; 0 is none
         self._spell = spell
         self._tables: dict[int, KeyTable] = {}
         self._asked: dict[str, int] = {}
@@ -68,11 +68,15 @@ class NameIndex:
                 waiting, symbols = zip(*singles, strict=True)
                 own = np.frombuffer(b"".join(waiting), "<u8").reshape(-1, width)
                 entries = table.find_or_add(own)
-                table.values[entries] = np.array(symbols) << _KIND_BITS | self._spell(own)[1]
+                table.values[entries] = _packed(np.array(symbols), self._spell(own)[1])
             known, entries = table.size, table.find_or_add(keys)
             if known < table.size:
                 names, kinds = self._spell(table.keys[known : table.size])
                 new = np.arange(len(self.names), len(self.names) + len(names))
-                table.values[known : table.size] = new << _KIND_BITS | kinds
+                table.values[known : table.size] = _packed(new, kinds)
                 self.names += names
             return table.values.take(entries)
+
+
+def _packed(symbols: Ints, kinds: Bytes) -> Ints:
+    return symbols.astype(np.int64) << _KIND_BITS | kinds

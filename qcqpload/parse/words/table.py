@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Words
+from qcqpload.arrays import CACHED_ENTRIES, Ints, Words, blocks
 from qcqpload.parse.words.keys import differing, home_slots
 
 _STEPS = (0, 1, 3, 6, 10, 15, 21, 28)  # the slots that a key tries, counted from its home slot
@@ -53,12 +53,13 @@ class KeyTable:
     def make_room(self, more: int) -> None:
         """Call this before `find_or_add`. It may give the keys other entries."""
         if (needed := _SLOTS_PER_KEY * self.size + 2 * more) > len(self._slots):
-            keys, values = self.keys[1 : self.size].copy(), self.values[1 : self.size].copy()
+            keys, values = self.keys[1 : self.size], self.values[1 : self.size]
             needed += _SLOTS_PER_KEY * min(2 * self.size, _SPARE_KEYS)
             self._slots = np.zeros(1 << needed.bit_length(), np.int32)
             self.size, self._overflow = 1, {}
-            entries = self.find_or_add(keys)
-            self.values[entries] = values
+            for block in blocks(len(keys), CACHED_ENTRIES):  # each is added back in its own place
+                own_values = values[block].copy()
+                self.values[self.find_or_add(keys[block].copy())] = own_values
 
     def _fill_slots(self, places: Ints, keys: Words) -> Ints:
         """The entry in each of these slots, after every empty one has got one of its keys."""
