@@ -7,8 +7,6 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from qcqpload import limits
 from qcqpload.parse.lp import grammar
 from qcqpload.parse.lp.rules.place import Place
@@ -57,8 +55,7 @@ def words_of(place: Place, has_runs: bool = True) -> Iterator[Word]:
     if switch and (condition := patterns.condition.match(text, switch.end(), end)):
         start = condition.end()
     runs, depth, kind = {run.start(): run for run in place.runs if has_runs}, 0, ""
-    odd = place.parsed.suspects.get("odd name", np.zeros(0, int))
-    suspects = set(odd[slice(*odd.searchsorted([start, end]))].tolist())
+    suspects = set(place.suspects("odd name"))
     while found := _operators().match(text, start, end):
         assert found.lastgroup
         run = runs.get(start) if kind in ("NAME", "NUMBER", "CLOSE", "TERMS", "PRODUCTS") else None

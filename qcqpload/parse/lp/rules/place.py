@@ -12,6 +12,7 @@ from qcqpload.parse.lp.parsed import Parsed, Span
 from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.lp.rules.columns import KnownColumns
 from qcqpload.parse.lp.token import END_OF_FILE, UNSUPPORTED, Token
+from qcqpload.parse.tables import INTS
 
 ENDS_TERM = ("NAME", "NUMBER", "_SQUARE", "_CLOSE", "HALF")
 _LONGEST_LINE = 400  # bytes; a longer line is no heading, and starts with no mistyped label
@@ -65,6 +66,13 @@ class Place:
     def span(self) -> Span:
         """The statement around the place."""
         return self.parsed.statement_at(self.offset)
+
+    def suspects(self, kind: str) -> list[int]:
+        """The offsets in the statement that screening has listed under this key."""
+        offsets = self.parsed.suspects.get(kind, INTS)
+        first, stop = offsets.searchsorted([self.span.start, self.span.end])
+        found: list[int] = offsets[first:stop].tolist()
+        return found
 
     def pattern(self, pattern: str) -> re.Pattern[bytes]:
         return _compiled(pattern, self.patterns)

@@ -16,7 +16,6 @@ from qcqpload.parse.lp.rules import algebra
 from qcqpload.parse.lp.rules.algebra import Side, Word, total
 from qcqpload.parse.lp.rules.place import ParseError, Place
 from qcqpload.parse.lp.screening import TWO_ROWS
-from qcqpload.parse.tables import INTS
 
 _LIST_MARKER = r"(?:\[[0-9]+\]|[0-9]+\.)(?=\s)|(?:-|\([0-9]+\))(?= +[-+])"
 _LIST_MARKER += r"|(?P<dash>-) |(?P<number>[0-9]{1,9}) -"
@@ -28,7 +27,8 @@ _MAY_GO_ON = r"\s*(?:[+<>=]|-[^<>=\n]*$)"  # a line that is no whole row, or har
 _LONGEST_GAP = 10_000  # bytes of comments in which the end of the row above is sought
 _LONGEST_FACTOR = 40  # bytes of a name that may have lost the `*` behind it
 _WITH_UNIT = r"[-+\s]*@NUMBER *(\()?(@WORD)\)?@EOL"
-# Other notations that algebra would work out to some number. The group `it` is cited.
+# Other notations that algebra would work out to some number. The group `it` is cited. A match
+# does not count if its group `name` is a column of a valid statement.
 _NOTATIONS = {
     # `1.5*10-3` and `2*106` are what is left of a superscript that was pasted.
     r"(?:[0-9] *\* *|[<>=] *(?=10-[0-9]+@EOL))(?P<it>10(?:-[0-9]{1,2}|[3-9]))(?![0-9.])": (
@@ -49,7 +49,8 @@ def other_readings(place: Place, words: list[Word], left: Side, right: Side) -> 
     yield from _of_operators(place, words)
     for pattern, reading in _NOTATIONS.items():
         for found in place.all_in_statement(pattern):
-            if not place.columns.is_written(bytes(found.groupdict().get("name", b""))):
+            name = found.groupdict().get("name")
+            if not (name and place.columns.is_written(bytes(name))):
                 yield reading.format(quoted(found["it"]))
 
 
@@ -64,8 +65,8 @@ def _of_names(place: Place, words: list[Word], left: Side, right: Side) -> Itera
             whole = found[0] if (found := place.sees("@NAME", word.start)) else b""
             if columns.is_written(whole) or not columns.is_written(word.text):
                 yield f"if {quoted(whole)} is one name, keep it"
-    monomials = (key for value in left + right for key in value.terms if not algebra.is_run(key))
-    names = dict.fromkeys(name for monomial in monomials for name in monomial)
+    monomials = [key for value in left + right for key in value.terms]
+    names = dict.fromkeys(name for key in monomials if not algebra.is_run(key) for name in key)
     strangers = [name for name in names if not columns.is_likely(name, place)]
     side = place.sees(_WITH_UNIT, right[0].first.start) if right else None
     if side and (unit := side[2]) in names:
@@ -74,7 +75,7 @@ def _of_names(place: Place, words: list[Word], left: Side, right: Side) -> Itera
             yield f"if {quoted(unit)} is a unit or a remark, remove it"
     # Beside other squares or products, `2xy` and `x2` have probably lost their operator.
     has_power = any(word.text in (b"[", b"^", b"**") for word in words)
-    if has_power or any(len(monomial) > 1 for monomial in total(left + right)):
+    if has_power or any(len(monomial) > 1 for monomial in monomials):
         for name in names:
             for product in as_products(place, name):
                 if not (product.endswith(b"^2") and _is_numbered(place, name)):
@@ -102,8 +103,7 @@ def _of_operators(place: Place, words: list[Word]) -> Iterator[str]:
     if place.columns.errors_holding[ord(",")] and place.columns.dotted_thousands:
         for found in place.all_in_statement(r"@APART[0-9]+\.[0-9]{3}"):  # the comma may be decimal
             yield f"if {quoted(found[0])} counts thousands, drop its point"
-    minuses = place.parsed.suspects.get("stray minus", INTS)
-    for at in minuses[slice(*minuses.searchsorted(place.span[1:]))].tolist():
+    for at in place.suspects("stray minus"):
         yield f"if {place.cite(at, at + 2)} is a typing error, correct it"
     for word, following in pairwise(words):
         if word.text == b"*" and place.sees(r"\+|-\s", following.start):

@@ -99,8 +99,7 @@ class _Reporter:
         proposal = rule.propose(place, hit) if rule.propose else Proposal(None, hit.edits)
         hint = proposal.hint or (rule.hint or "").format(cited, **words) or None
         # Edits are worked out in the cleaned text, so pasted symbols are typed anew first.
-        before, through = parsed.suspects["pasted symbol"].searchsorted(place.span[1:])
-        is_due = before == through or rule.code == "pasted-symbol"
+        is_due = rule.code == "pasted-symbol" or not place.suspects("pasted symbol")
         decided = gate.decide(place, proposal._replace(hint=hint)) if is_due else Proposal(hint)
         message = rule.message.format(cited, **words)
         self._report.add(rule.key, hit.start, message, decided.hint, decided.edits)
