@@ -25,7 +25,6 @@ def test_a_key_keeps_its_value_as_the_table_grows(batches, hashes):
         for batch in batches:
             own = np.array([(k // 2, k % 2) for k in batch], np.uint64).reshape(-1, 2)
             assert [table.find(key.tobytes()) > 0 for key in own] == [k in seen for k in batch]
-            table.make_room(len(own))
             known, entries = table.size, table.find_or_add(own)
             table.values[known : table.size] = table.keys[known : table.size] @ [2, 1]
             seen.update(batch)

@@ -62,9 +62,7 @@ class NameIndex:
         width = keys.shape[1]
         with self._lock:
             table = self._tables.get(width) or self._tables.setdefault(width, KeyTable(width))
-            singles = self._singles.pop(width, [])
-            table.make_room(len(singles) + len(keys))
-            if singles:
+            if singles := self._singles.pop(width, None):
                 waiting, symbols = zip(*singles, strict=True)
                 own = np.frombuffer(b"".join(waiting), "<u8").reshape(-1, width)
                 entries = table.find_or_add(own)

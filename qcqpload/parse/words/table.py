@@ -33,7 +33,11 @@ class KeyTable:
         return self._overflow.get(key, 0)
 
     def find_or_add(self, keys: Words) -> Ints:
-        """The entry of each key. New keys get the entries from `size` on, but no values yet."""
+        """The entry of each key, which holds until the next call.
+
+        New keys get the entries from `size` on, but no values yet.
+        """
+        self._make_room(len(keys))
         homes = home_slots(keys, len(self._slots))
         entries = self._fill_slots(homes, keys)
         pending = differing(self.keys.take(entries, axis=0), keys)
@@ -50,16 +54,18 @@ class KeyTable:
                 self._append(keys[k : k + 1])
         return entries
 
-    def make_room(self, more: int) -> None:
-        """Call this before `find_or_add`. It may give the keys other entries."""
+    def _make_room(self, more: int) -> None:
+        """Rehash into more slots, if the table would get too full with so many more keys."""
         if (needed := _SLOTS_PER_KEY * self.size + 2 * more) > len(self._slots):
             keys, values = self.keys[1 : self.size], self.values[1 : self.size]
             needed += _SLOTS_PER_KEY * min(2 * self.size, _SPARE_KEYS)
             self._slots = np.zeros(1 << needed.bit_length(), np.int32)
             self.size, self._overflow = 1, {}
-            for block in blocks(len(keys), CACHED_ENTRIES):  # each is added back in its own place
+            # Adding a block overwrites only that block's entries, so one block is copied at a time.
+            for block in blocks(len(keys), CACHED_ENTRIES):
                 own_values = values[block].copy()
-                self.values[self.find_or_add(keys[block].copy())] = own_values
+                entries = self.find_or_add(keys[block].copy())
+                self.values[entries] = own_values
 
     def _fill_slots(self, places: Ints, keys: Words) -> Ints:
         """The entry in each of these slots, after every empty one has got one of its keys."""
