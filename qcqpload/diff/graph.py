@@ -228,9 +228,8 @@ class Graph:
         is_shared = np.minimum(*counts) > 0
         self.has_unshared_numbers |= not is_shared[own].all()
         are_shared = bool(4 * np.minimum(*counts).sum() >= len(own))
-        return hashed(sort, np.where(is_shared[numbers] & are_shared, numbers, 0))[
-            index
-        ], are_shared
+        labels = hashed(sort, np.where(is_shared[numbers] & are_shared, numbers, 0))
+        return labels[index], are_shared
 
     def _facts(self, view: View, nodes: dict[str, Ints], signs: Floats) -> Iterator[Terms]:
         """One model's edges, sort by sort, with numbers in place of labels."""

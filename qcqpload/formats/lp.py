@@ -150,7 +150,7 @@ class Writer(Export):
         lists_thresholds = self.dialect.reads_listed_thresholds
         sections = (_XPRESS_TYPES if lists_thresholds else _TYPES) | {"Partial Integers": "P"}
         for heading, letters in sections.items():
-            listed = np.flatnonzero(np.isin(types, np.array([*letters], "S1"))).tolist()
+            listed = np.flatnonzero(among(types, letters.encode())).tolist()
             if letters == "P" or (lists_thresholds and letters in "SR"):
                 yield section(heading, (f" {names[j]} >= {spelled(limits[j])}\n" for j in listed))
             else:

@@ -11,7 +11,7 @@ from itertools import chain, groupby
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints
+from qcqpload.arrays import Floats, Ints, among
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.checks.portability.names import LONGEST
 from qcqpload.diagnostics.record import quoted, spelled
@@ -73,8 +73,8 @@ class Writer(Export):
         costs = _lines(names, [self.objname] * a.ncol, a.obj)
         for j in np.flatnonzero((a.obj != 0) | (counts == 0)).tolist():
             columns[j] = costs[j] + columns[j]
-        marked_types = [b"I", b"B"] if self.dialect.reads_si_bound else [b"I", b"B", b"R"]
-        is_whole = np.isin(self.domains.types, marked_types).tolist()
+        marked_types = b"IB" if self.dialect.reads_si_bound else b"IBR"
+        is_whole = among(self.domains.types, marked_types).tolist()
         marker = f"    {_own_word('MARKER', names)}  'MARKER'"
         yield "COLUMNS\n"
         for is_marked, run in groupby(range(a.ncol), is_whole.__getitem__):

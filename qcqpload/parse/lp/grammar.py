@@ -130,7 +130,7 @@ def _first_line(name: str) -> str:
 
 
 def _file(name: str) -> bytes:
-    """`importlib.resources` and `pkgutil` would take longer to import than the table to read."""
+    """A file of `grammars/`. It is opened directly, since `importlib.resources` imports slowly."""
     for folder in _FOLDERS:
         with suppress(FileNotFoundError), open(os.path.join(_PACKAGE, folder, name), "rb") as file:
             if content := file.read():

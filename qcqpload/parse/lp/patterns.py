@@ -16,7 +16,7 @@ _OPERATORS = "_ARROW SIGN RELATION OPEN _CLOSE _TIMES _SQUARE HALF _COLON"
 
 
 def _one_of(characters: bytes) -> bytes:
-    """By the few other characters, which compile more quickly. No name holds one up to a space."""
+    """A class of these name characters. Listing the few others instead compiles more quickly."""
     return b"[^\0- %s]" % re.escape(bytes(range(ord("!"), 256)).translate(None, characters))
 
 

@@ -30,7 +30,7 @@ _FOREIGN_TWINS = str.maketrans(
 TWO_ROWS = LazyPattern(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
-_LONGEST_FACTOR = 2  # bytes; longer names join into others that are meant, such as `netcost`
+_SHORT_NAME = 2  # bytes; two longer names often make a third that is meant, such as `netcost`
 _BLOCK = 1 << 18  # bytes whose masks fit the processor's cache
 _OBJECTIVE_NAMES = ("obj", "objective", "cost", "profit")
 
@@ -199,10 +199,10 @@ class _Screening:
     def lost_stars(self) -> None:
         """A short name such as `xy` or `x1x2` that stands only once may be a product."""
         names, lengths = self._names.names, self._names.lengths
-        short = np.flatnonzero((lengths <= 2 * _LONGEST_FACTOR) & self._is_used)
-        factors = {names[k] for k in short[lengths[short] <= _LONGEST_FACTOR].tolist()}
+        short = np.flatnonzero((lengths <= 2 * _SHORT_NAME) & self._is_used)
+        factors = {names[k] for k in short[lengths[short] <= _SHORT_NAME].tolist()}
         pairs = set[int]()
-        for cut in range(1, _LONGEST_FACTOR + 1) if factors else ():
+        for cut in range(1, _SHORT_NAME + 1) if factors else ():
             goes_on = among(self._at(self._first[short] + cut), LETTERS)
             for k in short[goes_on].tolist():
                 if names[k][:cut] in factors and names[k][cut:] in factors:

@@ -17,7 +17,7 @@ masks = cache(leading_masks)
 
 
 def _width(length: int) -> int:
-    """The words in the key of a name of this length, which are a power of two."""
+    """The number of words in the key of a name of this length: always a power of two."""
     return 1 << (max(length - 1, 0) // 8).bit_length()
 
 

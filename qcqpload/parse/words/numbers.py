@@ -22,7 +22,7 @@ _Decimals = tuple[Words, Ints, Mask]  # mantissas, exponents, and which of them 
 _WIDEST = 3  # words of a mantissa
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 _LARGEST_EXPONENT = 250  # keeps every partial product clear of overflow and of subnormals
-_POSITIONS = 0x0807060504030201  # of the bytes of a word, counted from 1
+_POSITIONS = 0x0807060504030201  # each byte holds its own position in the word, from 1
 _DOT = ord(".") ^ ord("0")
 # Indexed by the number of characters from the dot to the end. 0 means that there is no dot, and
 # above 19 only zeros can stand before it.

@@ -18,8 +18,8 @@ _LONGEST_CHAIN = 16  # operators without a space, as in `<=-[`
 
 def token_edges(window: Window, only_spaces_part_tokens: bool) -> tuple[Ints, Ints]:
     octets = window.octets
-    non_space = octets != ord(" ")
-    non_space &= octets - np.uint8(ord("\t")) > ord("\r") - ord("\t")  # lower bytes wrap around
+    non_space = ~within(octets, ord("\t"), ord("\r"))
+    non_space &= octets != ord(" ")
     signs = octets == ord("+")
     signs |= octets == ord("-")
     relations = within(octets, ord("<"), ord(">"))

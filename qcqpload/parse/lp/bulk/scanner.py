@@ -69,8 +69,9 @@ class BulkScanner:
         if not (analysis := _ANALYSES.get(section)) or offset == len(self._text):
             return None
         tokens = self._chunk_at(offset)
-        known = self._runs.get(analysis)  # it may end above this section
-        if not known or known[0].end_offset(-1) <= offset < tokens.end_offset(-1):
+        analysed, _ = self._runs.get(analysis, (None, None))
+        # An earlier section of the same kind may have been analysed only up to its end.
+        if not analysed or analysed.end_offset(-1) <= offset < tokens.end_offset(-1):
             self._runs[analysis] = (part := tokens.section(offset)), analysis(part)
         tokens, kinds = self._runs[analysis]
         for terminal, runs in kinds.items():

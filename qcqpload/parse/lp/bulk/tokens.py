@@ -28,7 +28,7 @@ from qcqpload.parse.tables import Table
 from qcqpload.parse.words import keys, names, numbers
 from qcqpload.parse.words.window import Window
 
-SHORTEST_SECTION = 5000  # tokens
+SHORTEST_SECTION = 5000  # tokens; a shorter section is analysed together with the next
 _FEW_GAPS = 1000  # searching this many one by one is quicker than finding all line breaks
 
 
@@ -152,12 +152,13 @@ class Tokens:
         if len(unusual := np.flatnonzero(kinds != k.NAME)):
             special, own = at.take(unusual), kinds.take(unusual)
             self.kinds[special] = own
-            self._headings = self._as_headings(special[within(own, k.KEYWORD, k.OPENS_ROWS)])
+            keywords = special[within(own, k.KEYWORD, k.OPENS_ROWS)]
+            self._headings = self._possible_headings(keywords)
             self.kinds[self._headings] = k.OTHER
             infinite = special.compress(own == k.INFINITY)
             self.values[infinite] = np.where(self.kinds[infinite - 1] == k.MINUS, -np.inf, np.inf)
 
-    def _as_headings(self, at: Ints) -> Ints:
+    def _possible_headings(self, at: Ints) -> Ints:
         """The keywords that may open a section. Before an operator, one is usually a name."""
         around = (self.kinds.take(at + step, mode="clip") for step in (-3, -2, -1, 1, 2, 3))
         earliest, earlier, before, after, second, third = around
