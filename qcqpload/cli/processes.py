@@ -51,12 +51,12 @@ def check_in_processes(
     """
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
-    done, alone, writes_files = 0, False, checks.fixing == "write"
+    done, alone = 0, False
     while done < len(files):
         batch = files[done : done + 1] if alone else files[done:]
         pool, workers = None, 1 if alone else processes
         try:
-            pool = ProcessPoolExecutor(workers, None, _prepare_worker, (writes_files,))
+            pool = ProcessPoolExecutor(workers, initializer=_prepare_worker)
             # `map` cancels waiting files when interrupted; Python 3.10 fails if a worker then dies.
             waiting = deque(pool.submit(_check_in_worker, path, checks) for path in batch)
             while waiting:
@@ -91,12 +91,10 @@ def _end_workers() -> None:
         time.sleep(_SECONDS_BETWEEN_SIGNALS)
 
 
-def _prepare_worker(writes_files: bool) -> None:
+def _prepare_worker() -> None:
     """A signal ends a worker without a traceback, and so does the death of its parent."""
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    if writes_files:
-        unwind_on_signals("SIGINT")
-    else:
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     with suppress(RuntimeError):  # no thread can be started here
         threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -114,6 +112,8 @@ def _end_with_parent() -> None:
 
 def _check_in_worker(path: str, checks: Checks) -> FileResult:
     try:
+        if checks.fixing == "write":  # not sooner: the pool prints an exception of its set-up
+            unwind_on_signals("SIGINT")
         return check_file(path, checks)
     except SystemExit:  # from a signal; the pool would catch it, and start on the next file
         os._exit(1)

@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import click
 
@@ -23,11 +24,13 @@ def unwind_on_signals(*further: str) -> None:
     for name in ("SIGTERM", "SIGHUP", *further):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _exit_once)
+            signal.signal(number, partial(_exit_once, os.getpid()))
 
 
-def _exit_once(number: int, _frame: object) -> None:
+def _exit_once(process_id: int, number: int, _frame: object) -> None:
     """A further signal must not interrupt the cleaning up that the first one started."""
+    if os.getpid() != process_id:  # a worker that was just forked has nothing to clean up
+        os._exit(KILLED_BY + number)
     error = sys.exc_info()[1]
     while error and not isinstance(error, SystemExit):
         error = error.__context__

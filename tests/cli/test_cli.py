@@ -286,6 +286,32 @@ def test_files_are_checked_where_no_workers_can_start(write, check_with, refusal
     assert (done.returncode, done.stderr, done.stdout.count("1 fixed")) == (0, "", 3)
 
 
+STOPPED_AS_THEY_START = """
+import multiprocessing, os, threading, time
+from qcqpload.cli.checking import check_file
+
+def start(thread):
+    time.sleep(60 if multiprocessing.parent_process() else 0.5)
+    raise RuntimeError
+
+threading.Thread.start = start
+"""
+
+
+@posix
+@pytest.mark.parametrize("check_with", ["fork"], indirect=True)
+@pytest.mark.parametrize(
+    "pause",
+    ["", "os.register_at_fork(after_in_child=lambda: time.sleep(60))"],
+    ids=["while it is prepared", "just after the fork"],
+)
+def test_a_worker_that_is_stopped_as_it_starts_prints_nothing(write, check_with, pause):
+    files = [write(WARNED, f"{name}.lp") for name in "abc"]
+    words = [*check_with(STOPPED_AS_THEY_START + pause), *files, "--fix"]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=30)
+    assert (done.returncode, done.stderr, done.stdout.count("1 fixed")) == (0, "", 3)
+
+
 @posix
 @pytest.mark.parametrize(("options", "rest"), [([], b""), (["--fix"], b"unwound\n" * 2)])
 @pytest.mark.parametrize(("name", "status"), [("SIGKILL", -9), ("SIGTERM", 143), ("SIGINT", 130)])
