@@ -22,7 +22,8 @@ from models import SHAPES, write_model
 import qcqpload
 from qcqpload import Model
 from qcqpload.diff.compare import Comparison
-from qcqpload.model.senses import with_written_senses
+from qcqpload.model.data import problem_of
+from qcqpload.model.problem import arguments_of
 
 # For each change to the shuffled copy: its column's title, and the counts that are a good answer.
 CHANGES = {
@@ -36,8 +37,8 @@ REPEATS = 3
 
 def shuffled(model: Model, seed: int, change: str = "") -> Model:
     """With rows, columns and sets in a random order, and named after their new positions."""
-    data, rng = with_written_senses(model), np.random.default_rng(seed)
-    a, new = data.arguments, data.arguments.as_dict()
+    a = arguments_of(problem_of(model), "shuffled", negated_rows=[])
+    new, rng = a.as_dict(), np.random.default_rng(seed)
     rows, columns = rng.permutation(a.nrow), rng.permutation(a.ncol)  # the new positions
     old_rows, old_columns = np.argsort(rows), np.argsort(columns)
     new |= {key: new[key][old_rows] for key in ("qrtypes", "rhs", "range")}
@@ -46,7 +47,7 @@ def shuffled(model: Model, seed: int, change: str = "") -> Model:
     new |= {key: rows[new[key]] for key in ("mrwind", "qcrows")}
     indices = new.keys() & {"mqcol1", "mqcol2", "qcmqcol1", "qcmqcol2", "mgcols", "mscols"}
     new |= {key: columns[new[key]] for key in indices}
-    if data.setnames:
+    if model.setnames:
         order = rng.permutation(new["nsets"])
         members = [np.arange(*new["msstart"][k : k + 2]) for k in order]
         new |= {key: new[key][np.concatenate(members)] for key in ("mscols", "dref")}
@@ -61,14 +62,14 @@ def shuffled(model: Model, seed: int, change: str = "") -> Model:
         new["rhs"][rows[rng.choice(changeable_rows(model))]] += 1
     return (qcqpload.loadmiqcqp if "ngents" in new else qcqpload.loadqcqp)(
         **new,
-        objsense=data.objsense,
-        objconst=data.objconst,
+        objsense=model.objsense,
+        objconst=model.objconst,
         colnames=[f"v{k}" for k in range(a.ncol)],
         rownames=[f"k{k}" for k in range(a.nrow)],
-        setnames=[f"s{k}" for k in range(len(data.setnames))],
-        indicators=[(rows[row], columns[col], value) for row, col, value in data.indicators],
-        delayed_rows=rows[data.delayed_rows].tolist(),
-        model_cuts=rows[data.model_cuts].tolist(),
+        setnames=[f"s{k}" for k in range(len(model.setnames))],
+        indicators=[(rows[row], columns[col], value) for row, col, value in model.indicators],
+        delayed_rows=rows[model.delayed_rows].tolist(),
+        model_cuts=rows[model.model_cuts].tolist(),
     )
 
 

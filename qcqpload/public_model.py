@@ -5,16 +5,21 @@ The methods import what they need when called, so that a command pays only for w
 
 import os
 import sys
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qcqpload import loader
-from qcqpload.arrays import Floats, Ints, among
+from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import Diagnostic
-from qcqpload.model.arguments import Arguments, MipArguments, row_sides
-from qcqpload.model.data import Draft, Metadata, ModelData
+from qcqpload.model import values
+from qcqpload.model.arguments import Arguments, MipArguments
+from qcqpload.model.data import Draft, Metadata, ModelData, metadata_of
+from qcqpload.model.problem import Problem, stored_sides
+from qcqpload.model.values import Point, Violation
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -22,16 +27,26 @@ if TYPE_CHECKING:
 
     from qcqpload.checks.convexity.verdict import Convexity
     from qcqpload.diff.wording import Difference
-    from qcqpload.model.values import Point, Violation
 
 Array = ArrayLike | None
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Model(ModelData):
     """The arguments of the load call, with the sense, the constant and the names.
 
     The objective is `obj'x + x'Qx / 2 + objconst`, and a row is `a'x + x'Qx`.
     """
+
+    def __post_init__(self) -> None:
+        """A model that `dataclasses.replace` makes goes through the loader like any other."""
+        draft = Draft(self.arguments, metadata_of(self), range_lowers=self._range_lowers)
+        loaded, origin = loader.load(draft._replace(spellings=self._spellings)), self._origin
+        sizes = len(loaded.rownames), len(loaded.colnames), len(loaded.setnames)
+        if origin and (len(origin.rows), len(origin.columns), len(origin.sets)) != sizes:
+            origin = None
+        checked = replace(loaded, diagnostics=self.diagnostics, _origin=origin)
+        self.__setstate__(checked.__getstate__())
 
     def __repr__(self) -> str:
         a = self.arguments
@@ -48,34 +63,32 @@ class Model(ModelData):
 
     def linear_matrix(self) -> "csc_array":
         """The rows' linear coefficients: `nrow` by `ncol`."""
-        from scipy.sparse import csc_array
-
-        a = self.arguments
-        return csc_array((a.dmatval, a.mrwind, a.mstart), shape=(a.nrow, a.ncol), copy=True)
+        return self._rows(as_written=False).linear_matrix()
 
     def objective_matrix(self) -> "csc_array":
         """The full symmetric Q of the objective's `x'Qx / 2`."""
-        a = self.arguments
-        return _symmetric(a.mqcol1, a.mqcol2, a.dqe, a.ncol)
+        return self._problem.objective_q.matrix(self._problem.ncol)
 
     def row_matrix(self, row: int | str) -> "csc_array":
         """The full symmetric Q of a row's `x'Qx`, by index or name; empty for a linear row."""
-        a = self.arguments
+        problem = self._rows(as_written=False)
         if isinstance(row, str) and row not in self.rownames:
             raise KeyError(f"no row is named {row!r}")
         index = self.rownames.index(row) if isinstance(row, str) else row
-        if not 0 <= index < a.nrow:
-            raise IndexError(f"row {index} is not among the {a.nrow} rows")
-        before, through = a.qcrows.searchsorted((index, index + 1))
-        own = slice(a.qcnquads[:before].sum(), a.qcnquads[:through].sum())
-        return _symmetric(a.qcmqcol1[own], a.qcmqcol2[own], a.qcdqval[own], a.ncol)
+        if not 0 <= index < problem.nrow:
+            raise IndexError(f"row {index} is not among the {problem.nrow} rows")
+        return problem.row_q.of_row(index).matrix(problem.ncol)
 
     def row_bounds(self) -> tuple[Floats, Floats]:
         """Each row's lower and upper side, as stored, and infinite where there is none."""
-        from qcqpload.model.values import with_infinity
+        return stored_sides(self.arguments)
 
-        lower, upper = row_sides(self.arguments)
-        return with_infinity(lower), with_infinity(upper)
+    def _rows(self, as_written: bool) -> Problem:
+        return self._problem if as_written else self._stored_rows
+
+    @cached_property
+    def _stored_rows(self) -> Problem:
+        return self._problem.negated(self.negated_rows)
 
     def column_bounds(self) -> tuple[Floats, Floats]:
         """Each column's lower and upper bound, infinite where there is none.
@@ -83,11 +96,8 @@ class Model(ModelData):
         For a semi-continuous or semi-integer column the lower bound is its threshold, as
         `scipy.optimize.milp` expects.
         """
-        from qcqpload.model import domains, values
-
-        types, lower, upper, limits = domains.plain_domains(self.arguments)
-        lower = np.where(among(types, b"SR"), limits, lower)
-        return values.with_infinity(lower), values.with_infinity(upper)
+        problem = self._problem.simplified()
+        return problem.written_lower(), problem.upper.copy()
 
     def integrality(self) -> Ints:
         """For each column: 0 continuous, 1 integer, 2 semi-continuous or 3 semi-integer.
@@ -95,30 +105,22 @@ class Model(ModelData):
         These are the types of `scipy.optimize.milp`. It has none for a partial-integer column, so
         such a column raises `ValueError`.
         """
-        from qcqpload.model.domains import plain_domains
-
-        types = plain_domains(self.arguments).types
+        types = self._problem.simplified().types
         if (is_partial := types == b"P").any():
             name = self.colnames[is_partial.argmax()]
             raise ValueError(f"{name!r} is partial-integer, and milp has no such type")
         return np.select([types == b"C", types == b"S", types == b"R"], [0, 2, 3], default=1)
 
-    def objective_value(self, x: "Point") -> float:
+    def objective_value(self, x: Point) -> float:
         """The objective at a point, with its constant. A point is a sequence, or a dict by name."""
-        from qcqpload.model import values
+        return values.objective_value(self._problem, values.as_array(self, x))
 
-        return values.objective_value(self, values.as_array(self, x))
-
-    def row_values(self, x: "Point") -> Floats:
+    def row_values(self, x: Point) -> Floats:
         """Each row at a point, as stored: a row in `negated_rows` gives minus what was written."""
-        from qcqpload.model import values
+        return values.row_values(self._rows(as_written=False), values.as_array(self, x))
 
-        return values.row_values(self.arguments, values.as_array(self, x))
-
-    def violations(self, x: "Point", tolerance: float = 1e-6) -> "list[Violation]":
+    def violations(self, x: Point, tolerance: float = 1e-6) -> list[Violation]:
         """All that the point breaks by more than the absolute tolerance."""
-        from qcqpload.model import values
-
         return list(values.violations(self, values.as_array(self, x), tolerance))
 
     def diff(
@@ -169,7 +171,10 @@ class Model(ModelData):
 
 
 def published(loaded: ModelData) -> Model:
-    return Model(**vars(loaded))
+    """The loader has made this, so it is not checked again."""
+    model = object.__new__(Model)
+    model.__setstate__(loaded.__getstate__())
+    return model
 
 
 # fmt: off
@@ -204,11 +209,3 @@ def loadmiqcqp(
 
 def _from_call(call: type[Arguments], beside: Metadata, **given: Any) -> Model:
     return published(loader.load(Draft(call(**given), beside)))
-
-
-def _symmetric(first: Ints, second: Ints, entries: Floats, size: int) -> "csc_array":
-    from scipy.sparse import csc_array
-
-    mirrored = first != second
-    places = np.append(first, second[mirrored]), np.append(second, first[mirrored])
-    return csc_array((np.append(entries, entries[mirrored]), places), shape=(size, size))

@@ -9,12 +9,13 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import IO, Any, Literal
 
+import numpy as np
+
 from qcqpload import limits, loader
 from qcqpload.diagnostics.record import ModelError, located, refusal
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
-from qcqpload.model.data import Draft, without_text
-from qcqpload.model.senses import with_written_senses
+from qcqpload.model.data import Draft, draft_of, metadata_of, problem_of, without_text
 from qcqpload.parse import Progress
 from qcqpload.parse.dialects import DIALECTS
 from qcqpload.parse.front_ends import parse
@@ -149,7 +150,10 @@ def _from_arrays(draft: Draft, path: str | None, options: Options) -> Model:
     model = loader.load(draft)
     is_moved = draft.is_hand_filled and is_rearranged(draft.arguments, model.arguments)
     origin = without_text(model, path)._replace(is_rearranged=is_moved)
-    model = with_written_senses(model) if options.keep_senses else model
+    if options.keep_senses and model.negated_rows:
+        name, none = model.arguments.probname, np.zeros(0, int)
+        as_written = draft_of(problem_of(model), name, none, metadata_of(model))
+        model = loader.load(as_written._replace(spellings=draft.spellings))
     return published(replace(model, _origin=origin))
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints
-from qcqpload.checks.feasibility.relaxation import Relaxation
+from qcqpload.arrays import Floats, Ints, offsets
+from qcqpload.arrays.sorting import stable_order
+from qcqpload.checks.parallel_rows import parallel_rows
 from qcqpload.checks.placing import in_given_order
 from qcqpload.diagnostics.record import Diagnostic, quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import INFINITY, are_binary, quadratic_rows, row_sides
-from qcqpload.model.data import ModelData, origin_of
+from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.families import Families
 
 WIDEST_RANGE = 1e9  # the largest coefficient over the smallest
@@ -36,10 +36,10 @@ class _Cases(NamedTuple):
 
 def numerics_findings(model: ModelData, max_diagnostics: int | None = None) -> list[Diagnostic]:
     """The notes. Unless a number of them is asked for, each kind is folded by name family."""
-    relaxation, report = Relaxation(model), Report(origin_of(model).source, max_diagnostics)
-    _note_wide_ranges(relaxation, report)
+    report = Report(origin_of(model).source, max_diagnostics)
+    _note_wide_ranges(model, report)
     large, unused, folded = _large_numbers(model), _unused(model), list[Diagnostic]()
-    for cases in (*large, _big_ms(relaxation), _duplicate_rows(relaxation), *unused):
+    for cases in (*large, _big_ms(model), _duplicate_rows(model), *unused):
         if max_diagnostics is not None:
             describe = partial(_finding, model, cases)
             report.add_each(f"numerics:{cases.kind}", cases.positions, describe)
@@ -73,9 +73,8 @@ def _folded_notes(model: ModelData, cases: _Cases) -> list[Diagnostic]:
     return [replace(note, count=count) for note, count in zip(notes, counts, strict=True)]
 
 
-def _note_wide_ranges(relaxation: Relaxation, report: Report) -> None:
-    model = relaxation.model
-    a, origin = model.arguments, origin_of(model)
+def _note_wide_ranges(model: ModelData, report: Report) -> None:
+    p, origin = problem_of(model), origin_of(model)
 
     def note(kind: str, what: str, values: Floats, rows: Ints | None, *columns: Ints) -> None:
         """Each value has a row, unless it is in the objective, and one column or two."""
@@ -92,11 +91,12 @@ def _note_wide_ranges(relaxation: Relaxation, report: Report) -> None:
             message = f"the {what} range in size from {cited(least)} to {cited(most)}"
             report.add(f"numerics:{kind}", offset, message, _RESCALE)
 
-    note("range", "linear coefficients", a.dmatval, a.mrwind, relaxation.columns)
-    note("cost-range", "costs", a.obj, None, np.arange(a.ncol))
-    note("quadratic-range", "entries of the objective's Q", a.dqe, None, a.mqcol1, a.mqcol2)
-    rows = quadratic_rows(a)
-    note("quadratic-range", "entries of the rows' Q", a.qcdqval, rows, a.qcmqcol1, a.qcmqcol2)
+    note("range", "linear coefficients", p.linear.values, p.linear.rows, p.linear.columns())
+    note("cost-range", "costs", p.costs, None, np.arange(p.ncol))
+    _, first, second, values = p.objective_q
+    note("quadratic-range", "entries of the objective's Q", values, None, first, second)
+    rows, first, second, values = p.row_q
+    note("quadratic-range", "entries of the rows' Q", values, rows, first, second)
 
 
 def _large_numbers(model: ModelData) -> Iterator[_Cases]:
@@ -104,51 +104,49 @@ def _large_numbers(model: ModelData) -> Iterator[_Cases]:
         large = np.flatnonzero(sizes > LARGEST)
         return _Cases(kind, noun, large, lambda k: f"has {what} of size {sizes[k]:.3g}", hint)
 
-    a, or_drop = model.arguments, f"{_RESCALE}; if it stands for no limit, leave it out"
-    pairs = np.abs(row_sides(a)), np.abs([a.dlb, a.dub])
-    sides, bounds = (pair.max(axis=0, initial=0, where=pair < INFINITY) for pair in pairs)
-    yield cases("large-cost", "column", "a cost", np.abs(a.obj), "rescale the objective")
+    p, or_drop = problem_of(model), f"{_RESCALE}; if it stands for no limit, leave it out"
+    pairs = np.abs([p.row_lower, p.row_upper]), np.abs([p.lower, p.upper])
+    sides, bounds = (pair.max(axis=0, initial=0, where=pair < np.inf) for pair in pairs)
+    yield cases("large-cost", "column", "a cost", np.abs(p.costs), "rescale the objective")
     yield cases("large-side", "row", "a right side", sides, or_drop)
     yield cases("large-bound", "column", "a bound", bounds, or_drop)
 
 
-def _big_ms(relaxation: Relaxation) -> _Cases:
+def _big_ms(model: ModelData) -> _Cases:
     """A binary that is 0 only within the tolerance lets the row's other columns move freely."""
-    a, columns = relaxation.model.arguments, relaxation.columns
-    sizes, on_binary = np.abs(a.dmatval), are_binary(relaxation.types, a.dlb, a.dub)[columns]
+    p = problem_of(model)
+    columns = p.linear.columns()
+    sizes, on_binary = np.abs(p.linear.values), p.is_binary()[columns]
     # The largest coefficient of the other columns; in a row of binaries only, the smallest.
-    others, smallest = np.zeros(a.nrow), np.full(a.nrow, np.inf)
-    np.maximum.at(others, a.mrwind[~on_binary], sizes[~on_binary])
-    np.maximum.at(others, quadratic_rows(a), np.abs(a.qcdqval))
-    np.minimum.at(smallest, a.mrwind[on_binary], sizes[on_binary])
+    others, smallest = np.zeros(p.nrow), np.full(p.nrow, np.inf)
+    np.maximum.at(others, p.linear.rows[~on_binary], sizes[~on_binary])
+    np.maximum.at(others, p.row_q.rows, np.abs(p.row_q.values))
+    np.minimum.at(smallest, p.linear.rows[on_binary], sizes[on_binary])
     usual = np.where(others > 0, others, np.maximum(smallest, 1))  # a tiny one makes no other big
     others = np.where(others > 0, others, smallest)
-    entries = np.flatnonzero(on_binary & (sizes / BIG_M_RATIO >= usual[a.mrwind]))
-    rows, firsts = np.unique(a.mrwind[entries], return_index=True)
+    entries = np.flatnonzero(on_binary & (sizes / BIG_M_RATIO >= usual[p.linear.rows]))
+    rows, firsts = np.unique(p.linear.rows[entries], return_index=True)
 
     def message(row: int) -> str:
         k = entries[firsts[rows.searchsorted(row)]]
-        binary = quoted(relaxation.model.colnames[columns[k]])
+        binary = quoted(model.colnames[columns[k]])
         return f"has a big-M of {sizes[k]:.3g} on the binary {binary}, beside {others[row]:.3g}"
 
     hint = "use the smallest M that is valid, or an indicator row"
     return _Cases("big-m", "row", rows, message, hint)
 
 
-def _duplicate_rows(relaxation: Relaxation) -> _Cases:
+def _duplicate_rows(model: ModelData) -> _Cases:
     """Linear rows that are equal once each is divided by its first coefficient."""
-    a, (by_row, starts) = relaxation.model.arguments, relaxation.by_row
-    columns, values = relaxation.columns[by_row], a.dmatval[by_row]
-    lower, upper = row_sides(a)
-    lower[lower <= -INFINITY], upper[upper >= INFINITY] = -np.inf, np.inf
-    has_side = np.maximum(relaxation.sides[0::2], relaxation.sides[1::2]) > -np.inf
-    rows = np.flatnonzero(has_side & (relaxation.row_lengths > 0))
-    # Only rows that share this sum over their columns can be equal.
-    sums = np.bincount(a.mrwind, np.sqrt(relaxation.columns + np.pi), a.nrow)[rows]
-    _, groups, counts = np.unique(sums, return_inverse=True, return_counts=True)
+    p = problem_of(model)
+    rows, groups, _ = parallel_rows(p)
+    rows = np.sort(rows[np.bincount(groups)[groups] > 1])
+    by_row = stable_order(p.linear.rows) if len(rows) else rows
+    columns, values = p.linear.columns()[by_row], p.linear.values[by_row]
+    lower, upper, starts = p.row_lower, p.row_upper, offsets(p.row_lengths)
     first_with: dict[tuple[object, ...], int] = {}
     original_of = {}
-    for row in rows[counts[groups] > 1].tolist():
+    for row in rows.tolist():
         own = slice(starts[row], starts[row + 1])
         scale = values[own.start]
         with np.errstate(over="ignore"):
@@ -158,17 +156,17 @@ def _duplicate_rows(relaxation: Relaxation) -> _Cases:
             original_of[row] = first
 
     def message(row: int) -> str:
-        return f"says the same as row {quoted(relaxation.model.rownames[original_of[row]])}"
+        return f"says the same as row {quoted(model.rownames[original_of[row]])}"
 
     hint = "remove one, unless they were meant to differ"
     return _Cases("duplicate-row", "row", np.array(list(original_of), int), message, hint)
 
 
 def _unused(model: ModelData) -> Iterator[_Cases]:
-    a = model.arguments
-    has_terms, in_rows = np.zeros(a.nrow, bool), np.diff(a.mstart) > 0
-    has_terms[a.mrwind] = has_terms[a.qcrows] = True
-    in_rows[a.qcmqcol1] = in_rows[a.qcmqcol2] = True
-    in_rows[[indicator.col for indicator in model.indicators]] = True
+    p = problem_of(model)
+    has_terms, in_rows = np.zeros(p.nrow, bool), np.diff(p.linear.starts) > 0
+    has_terms[p.linear.rows] = has_terms[p.quadratic_rows] = True
+    in_rows[p.row_q.first] = in_rows[p.row_q.second] = True
+    in_rows[p.switches.columns] = True
     yield _Cases("empty-row", "row", np.flatnonzero(~has_terms), lambda _: "has no terms")
     yield _Cases("unused-column", "column", np.flatnonzero(~in_rows), lambda _: "is in no row")

@@ -10,8 +10,8 @@ from qcqpload.checks.feasibility.verdict import quick_findings
 from qcqpload.cli.terminal import echo, show_diagnostics
 from qcqpload.diagnostics.record import counted, in_file_order, printable
 from qcqpload.diagnostics.render import as_line_start, tally
-from qcqpload.model.arguments import INFINITY, TYPE_NAMES, MipArguments, row_sides
-from qcqpload.model.data import ModelData
+from qcqpload.model.arguments import TYPE_NAMES
+from qcqpload.model.data import ModelData, problem_of
 from qcqpload.model.families import Families
 
 _TITLE_WIDTH = 13
@@ -21,36 +21,37 @@ _SENSES = {b"L": "<=", b"G": ">=", b"E": "=", b"R": "ranged", b"N": "free"}
 
 
 def print_summary(model: ModelData, max_diagnostics: int | None) -> None:
-    a, convexity = model.arguments, Convexity(model, max_diagnostics or 0)
+    p, convexity = problem_of(model), Convexity(model, max_diagnostics or 0)
     proofs = quick_findings(model, max_diagnostics)
     diagnostics = in_file_order(model.diagnostics + convexity.diagnostics + proofs)
     show_diagnostics(diagnostics)
-    types = Counter(a.qgtype.tolist() if isinstance(a, MipArguments) else ())
+    types = {name: int(np.count_nonzero(p.types == key)) for key, name in TYPE_NAMES.items()}
+    del types["continuous"]
     special_rows = {
-        "quadratic": a.qmn,
+        "quadratic": len(p.quadratic_rows),
         "negated": len(model.negated_rows),
         "indicator": len(model.indicators),
         "delayed": len(model.delayed_rows),
         "model cut": len(model.model_cuts),
     }
     entries = {
-        "linear": len(a.dmatval),
-        "in the objective's Q": a.nqtr,
-        "in the rows' Q": len(a.qcdqval),
+        "linear": len(p.linear.values),
+        "in the objective's Q": len(p.objective_q.values),
+        "in the rows' Q": len(p.row_q.values),
     }
     ranges = {
-        "matrix": _range(a.dmatval),
-        "objective": _range(a.obj),
-        "objective Q": _range(a.dqe),
-        "rows' Q": _range(a.qcdqval),
-        "bounds": _range(a.dlb, a.dub, below=INFINITY),
-        "right sides": _range(*row_sides(a), below=INFINITY),
+        "matrix": _range(p.linear.values),
+        "objective": _range(p.costs),
+        "objective Q": _range(p.objective_q.values),
+        "rows' Q": _range(p.row_q.values),
+        "bounds": _range(p.lower, p.upper),
+        "right sides": _range(p.row_lower, p.row_upper),
     }
     families = {"columns": _families(model.colnames), "rows": _families(model.rownames)}
     facts = {
         "call": model.function,
-        "columns": _with_parts(a.ncol, {name: types[key] for key, name in TYPE_NAMES.items()}),
-        "rows": _with_parts(a.nrow, special_rows),
+        "columns": _with_parts(p.ncol, types),
+        "rows": _with_parts(p.nrow, special_rows),
         "sets": f"{len(model.setnames):,}" if model.setnames else "",
         "entries": _parts(entries) or "0",
         "senses": _senses(model),
@@ -60,7 +61,7 @@ def print_summary(model: ModelData, max_diagnostics: int | None) -> None:
         "feasibility": ", ".join(dict.fromkeys(proof.code for proof in proofs)),
         "diagnostics": tally(diagnostics) or "none",
     }
-    echo(f"{as_line_start(a.probname)}: {model.problem_class}, {model.objsense}")
+    echo(f"{as_line_start(model.arguments.probname)}: {model.problem_class}, {model.objsense}")
     echo("  " + _table(facts).replace("\n", "\n  "))
 
 
@@ -83,8 +84,7 @@ def _with_parts(total: int, counts: dict[str, int]) -> str:
 
 def _senses(model: ModelData) -> str:
     """As written: a row that was negated counts as `>=`."""
-    types = model.arguments.qrtypes.copy()
-    types[model.negated_rows] = b"G"
+    types = problem_of(model).row_types
     return _parts({sense: int(np.count_nonzero(types == key)) for key, sense in _SENSES.items()})
 
 
@@ -100,13 +100,13 @@ def _shortened(label: str) -> str:
     return label if len(label) <= _LONGEST_FAMILY else f"{label[:_LONGEST_FAMILY]}..."
 
 
-def _range(*arrays: Floats, below: float = np.inf) -> str:
-    """The smallest and the largest size that is not 0, as solvers print them."""
+def _range(*arrays: Floats) -> str:
+    """The smallest and the largest finite size that is not 0, as solvers print them."""
     smallest, largest = np.inf, 0.0
     for values in arrays:
         for block in blocks(len(values), CACHED_ENTRIES):
             sizes = np.abs(values[block])
-            sizes = sizes[(sizes > 0) & (sizes < below)]
+            sizes = sizes[(sizes > 0) & (sizes < np.inf)]
             smallest, largest = sizes.min(initial=smallest), sizes.max(initial=largest)
     return f"[{smallest:.0e}, {largest:.0e}]" if largest else ""
 

@@ -7,8 +7,8 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.diff import summary
 from qcqpload.diff.exact import ExactDifferences
+from qcqpload.diff.operand import KINDS, Detail, Operand, Pairing
 from qcqpload.diff.remarks import likely_causes
-from qcqpload.diff.view import KINDS, Detail, Pairing, View
 from qcqpload.diff.wording import Difference
 from qcqpload.model.data import ModelData
 
@@ -36,13 +36,13 @@ class Comparison:
     ) -> None:
         if not 0 <= tolerance < np.inf:
             raise ValueError(f"tolerance is {tolerance}, but must be a finite number, 0 or more")
-        self._views, self._ignore_names = (View(a), View(b)), ignore_names
-        self._named = {kind: _pairs_by_name(*self._views, kind) for kind in KINDS}
+        self._operands, self._ignore_names = (Operand(a), Operand(b)), ignore_names
+        self._named = {kind: _pairs_by_name(*self._operands, kind) for kind in KINDS}
         self.remarks = list[str]()
         self._best = best = self._search(tolerance)
         renames = list[Difference]()
         for kind in () if ignore_names else KINDS:
-            renames += summary.renames(self._views, kind, *self._renamed(best, kind))
+            renames += summary.renames(self._operands, kind, *self._renamed(best, kind))
         self.count = len(renames) + best.count
         # Renames are listed last, and take up to half of a list that is cut short.
         self.table, examples = summary.summarised(best, most - min(len(renames), most // 2))
@@ -54,7 +54,7 @@ class Comparison:
 
     def names_in_b(self) -> dict[tuple[str, str | None], str]:
         """For the kind and name of each shown difference, the name in B if that is another."""
-        (a, b), found = self._views, dict[tuple[str, str | None], str]()
+        (a, b), found = self._operands, dict[tuple[str, str | None], str]()
         for kind in KINDS:
             if shown := {each.name for each in self.differences if each.kind == kind and each.name}:
                 for one, other in self._renamed(self._best, kind).T.tolist():
@@ -64,7 +64,7 @@ class Comparison:
 
     def _search(self, tolerance: float) -> ExactDifferences:
         """Start from the pairs by name, and give those up if another pairing may explain more."""
-        (a, b), named = self._views, self._named
+        (a, b), named = self._operands, self._named
         shared_kinds = [kind for kind in KINDS if named[kind].size]
         is_complete = all(len(named[k][0]) == min(len(a.names[k]), len(b.names[k])) for k in KINDS)
         # In each attempt, the kinds that keep their pairs by name. Only a search that keeps none
@@ -78,12 +78,12 @@ class Comparison:
             from qcqpload.diff.refinement import Refinement
 
             pairing, *outcome = Refinement(Graph((a, b), start, kept, tolerance, detail)).run()
-            candidates.append(ExactDifferences(self._views, pairing, tolerance))
+            candidates.append(ExactDifferences(self._operands, pairing, tolerance))
             return outcome
 
         for kept in attempts:
             if is_complete and not candidates:
-                candidates.append(ExactDifferences(self._views, named, tolerance))
+                candidates.append(ExactDifferences(self._operands, named, tolerance))
             elif (outcome := attempt(named, kept, Detail.ALL)) and not kept:
                 proves_difference, gave_up = outcome
             best = min(candidates, key=self._cost) if candidates[1:] else candidates[0]
@@ -111,7 +111,7 @@ class Comparison:
 
     def _renamed(self, found: ExactDifferences, kind: str) -> Ints:
         """The pairs that are not pairs by name. A nameless row or set goes with any name."""
-        (a, b), (in_a, in_b) = self._views, found.pairing[kind]
+        (a, b), (in_a, in_b) = self._operands, found.pairing[kind]
         namesakes = np.full(len(a.names[kind]), -1)
         namesakes[self._named[kind][0]] = self._named[kind][1]
         is_nameless = a.is_nameless[kind][in_a] | b.is_nameless[kind][in_b]
@@ -120,7 +120,7 @@ class Comparison:
         return found.pairing[kind].compress((namesakes[in_a] != in_b) & ~is_nameless, axis=1)
 
 
-def _pairs_by_name(a: View, b: View, kind: str) -> Ints:
+def _pairs_by_name(a: Operand, b: Operand, kind: str) -> Ints:
     """Nameless columns are paired by position. Nameless rows and sets stay unpaired."""
     names, others = a.names[kind], b.names[kind]
     partners = np.arange(len(names))

@@ -8,9 +8,18 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.diff.view import NO_COLUMN, ROLES, Detail, Pairing, Terms, View, aligned, differ
+from qcqpload.diff.operand import (
+    NO_COLUMN,
+    ROLES,
+    Detail,
+    Monomials,
+    Operand,
+    Pairing,
+    aligned,
+    differ,
+)
 from qcqpload.diff.wording import Difference, Value, side_text, switch_text, term_text, whole_text
-from qcqpload.model.arguments import INFINITY, TYPE_NAMES
+from qcqpload.model.arguments import TYPE_NAMES, to_finite
 
 Subject = tuple[Sequence[str], Ints]  # names, and each case's position in them
 Speller = Callable[[int, int], Value]  # takes a model, 0 or 1, and a position in it
@@ -34,11 +43,11 @@ class Changes(NamedTuple):
 class ExactDifferences:
     """Compares all but the names. Columns are numbered as in A; those only in B follow."""
 
-    def __init__(self, views: Sequence[View], pairing: Pairing, tolerance: float) -> None:
-        self.views, self.pairing, self.tolerance = views, pairing, tolerance
+    def __init__(self, operands: Sequence[Operand], pairing: Pairing, tolerance: float) -> None:
+        self.operands, self.pairing, self.tolerance = operands, pairing, tolerance
         self._differ = partial(differ, tolerance=tolerance)
         self._alone = {  # for each kind and model, the positions without a partner
-            kind: [np.delete(np.arange(len(views[k].names[kind])), pairs[k]) for k in (0, 1)]
+            kind: [np.delete(np.arange(len(operands[k].names[kind])), pairs[k]) for k in (0, 1)]
             for kind, pairs in pairing.items()
         }
         self._number_columns()
@@ -62,35 +71,35 @@ class ExactDifferences:
         return total
 
     def _number_columns(self) -> None:
-        a, b = (np.array(view.names["column"], object) for view in self.views)
+        a, b = (np.array(operand.names["column"], object) for operand in self.operands)
         (in_a, in_b), added = self.pairing["column"], self._alone["column"][1]
         self._numbers = np.arange(len(a)), np.empty(len(b), np.int64)
         self._numbers[1][in_b], self._numbers[1][added] = in_a, len(a) + np.arange(len(added))
         # The names to show: by common number, and for the columns of each model.
-        if not self.views[0].has_column_names:
+        if not self.operands[0].has_column_names:
             a[in_a] = b[in_b]
-        if not self.views[1].has_column_names:
+        if not self.operands[1].has_column_names:
             b[in_b] = a[in_a]
         self._names: list[str] = np.append(a, b[added]).tolist()
         self._own_names = a.tolist(), b.tolist()
 
     def _unpaired(self, kind: str, side: int) -> Changes:
-        view, at = self.views[side], self._alone[kind][side]
+        operand, at = self.operands[side], self._alone[kind][side]
 
         def describe(k: int) -> Difference:
-            text = whole_text(view, kind, at[k], self._own_names[side])
+            text = whole_text(operand, kind, at[k], self._own_names[side])
             values = (None, text) if side else (text, None)
-            return Difference(kind, view.names[kind][at[k]], None, *values)
+            return Difference(kind, operand.names[kind][at[k]], None, *values)
 
         noun = f"{kind}{{s}} only in {'AB'[side]}"
-        return Changes(noun, describe, [(view.names[kind], at)], depends_on_pairing=False)
+        return Changes(noun, describe, [(operand.names[kind], at)], depends_on_pairing=False)
 
     def _property(
         self, kind: str, what: str, is_changed: Mask, spell: Speller, *numbers: Floats
     ) -> Changes:
         """`is_changed` has an entry per pair. `numbers` are the values in A and in B, if any."""
         in_a, in_b = self.pairing[kind].compress(is_changed, axis=1)
-        names = self._names if kind == "column" else self.views[0].names[kind]
+        names = self._names if kind == "column" else self.operands[0].names[kind]
 
         def describe(k: int) -> Difference:
             return Difference(kind, names[in_a[k]], what, spell(0, in_a[k]), spell(1, in_b[k]))
@@ -100,11 +109,11 @@ class ExactDifferences:
         detail = Detail.ALL if what == "side" else Detail.NO_SIDES
         return Changes(noun + "{s}", describe, [(names, in_a)], changed, seen_with=detail)
 
-    def _terms(self, noun: str, kind: str, before: Terms, after: Terms) -> Changes:
+    def _terms(self, noun: str, kind: str, before: Monomials, after: Monomials) -> Changes:
         at = np.flatnonzero(self._differ(before.values, after.values))
         at = at[stable_order(*before.at(at).places)]
         (rows, first, second, was), now = before.at(at), after.values[at]
-        names = self.views[0].names["row"]
+        names = self.operands[0].names["row"]
 
         def describe(k: int) -> Difference:
             term = term_text(first[k], second[k], self._names)
@@ -115,7 +124,7 @@ class ExactDifferences:
         return Changes(noun, describe, [*subjects, (self._names, second)], (was, now))
 
     def _objectives(self) -> Iterator[Changes]:
-        (a, b), numbers = self.views, (np.zeros(1, np.int32), self._numbers[1])
+        (a, b), numbers = self.operands, (np.zeros(1, np.int32), self._numbers[1])
         if (was := a.model.objsense) != (now := b.model.objsense):
             yield _described("sense", [Difference("objective", None, "sense", was, now)])
         constants = a.model.objconst, b.model.objconst
@@ -129,7 +138,9 @@ class ExactDifferences:
     def _columns(self) -> Iterator[Changes]:
         yield from (self._unpaired("column", 0), self._unpaired("column", 1))
         in_a, in_b = self.pairing["column"]
-        types, *limits = zip(*(view.domains for view in self.views), strict=True)
+        a, b = (operand.problem for operand in self.operands)
+        types = [operand.types for operand in self.operands]
+        limits = (a.lower, b.lower), (a.upper, b.upper), (a.thresholds, b.thresholds)
         is_changed = types[0][in_a] != types[1][in_b]
         yield self._property("column", "type", is_changed, lambda m, j: TYPE_NAMES[types[m][j]])
         for what, both in zip(("lower bound", "upper bound", "threshold"), limits, strict=True):
@@ -138,8 +149,8 @@ class ExactDifferences:
 
     def _rows(self) -> Iterator[Changes]:
         yield from (self._unpaired("row", 0), self._unpaired("row", 1))
-        (a, b), (in_a, in_b) = self.views, self.pairing["row"]
-        numbers = [np.full(len(view.lower), -1, np.int32) for view in (a, b)]
+        (a, b), (in_a, in_b) = self.operands, self.pairing["row"]
+        numbers = [np.full(len(operand.lower), -1, np.int32) for operand in (a, b)]
         numbers[0][in_a] = numbers[1][in_b] = in_a
         before = a.terms.renumbered(numbers[0], self._numbers[0])
         after = b.terms.renumbered(numbers[1], self._numbers[1])
@@ -159,22 +170,26 @@ class ExactDifferences:
             return side_text(sides[model][0][k], sides[model][1][k])
 
         def switch(model: int, k: int) -> str | None:
-            return switch_text(self.views[model], k, self._own_names[model])
+            return switch_text(self.operands[model], k, self._own_names[model])
 
         yield self._property("row", "side", has_moved, side, _rhs(*sides[0]), _rhs(*sides[1]))
         is_changed = a.switches[in_a] != np.append(self._numbers[1], NO_COLUMN)[b.switches[in_b]]
         is_changed |= a.switch_values[in_a] != b.switch_values[in_b]
         yield self._property("row", "indicator", is_changed, switch)
         is_changed = a.roles[in_a] != b.roles[in_b]
-        yield self._property("row", "role", is_changed, lambda m, k: ROLES[self.views[m].roles[k]])
+        yield self._property(
+            "row", "role", is_changed, lambda m, k: ROLES[self.operands[m].roles[k]]
+        )
 
-    def _negated(self, in_a: Ints, in_b: Ints, before: Terms, after: Terms) -> tuple[Mask, Mask]:
+    def _negated(
+        self, in_a: Ints, in_b: Ints, before: Monomials, after: Monomials
+    ) -> tuple[Mask, Mask]:
         """For each pair of rows: whether B's fits better times -1, and if its sides then differ."""
-        a, b = self.views
+        a, b = self.operands
         rounding = np.maximum(a.rounding[in_a], b.rounding[in_b])
 
         def sides_differ(one: Floats, other: Floats) -> Mask:
-            return self._differ(one, np.where(np.abs(one - other) > rounding, other, one))
+            return self._differ(one, other) & (np.abs(to_finite(one) - to_finite(other)) > rounding)
 
         def changed_terms(values: Floats) -> Ints:
             rows = before.rows[self._differ(before.values, values)]
@@ -186,14 +201,14 @@ class ExactDifferences:
         remaining = changed_terms(-after.values) + has_moved_if_negated
         is_negated = remaining < changed_terms(after.values) + has_moved
         # Its sides may then still differ, but `<=` must have become `>=`.
-        is_negated &= (low_a > -INFINITY) == (high_b < INFINITY)
-        is_negated &= (high_a < INFINITY) == (low_b > -INFINITY)
+        is_negated &= (low_a > -np.inf) == (high_b < np.inf)
+        is_negated &= (high_a < np.inf) == (low_b > -np.inf)
         self.shows_negated_rows = bool(remaining[is_negated].any())
         return is_negated, np.where(is_negated, has_moved_if_negated, has_moved)
 
     def _sets(self) -> Iterator[Changes]:
         yield from (self._unpaired("set", 0), self._unpaired("set", 1))
-        (a, b), (in_a, in_b) = self.views, self.pairing["set"]
+        (a, b), (in_a, in_b) = self.operands, self.pairing["set"]
         types = a.set_types, b.set_types
         is_changed = types[0][in_a] != types[1][in_b]
         yield self._property("set", "type", is_changed, lambda m, k: f"S{types[m][k].decode()}")
@@ -218,10 +233,10 @@ def _described(noun: str, found: list[Difference]) -> Changes:
 
 def _limit(limits: Sequence[Floats], model: int, column: int) -> float | None:
     value = float(limits[model][column])
-    return value if abs(value) < INFINITY else None
+    return value if abs(value) < np.inf else None
 
 
 def _rhs(lower: Floats, upper: Floats) -> Floats:
     """The one finite side of each row; 0 for a range."""
-    sides = np.where(upper < INFINITY, upper, lower)
-    return np.where((lower > -INFINITY) & (lower < sides), 0, sides)
+    sides = np.where(upper < np.inf, upper, lower)
+    return np.where((lower > -np.inf) & (lower < sides), 0, sides)

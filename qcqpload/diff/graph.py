@@ -19,18 +19,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qcqpload.arrays import Floats, Ints, Mask, Words, changes
-from qcqpload.diff.view import (
+from qcqpload.diff.operand import (
     KINDS,
     NO_COLUMN,
     Detail,
+    Monomials,
+    Operand,
     Pairing,
-    Terms,
-    View,
     differ,
     joined,
     linear,
 )
-from qcqpload.model.arguments import INFINITY
+from qcqpload.model.arguments import to_finite
 
 _ONE = np.uint64(1)
 _SIGN_SHIFT = np.uint64(32)  # a number's sign changes only the upper half of its label
@@ -155,13 +155,16 @@ class Graph:
 
     def __init__(
         self,
-        views: Sequence[View],
+        operands: Sequence[Operand],
         named: Pairing,
         kept: Sequence[str],
         tolerance: float,
         detail: Detail,
     ) -> None:
-        nameless = [np.zeros(1, bool), *(view.is_nameless[k] for view in views for k in KINDS)]
+        nameless = [
+            np.zeros(1, bool),
+            *(operand.is_nameless[k] for operand in operands for k in KINDS),
+        ]
         counts = list(map(len, nameless))
         self.size, self._tolerance, self._detail = sum(counts), tolerance, detail
         _, *parts = np.split(np.arange(self.size), np.cumsum(counts[:-1]))
@@ -179,10 +182,10 @@ class Graph:
         self.colours = np.where(is_kept, len(KINDS) + self.names, self.kinds)
         self.magnitudes = np.zeros(self.size)  # the sum of each node's numbers, to break ties
         self.has_unshared_numbers = False
-        signs = _standard_signs(views, tolerance, uses_sides=detail == Detail.ALL)
+        signs = _standard_signs(operands, tolerance, uses_sides=detail == Detail.ALL)
         is_open = np.zeros(self.size, bool)
         is_open[self.kinds == 2] = np.concatenate(signs) == 0
-        facts = map(joined, *map(self._facts, views, nodes, signs))
+        facts = map(joined, *map(self._facts, operands, nodes, signs))
         self.edges = self._edges(facts, ~is_kept & (self.kinds > 0), is_open)
 
     def pairing(self, colours: Ints, a: Ints, b: Ints) -> Pairing:
@@ -192,7 +195,7 @@ class Graph:
         pairs, kinds = self._positions.take([a, b]), np.where(is_good, self.kinds[a], 0)
         return {kind: pairs.compress(kinds == k, axis=1) for k, kind in enumerate(KINDS, 1)}
 
-    def _edges(self, facts: Iterable[Terms], wanted: Mask, is_sign_open: Mask) -> Edges:
+    def _edges(self, facts: Iterable[Monomials], wanted: Mask, is_sign_open: Mask) -> Edges:
         """Those that matter to the wanted nodes."""
         parts = []
         for sort, each in enumerate(facts):
@@ -210,7 +213,7 @@ class Graph:
             labels += np.where(is_open, 0, signed)
             parts.append(Edges(owners, first, second, labels, np.where(is_open, signed, 0)))
             for nodes in (owners, second):
-                np.add.at(self.magnitudes, nodes, np.where(sizes < INFINITY, sizes, 0))
+                np.add.at(self.magnitudes, nodes, np.where(sizes < np.inf, sizes, 0))
         return Edges._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def _labels(self, sort: int, sizes: Floats, in_b: Mask) -> tuple[Words, bool]:
@@ -231,61 +234,74 @@ class Graph:
         labels = hashed(sort, np.where(is_shared[numbers] & are_shared, numbers, 0))
         return labels[index], are_shared
 
-    def _facts(self, view: View, nodes: dict[str, Ints], signs: Floats) -> Iterator[Terms]:
+    def _facts(
+        self, operand: Operand, nodes: dict[str, Ints], signs: Floats
+    ) -> Iterator[Monomials]:
         """One model's edges, sort by sort, with numbers in place of labels."""
         columns = np.append(nodes["column"], 0)  # NO_COLUMN becomes node 0
 
-        def placed(owners: Ints, terms: Terms) -> Terms:
+        def placed(owners: Ints, terms: Monomials) -> Monomials:
             rows, first, second, values = terms
-            return Terms(owners[rows], columns[first], columns[second], values)
+            return Monomials(owners[rows], columns[first], columns[second], values)
 
-        def sizeable(terms: Terms) -> Terms:
+        def sizeable(terms: Monomials) -> Monomials:
             return terms.at(np.abs(terms.values) > self._tolerance) if self._tolerance else terms
 
-        def about(kind: str, values: NDArray[Any], usual: float) -> Terms:
+        def about(kind: str, values: NDArray[Any], usual: float) -> Monomials:
             given = np.flatnonzero(differ(values, usual, self._tolerance))
             none = np.zeros_like(given)
-            return Terms(nodes[kind][given], none, none, values[given].astype(float))
+            return Monomials(nodes[kind][given], none, none, values[given].astype(float))
 
-        values = np.where(signs[view.terms.rows] < 0, -view.terms.values, view.terms.values)
-        yield placed(nodes["row"], sizeable(view.terms._replace(values=values)))
-        yield placed(np.zeros(1, np.int64), sizeable(view.quadratic_costs))
-        rows = np.flatnonzero(view.switches != NO_COLUMN)
-        switches = linear(rows, view.switches[rows], view.switch_values[rows] - 0.5)
+        values = np.where(
+            signs[operand.terms.rows] < 0, -operand.terms.values, operand.terms.values
+        )
+        yield placed(nodes["row"], sizeable(operand.terms._replace(values=values)))
+        yield placed(np.zeros(1, np.int64), sizeable(operand.quadratic_costs))
+        rows = np.flatnonzero(operand.switches != NO_COLUMN)
+        switches = linear(rows, operand.switches[rows], operand.switch_values[rows] - 0.5)
         yield placed(nodes["row"], switches)
-        yield placed(nodes["set"], view.members)
+        yield placed(nodes["set"], operand.members)
         if self._detail == Detail.TERMS:
             return
-        yield placed(np.zeros(1, np.int64), sizeable(view.costs))
-        yield about("row", view.roles, 0)
-        yield about("column", view.domains.types.view(np.uint8), ord("C"))
-        yield about("column", view.domains.lower, 0)
-        yield about("column", view.domains.upper, INFINITY)
-        yield about("column", view.domains.limits, 0)
-        yield about("set", view.set_types.view(np.uint8), ord("1"))
+        yield placed(np.zeros(1, np.int64), sizeable(operand.costs))
+        yield about("row", operand.roles, 0)
+        yield about("column", operand.types.view(np.uint8), ord("C"))
+        yield about("column", operand.problem.lower, 0)
+        yield about("column", operand.problem.upper, np.inf)
+        yield about("column", operand.thresholds, 0)
+        yield about("set", operand.set_types.view(np.uint8), ord("1"))
         if self._detail == Detail.NO_SIDES:
             return
-        both = view.sides(np.where(signs == 0, view.lower + view.upper, signs) < 0)
-        for sides, usual in zip(both, (-INFINITY, INFINITY), strict=True):
+        both = operand.sides(np.where(signs == 0, _side_sums(operand), signs) < 0)
+        for sides, usual in zip(both, (-np.inf, np.inf), strict=True):
             # Single precision hides the rounding in a range's lower side.
-            is_range = (view.rounding > 0) & (view.lower < view.upper) & (np.abs(sides) < INFINITY)
+            is_range = (
+                (operand.rounding > 0) & (operand.lower < operand.upper) & (np.abs(sides) < np.inf)
+            )
             yield about("row", np.where(is_range, sides.astype(np.float32), sides), usual)
 
 
-def _standard_signs(views: Sequence[View], tolerance: float, uses_sides: bool) -> list[Floats]:
+def _side_sums(operand: Operand) -> Floats:
+    """0 for a free row."""
+    return to_finite(operand.lower) + to_finite(operand.upper)
+
+
+def _standard_signs(
+    operands: Sequence[Operand], tolerance: float, uses_sides: bool
+) -> list[Floats]:
     """For each model and row: 1 or -1, or 0 if the sign is open.
 
     An inequality becomes `<=`. Another row gets mostly positive terms, or else positive sides.
     The sides come last, since they change most often between two versions of a model.
     """
     firm, by_sides = [], []
-    for view in views:
-        rows, _, _, values = view.terms
-        sense = (view.upper < INFINITY).astype(float) - (view.lower > -INFINITY)
+    for operand in operands:
+        rows, _, _, values = operand.terms
+        sense = (operand.upper < np.inf).astype(float) - (operand.lower > -np.inf)
         signs = np.where(np.abs(values) > tolerance, np.sign(values), 0)
         balance = np.bincount(rows, signs, len(sense))
         firm.append(np.sign(np.where(uses_sides & (sense != 0), sense, balance)))
-        sides = np.where(differ(-view.lower, view.upper, tolerance), view.lower + view.upper, 0)
+        sides = np.where(differ(-operand.lower, operand.upper, tolerance), _side_sums(operand), 0)
         by_sides.append(np.where(firm[-1] != 0, firm[-1], np.sign(sides)))
     # If a side has changed from or to 0, its row would have a sign in one model only.
     is_even = np.count_nonzero(by_sides[0] == 0) == np.count_nonzero(by_sides[1] == 0)

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from qcqpload.arrays import Floats, Ints, Mask, Words, changes
 from qcqpload.diff.graph import NO_LABELS, NO_SIGNS, Edges, Graph, hashed, numbered, received, sums
-from qcqpload.diff.view import Pairing
+from qcqpload.diff.operand import Pairing
 
 # The search may visit each edge and node this often; a small graph gets more visits.
 _MAX_PASSES, _SPARE_VISITS, _VISITS_PER_CALL = 100, 30_000_000, 5_000

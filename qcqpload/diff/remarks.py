@@ -6,7 +6,7 @@ import numpy as np
 
 from qcqpload.arrays import Floats
 from qcqpload.diff.exact import ExactDifferences
-from qcqpload.diff.view import NO_COLUMN, Terms, View, aligned, differ
+from qcqpload.diff.operand import NO_COLUMN, Monomials, Operand, aligned, differ
 from qcqpload.model.data import origin_of
 
 _HALVING_RULE = "The arrays take a term `b x*y` halved, as b/2, in one triangle."
@@ -17,7 +17,7 @@ _RULES = {
 
 
 def likely_causes(found: ExactDifferences) -> Iterator[str]:
-    a, b = map(_signs_of_hand_work, found.views)
+    a, b = map(_signs_of_hand_work, found.operands)
     suspect = None if a == b else "A" if a > b else "B"
     before, after = (terms.at(terms.first != NO_COLUMN) for terms in found.rows)
     # A quadratic `>=` row is negated in the arrays, whether or not its side shows that.
@@ -25,21 +25,21 @@ def likely_causes(found: ExactDifferences) -> Iterator[str]:
     after = after._replace(values=np.where(agreement[after.rows] < 0, -after.values, after.values))
     yield from _factors_of_two("the objective", *found.quadratic_costs, suspect, found.tolerance)
     yield from _factors_of_two("the rows", before, after, suspect, found.tolerance)
-    if suspect and _is_transposed(found.views, found.tolerance):
+    if suspect and _is_transposed(found.operands, found.tolerance):
         yield (
             f"The linear matrix of {suspect} is the transpose of the other's: it seems to be "
             "stored by rows, but the arrays take it by columns."
         )
 
 
-def _signs_of_hand_work(view: View) -> tuple[bool, bool, bool]:
+def _signs_of_hand_work(operand: Operand) -> tuple[bool, bool, bool]:
     """What suggests that the model was filled in by hand. The strongest sign comes first."""
-    is_own_json, text = bool(view.model._spellings), origin_of(view.model).source.text
-    return is_own_json, not view.has_column_names, text is None
+    is_own_json, text = bool(operand.model._spellings), origin_of(operand.model).source.text
+    return is_own_json, not operand.has_column_names, text is None
 
 
 def _factors_of_two(
-    where: str, before: Terms, after: Terms, suspect: str | None, tolerance: float
+    where: str, before: Monomials, after: Monomials, suspect: str | None, tolerance: float
 ) -> Iterator[str]:
     def doubled_in(a: Floats, b: Floats) -> str | None:
         if not differ(a, b, tolerance).any():
@@ -64,14 +64,14 @@ def _factors_of_two(
             )
 
 
-def _is_transposed(views: Sequence[View], tolerance: float) -> bool:
+def _is_transposed(operands: Sequence[Operand], tolerance: float) -> bool:
     """Only a square matrix gets past the loader when it is stored by rows."""
-    if len({len(view.names[kind]) for view in views for kind in ("row", "column")}) > 1:
+    if len({len(operand.names[kind]) for operand in operands for kind in ("row", "column")}) > 1:
         return False
-    one, other = (view.terms.at(view.terms.first == NO_COLUMN) for view in views)
+    one, other = (operand.terms.at(operand.terms.first == NO_COLUMN) for operand in operands)
     transposed = other._replace(rows=other.second, second=other.rows)
 
-    def is_equal(terms: Terms) -> bool:
+    def is_equal(terms: Monomials) -> bool:
         before, after = aligned(one, terms)
         return not differ(before.values, after.values, tolerance).any()
 

@@ -8,7 +8,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.record import counted, printable
 from qcqpload.diff.exact import ExactDifferences, Subject
-from qcqpload.diff.view import View
+from qcqpload.diff.operand import Operand
 from qcqpload.diff.wording import Difference
 from qcqpload.model.families import Families
 
@@ -44,10 +44,10 @@ def _by_family(subjects: Sequence[Subject]) -> Iterator[tuple[list[str], Ints]]:
         yield [_OTHERS] * len(subjects), np.flatnonzero(np.isin(keys, groups[folded]))
 
 
-def renames(views: Sequence[View], kind: str, in_a: Ints, in_b: Ints) -> Iterator[Difference]:
+def renames(operands: Sequence[Operand], kind: str, in_a: Ints, in_b: Ints) -> Iterator[Difference]:
     """One difference for each family among these pairs."""
-    subjects = [(views[0].names[kind], in_a), (views[1].names[kind], in_b)]
-    if len(in_a) and kind == "column" and not all(view.has_column_names for view in views):
+    subjects = [(operands[0].names[kind], in_a), (operands[1].names[kind], in_b)]
+    if len(in_a) and kind == "column" and not all(operand.has_column_names for operand in operands):
         more = ", ..." if len(in_a) > _MAX_LISTED else ""
         lists = (", ".join(names[k] for k in at[:_MAX_LISTED]) + more for names, at in subjects)
         yield Difference(kind, None, f"{counted(len(in_a), kind)} in another order", *lists)

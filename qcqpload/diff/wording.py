@@ -1,12 +1,13 @@
 """A difference, and the parts of a model as a modeller would write them."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import signed, spelled
-from qcqpload.diff.view import NO_COLUMN, View
-from qcqpload.model.arguments import INFINITY, TYPE_NAMES, shortest_lower
+from qcqpload.diff.operand import NO_COLUMN, Operand
+from qcqpload.model.arguments import TYPE_NAMES, shortest_lower
 
 Value = float | str | None
 _SHOWN = 6  # terms of a row, or members of a set
@@ -44,35 +45,37 @@ def term_text(first: int, second: int, names: Sequence[str]) -> str:
     return f"{names[first]}^2" if first == second else f"{names[first]}*{names[second]}"
 
 
-def whole_text(view: View, kind: str, k: int, names: Sequence[str]) -> str:
+def whole_text(operand: Operand, kind: str, k: int, names: Sequence[str]) -> str:
     """Column, row or set `k` of this model, whose columns are shown under these names."""
     if kind == "column":
-        return TYPE_NAMES[view.domains.types[k]]
+        return TYPE_NAMES[operand.types[k]]
     if kind == "set":
-        members = [f"{names[j]}:{spelled(weight)}" for j, weight in view.members_of(k).items()]
+        members = [f"{names[j]}:{spelled(weight)}" for j, weight in operand.members_of(k).items()]
         more = " ..." if len(members) > _SHOWN else ""
-        return f"S{view.set_types[k].decode()}:: {' '.join(members[:_SHOWN])}{more}"
-    by_row = view.terms_by_row
+        return f"S{operand.set_types[k].decode()}:: {' '.join(members[:_SHOWN])}{more}"
+    by_row = operand.terms_by_row
     own = by_row.at(slice(bisect_left(by_row.rows, k), bisect_left(by_row.rows, k + 1)))
     shown = zip(*own.at(slice(_SHOWN)), strict=True)
     terms = [signed(value, term_text(first, second, names)) for _, first, second, value in shown]
     if len(own.values) > _SHOWN:
         terms.append("+ ...")
-    text = f"{' '.join(terms).removeprefix('+ ') or 0} {side_text(view.lower[k], view.upper[k])}"
-    condition = switch_text(view, k, names)
+    text = (
+        f"{' '.join(terms).removeprefix('+ ') or 0} {side_text(operand.lower[k], operand.upper[k])}"
+    )
+    condition = switch_text(operand, k, names)
     return f"{condition} -> {text}" if condition else text
 
 
-def switch_text(view: View, row: int, names: Sequence[str]) -> str | None:
-    column = view.switches[row]
-    return None if column == NO_COLUMN else f"{names[column]} = {view.switch_values[row]}"
+def switch_text(operand: Operand, row: int, names: Sequence[str]) -> str | None:
+    column = operand.switches[row]
+    return None if column == NO_COLUMN else f"{names[column]} = {operand.switch_values[row]}"
 
 
 def side_text(lower: float, upper: float) -> str:
     if lower == upper:
         return f"= {spelled(lower)}"
-    if lower <= -INFINITY:
-        return f"<= {spelled(upper)}" if upper < INFINITY else "free"
-    if upper >= INFINITY:
+    if lower <= -math.inf:
+        return f"<= {spelled(upper)}" if upper < math.inf else "free"
+    if upper >= math.inf:
         return f">= {spelled(lower)}"
     return f"in [{spelled(shortest_lower(lower, upper))}, {spelled(upper)}]"

@@ -11,15 +11,13 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.checks.portability.claims import CLAIMS
 from qcqpload.checks.portability.features import unsafe_features
-from qcqpload.checks.portability.names import LONGEST
+from qcqpload.checks.portability.name_rules import LONGEST
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import INFINITY, column_types, row_sides
-from qcqpload.model.data import ModelData, origin_of
-from qcqpload.model.domains import plain_domains
+from qcqpload.model.arguments import INFINITY
+from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.escapes import escaped
 from qcqpload.model.names import unused_name
-from qcqpload.model.senses import with_written_senses
 from qcqpload.parse.dialects import ALL_SOLVERS, DIALECTS
 
 NO_LIMIT = 1e30  # as a side or a bound, all three solvers take this for infinity
@@ -46,7 +44,7 @@ def section(heading: str, lines: Iterable[str]) -> str:
 
 
 class Export(ABC):
-    """The writer of one file. It holds the model with the senses as written, and safe names.
+    """The writer of one file. It holds the problem, with plain column types, and safe names.
 
     `readers` are the solvers that must read the file: the `target`, or all three if that is None.
     `dialect` says what they need.
@@ -58,19 +56,20 @@ class Export(ABC):
         self.target = DIALECTS[solver] if solver else None
         self.readers = [self.target] if self.target else list(DIALECTS.values())
         self.dialect = self.target or ALL_SOLVERS
-        self.model = with_written_senses(model)
-        self.arguments = a = self.model.arguments
-        self.domains = plain_domains(a)
-        self.lower, self.upper = lower, upper = row_sides(a)
+        self.model, self.problem = model, problem_of(model).simplified()
+        lower, upper = self.problem.row_lower, self.problem.row_upper
         # A range is an L row. So is a free row, with no limit, since solvers drop a second N row.
-        is_at_least = (lower > -INFINITY) & (upper >= INFINITY) & (lower < upper)
+        is_at_least = (lower > -np.inf) & (upper >= np.inf) & (lower < upper)
         self.row_types = np.select([lower == upper, is_at_least], ["E", "G"], "L")
-        self.rhs = np.select([is_at_least, upper < INFINITY], [lower, upper], NO_LIMIT)
-        self.ranged = np.flatnonzero((lower > -INFINITY) & (upper < INFINITY) & (lower < upper))
-        self.ordinary_rows = np.delete(np.arange(a.nrow), model.delayed_rows + model.model_cuts)
+        self.rhs = np.select([is_at_least, upper < np.inf], [lower, upper], NO_LIMIT)
+        self.rhs = self.rhs.clip(-INFINITY, INFINITY)
+        self.ranged = np.flatnonzero((lower > -np.inf) & (upper < np.inf) & (lower < upper))
+        self.ordinary_rows = np.delete(np.arange(len(lower)), model.delayed_rows + model.model_cuts)
 
         encoding, origin = self.dialect.encoding, origin_of(model)
-        probname = printable(a.probname).encode(encoding, "replace")[:_LONGEST_PROBLEM_NAME]
+        probname = printable(model.arguments.probname).encode(encoding, "replace")[
+            :_LONGEST_PROBLEM_NAME
+        ]
         self.probname = probname.decode(encoding, "ignore")
         self._origin, self._report, self.has_escapes = origin, Report(origin.source), False
         self.colnames = self._fit(model.colnames, "column", origin.columns)
@@ -81,11 +80,11 @@ class Export(ABC):
         is_ascii = "".join((*self.colnames, *self.rownames, *self.setnames, self.objname)).isascii()
         self.declares_utf8 = not self.target and not (is_ascii and self.probname.isascii())
 
-        simplified = np.flatnonzero(self.domains.types != column_types(a)[0])
+        simplified = np.flatnonzero(self.problem.types != problem_of(model).types)
         message = "has a threshold that is 0 or out of reach, and is written as an ordinary column"
         self.warn_of_columns(simplified, message)
         if not self.dialect.reads_partial_integers:
-            partial = np.flatnonzero(self.domains.types == b"P")
+            partial = np.flatnonzero(self.problem.types == b"P")
             self.warn_of_columns(partial, "is partial-integer, which only Xpress reads")
         for key, offset in dict(unsafe_features(self.model)).items():
             self.warn_of_claim(key, offset)

@@ -8,8 +8,8 @@ import numpy as np
 from qcqpload.arrays import Ints, Mask, offsets
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.diagnostics.record import counted, signed, spelled
-from qcqpload.model import arguments, halving
-from qcqpload.model.data import ModelData
+from qcqpload.model.arguments import TYPE_NAMES, shortest_lower
+from qcqpload.model.data import ModelData, problem_of
 from qcqpload.translate.repeats import Repeats
 
 # Unless names are given: the rows, columns or sets that are shown, and the terms of each.
@@ -36,31 +36,36 @@ class Listing:
     """
 
     def __init__(self, model: ModelData, repeats: Repeats, patterns: Sequence[str]) -> None:
-        self._model, self._repeats, a = model, repeats, model.arguments
+        self._model, self._repeats, self._problem = model, repeats, problem_of(model)
+        p = self._problem
         self._may_cut, self._is_cut = not patterns, False
         rownames = [model.objname or "objective", *model.rownames]
         self._columns, self._rows, self._sets = (
             picked(names, patterns) if patterns else np.ones(len(names), bool)
             for names in (model.colnames, rownames, model.setnames)
         )
-        # The columns of each array's entries: one for a linear term, and two for a product.
-        self._factors: dict[str, list[Ints]] = {
-            "obj": [np.arange(a.ncol)],
-            "dqe": [a.mqcol1, a.mqcol2],
-            "dmatval": [arguments.linear_columns(a)],
-            "qcdqval": [a.qcmqcol1, a.qcmqcol2],
+        # For each array: its values as written, and their columns: one, or two for a product.
+        self._values = {
+            "obj": p.costs,
+            "dqe": p.objective_q.coefficients(),
+            "dmatval": p.linear.values,
+            "qcdqval": p.row_q.coefficients(),
         }
-        in_objective = np.full(a.ncol + a.nqtr, _OBJECTIVE, np.int32)
-        rows = np.concatenate([in_objective, a.mrwind, arguments.quadratic_rows(a)]) + 1
-        is_term = np.concatenate([getattr(a, array) != 0 for array in self._factors])
+        self._factors: dict[str, list[Ints]] = {
+            "obj": [np.arange(p.ncol)],
+            "dqe": [p.objective_q.first, p.objective_q.second],
+            "dmatval": [p.linear.columns()],
+            "qcdqval": [p.row_q.first, p.row_q.second],
+        }
+        in_objective = np.full(p.ncol + len(p.objective_q.values), _OBJECTIVE, np.int32)
+        rows = np.concatenate([in_objective, p.linear.rows, p.row_q.rows]) + 1
+        is_term = np.concatenate([values != 0 for values in self._values.values()])
         self._lengths = np.bincount(rows[is_term], minlength=len(rownames))
         in_columns = [self._columns.take(each).any(axis=0) for each in self._factors.values()]
         is_shown = is_term & (self._rows.take(rows) | np.concatenate(in_columns))
         order = stable_order(rows := rows[is_shown])
         self._shown = np.flatnonzero(is_shown).take(order)  # row by row
         self._starts = offsets(np.bincount(rows, minlength=len(rownames)))
-        self._lower, self._upper = arguments.row_sides(a)
-        self._types, self._limits = arguments.column_types(a)
         self._negated = set(model.negated_rows)
         self._notes = {k: f", if {model.colnames[j]} = {on}" for k, j, on in model.indicators}
         self._notes |= dict.fromkeys(model.delayed_rows, ", delayed")
@@ -95,20 +100,20 @@ class Listing:
         return f"{self._model._spellings.get(array, array)}[{k}] = {text}"
 
     def _column(self, j: int) -> Iterator[str]:
-        a, kind = self._model.arguments, arguments.TYPE_NAMES[self._types[j]]
-        kind += f", threshold {spelled(self._limits[j])}" if self._types[j] in b"SRP" else ""
-        bounds = f"from {_limit(a.dlb[j])} to {_limit(a.dub[j])}"
+        p = self._problem
+        kind = TYPE_NAMES[p.types[j]]
+        kind += f", threshold {spelled(p.thresholds[j])}" if p.types[j] in b"SRP" else ""
+        bounds = f"from {spelled(p.lower[j])} to {spelled(p.upper[j])}"
         yield f"column {j} {self._model.colnames[j]}: {kind}, {bounds}"
 
     def _row(self, k: int) -> Iterator[str]:
-        kind, lower, upper = self._model.arguments.qrtypes[k], self._lower[k], self._upper[k]
-        low, high = _limit(lower), _limit(upper)
+        p = self._problem
+        kind, low, high = p.row_types[k], spelled(p.row_lower[k]), spelled(p.row_upper[k])
         entries = [self._entry("qrtypes", k), self._entry("rhs", k)]
         if k in self._negated:
-            side = f">= {_limit(0 - upper)}"
             entries[-1] += "  negated"
-        elif kind == b"R":
-            side = f"from {_limit(arguments.shortest_lower(lower, upper))} to {high}"
+        if kind == b"R":
+            side = f"from {spelled(shortest_lower(p.row_lower[k], p.row_upper[k]))} to {high}"
             entries.append(self._entry("range", k))
         else:
             side = {b"L": f"<= {high}", b"G": f">= {low}", b"E": f"= {low}", b"N": "free"}[kind]
@@ -122,42 +127,36 @@ class Listing:
             yield f"  ... and {counted(others, 'term')} in other columns"
 
     def _term(self, row: int, k: int) -> Iterator[str]:
-        for array in self._factors:  # make `k` a position in its own array
-            if k < len(values := getattr(self._model.arguments, array)):
+        for array in self._values:  # make `k` a position in its own array
+            if k < len(values := self._values[array]):
                 break
             k -= len(values)
         names, factors, second = self._model.colnames, self._factors[array], None
         first = int(factors[0][k])
         value, text, entry = values[k], names[first], self._entry(array, k)
         if len(factors) == 2:
-            second, own = int(factors[1][k]), slice(k, k + 1)
-            (value,) = halving.written(factors[0][own], factors[1][own], values[own])
+            second = int(factors[1][k])
             text += "^2" if first == second else f"*{names[second]}"
             entry += f" at ({first}, {second})"
         count = self._repeats.get((row, first, second))
         marks = [f"summed from {count} terms"] if count else []
         marks += ["halved"] if second not in (None, first) else []
         marks += ["negated"] if row in self._negated else []
-        term = signed(-value if row in self._negated else value, text)
+        term = signed(value, text)
         if array == "dqe":
             term = f"+ [ {term.removeprefix('+ ')} ] / 2"
         yield _line(f"  {term}", f"{entry}  {', '.join(marks)}".rstrip())
 
     def _set(self, number: int) -> Iterator[str]:
-        a, names = self._model.arguments, self._model.colnames
-        assert isinstance(a, arguments.MipArguments)
+        (types, starts, columns, _), names = self._problem.sets, self._model.colnames
 
         def member(k: int) -> Iterator[str]:
             entries = self._entry("mscols", k), self._entry("dref", k)
-            yield _line(f"  member {names[a.mscols[k]]}", *entries)
+            yield _line(f"  member {names[columns[k]]}", *entries)
 
-        yield f"set {number} {self._model.setnames[number]}: S{a.qstype[number].decode()}"
-        yield from self._each(np.arange(a.msstart[number], a.msstart[number + 1]), "member", member)
+        yield f"set {number} {self._model.setnames[number]}: S{types[number].decode()}"
+        yield from self._each(np.arange(starts[number], starts[number + 1]), "member", member)
 
 
 def _line(text: str, *entries: str) -> str:
     return f"{text:<{_LEFT_WIDTH}} {', '.join(entries)}"
-
-
-def _limit(value: float) -> str:
-    return spelled(value) if abs(value) < arguments.INFINITY else "inf" if value > 0 else "-inf"

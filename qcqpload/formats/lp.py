@@ -7,13 +7,12 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, among, blocks, offsets
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
+from qcqpload.checks.portability.name_rules import LINE_OPENERS, refused_by
 from qcqpload.diagnostics.record import refusal, signed, spelled
 from qcqpload.formats.export import Export, joined, pick, section
 from qcqpload.formats.numbers import spelled_each
-from qcqpload.model import halving
-from qcqpload.model.arguments import INFINITY, MipArguments, linear_columns
 from qcqpload.model.names import unused_name
+from qcqpload.model.problem import Quadratic
 from qcqpload.parse.dialects import CONSTANT_COMMENT, ESCAPE_COMMENT
 from qcqpload.parse.lp import clean, keywords
 from qcqpload.parse.lp.patterns import patterns
@@ -33,7 +32,7 @@ class Writer(Export):
     to_escape = re.compile(r"[^!\"#$%&'(),./0-9;?A-Z_`a-z{|}~\x80-\U0010ffff]|" + _SPECIAL.pattern)
 
     def pieces(self) -> Iterator[str]:
-        if (self.arguments.dlb >= INFINITY).any() or (self.arguments.dub <= -INFINITY).any():
+        if (self.problem.lower == np.inf).any() or (self.problem.upper == -np.inf).any():
             raise refusal("unwritable", "a column is fixed at infinity, which LP text cannot say")
         if self.declares_utf8:
             yield "\\ENCODING=UTF-8\n"
@@ -48,7 +47,7 @@ class Writer(Export):
 
     def refused(self, names: list[str], what: str) -> Iterator[int]:
         """The names that one of the solvers, or qcqpload itself, would not read back."""
-        model, a, target = self.model, self.arguments, self.target
+        model, p, target = self.model, self.problem, self.target
         for dialect in self.readers:
             yield from refused_by(dialect, names, what)
         words = {*keywords.kinds(), *LINE_OPENERS, *_NOT_COLUMNS} if what == "column" else set()
@@ -64,13 +63,13 @@ class Writer(Export):
                     yield k
         if what == "column" and self.dialect.has_constant_column and _CONSTANT in names:
             own = model.colnames.index(_CONSTANT) if _CONSTANT in model.colnames else None
-            if own is None or model.objconst or a.dlb[own] == a.dub[own] == 1:
+            if own is None or model.objconst or p.lower[own] == p.upper[own] == 1:
                 yield names.index(_CONSTANT)
 
     def _objective(self) -> Iterator[str]:
         """Every column is listed, with a 0 if need be, which keeps the columns and their order."""
-        a, constant = self.arguments, self.model.objconst
-        values, names = a.obj, self.colnames
+        p, constant = self.problem, self.model.objconst
+        values, names = p.costs, self.colnames
         has_column = bool(constant) and self.dialect.has_constant_column
         if has_column:
             values, names = np.append(values, constant), [*names, _CONSTANT]
@@ -80,7 +79,7 @@ class Writer(Export):
                 "Gurobi misreads a bare number; Xpress and CPLEX will count that column"
             )
         (linear,) = _sums(values, names, np.array([len(values)]))
-        (products,) = self._products(a.mqcol1, a.mqcol2, a.dqe, np.array([a.nqtr]))
+        (products,) = self._products(p.objective_q, np.array([len(p.objective_q.values)]))
         yield f"{self.model.objsense.title()}\n {self.objname + ':' if self.objname else ''}"
         yield f"{_with_bracket(linear, products)} / 2" if products else linear
         if constant and not has_column:
@@ -88,15 +87,16 @@ class Writer(Export):
         yield "\n"
 
     def _rows(self) -> Iterator[str]:
-        a, model, names = self.arguments, self.model, self.rownames
-        by_row, counts = stable_order(a.mrwind), np.bincount(a.mrwind, minlength=a.nrow)
-        lefts = _sums(a.dmatval[by_row], pick(self.colnames, linear_columns(a)[by_row]), counts)
-        products = self._products(a.qcmqcol1, a.qcmqcol2, a.qcdqval, a.qcnquads)
-        for k, own in zip(a.qcrows.tolist(), products, strict=True):
+        p, model, names = self.problem, self.model, self.rownames
+        by_row = stable_order(p.linear.rows)
+        columns = pick(self.colnames, p.linear.columns()[by_row])
+        lefts = _sums(p.linear.values[by_row], columns, p.row_lengths)
+        products = self._products(p.row_q, np.bincount(p.row_q.rows)[p.quadratic_rows])
+        for k, own in zip(p.quadratic_rows.tolist(), products, strict=True):
             lefts[k] = _with_bracket(lefts[k], own)
         for k, j, value in model.indicators:
             lefts[k] = f" {self.colnames[j]} = {value} ->{lefts[k]}"
-        if (self.lower >= INFINITY).any() or (self.upper <= -INFINITY).any():
+        if (p.row_lower == np.inf).any() or (p.row_upper == -np.inf).any():
             raise refusal("unwritable", "a row must reach infinity, which LP text cannot say")
         types, sides, taken = self.row_types.tolist(), spelled_each(self.rhs), set(names)
         split = set() if self.dialect.reads_ranges_section else set(self.ranged.tolist())
@@ -109,33 +109,35 @@ class Writer(Export):
                 if k in split:
                     wanted = f"{names[k][:_LONGEST_STEM]}_low"
                     second = unused_name(f"{wanted}_{k + 1}" if wanted in taken else wanted, taken)
-                    yield f" {second}:{lefts[k]} >= {spelled(self.lower[k])}\n"
+                    yield f" {second}:{lefts[k]} >= {spelled(p.row_lower[k])}\n"
 
         yield "Subject To\n" + "".join(lines(self.ordinary_rows.tolist()))
-        if isinstance(a, MipArguments) and self.dialect.drops_zero_weights:
+        if self.dialect.drops_zero_weights:
             # In Xpress's own spelling a set is a row, and keeps a weight of 0.
-            sums = _sums(a.dref, pick(self.colnames, a.mscols), np.diff(a.msstart))
-            for name, members, kind in zip(self.setnames, sums, a.qstype, strict=True):
+            sums = _sums(
+                p.sets.weights, pick(self.colnames, p.sets.columns), np.diff(p.sets.starts)
+            )
+            for name, members, kind in zip(self.setnames, sums, p.sets.types, strict=True):
                 yield f" {name}:{members} = S{kind.decode()}\n"
         yield section("Lazy Constraints", lines(model.delayed_rows))
         yield section("User Cuts", lines(model.model_cuts))
-        ranges = (_bound(names[k], self.lower[k], self.upper[k]) for k in self.ranged)
+        ranges = (_bound(names[k], p.row_lower[k], p.row_upper[k]) for k in self.ranged)
         yield "" if split else section("Ranges", ranges)
 
-    def _products(self, first: Ints, second: Ints, stored: Floats, counts: Ints) -> list[str]:
-        values, names = halving.written(first, second, stored), self.colnames
+    def _products(self, products: Quadratic, counts: Ints) -> list[str]:
+        values, names = products.coefficients(), self.colnames
         if not np.isfinite(values).all():
             message = "a product's coefficient overflows when it is doubled for LP text"
             raise refusal("unwritable", message)
-        pairs = zip(first.tolist(), second.tolist(), strict=True)
+        pairs = zip(products.first.tolist(), products.second.tolist(), strict=True)
         spellings = [f"{names[i]} ^2" if i == j else f"{names[i]} * {names[j]}" for i, j in pairs]
         return _sums(values, spellings, counts)
 
     def _bounds(self) -> Iterator[str]:
-        types, lower, upper, limits = self.domains
-        if not self.dialect.reads_listed_thresholds:
-            lower = np.where(among(types, b"SR"), limits, lower)
-        given = np.flatnonzero((lower != 0) | (upper != np.where(types == b"B", 1, INFINITY)))
+        p = self.problem
+        types, upper = p.types, p.upper
+        lower = p.lower if self.dialect.reads_listed_thresholds else p.written_lower()
+        given = np.flatnonzero((lower != 0) | (upper != np.where(types == b"B", 1, np.inf)))
         names = pick(self.colnames, given)
         lines = list(map(_bound, names, lower[given].tolist(), upper[given].tolist()))
         if self.model.objconst and self.dialect.has_constant_column:
@@ -143,7 +145,7 @@ class Writer(Export):
         yield section("Bounds", lines)
 
     def _types(self) -> Iterator[str]:
-        types, limits, names = self.domains.types, self.domains.limits, self.colnames
+        types, limits, names = self.problem.types, self.problem.thresholds, self.colnames
         dropped = "is semi-integer, but Xpress drops its integrality here; write it `--for xpress`"
         if self.target is None:
             self.warn_of_columns(np.flatnonzero(types == b"R"), dropped)
@@ -157,21 +159,21 @@ class Writer(Export):
                 yield section(heading, (f" {names[j]}\n" for j in listed))
 
     def _sets(self) -> Iterator[str]:
-        a = self.arguments
-        if not isinstance(a, MipArguments) or not a.nsets or self.dialect.drops_zero_weights:
+        sets = self.problem.sets
+        if not self.problem.nsets or self.dialect.drops_zero_weights:
             return
-        if not a.dref.all():
+        if not sets.weights.all():
             self.warn_of_claim("zero-weight")
         if not set(self.setnames).isdisjoint(self.colnames):
             self.warn_of_claim("set-named-as-column")
-        pairs = zip(pick(self.colnames, a.mscols), spelled_each(a.dref), strict=True)
+        pairs = zip(pick(self.colnames, sets.columns), spelled_each(sets.weights), strict=True)
         members = [f" {name}:{weight}" for name, weight in pairs]
-        per_line, starts = max(_LINE // max(map(len, members)), 1), a.msstart.tolist()
+        per_line, starts = max(_LINE // max(map(len, members)), 1), sets.starts.tolist()
         yield "SOS\n"
         for k, name in enumerate(self.setnames):
             own = members[starts[k] : starts[k + 1]]
             lines = ("".join(own[line]) for line in blocks(len(own), per_line))
-            yield f" {name}: S{a.qstype[k].decode()}::" + "\n  ".join(lines) + "\n"
+            yield f" {name}: S{sets.types[k].decode()}::" + "\n  ".join(lines) + "\n"
 
 
 def _sums(values: Floats, names: list[str], counts: Ints) -> list[str]:
@@ -192,7 +194,7 @@ def _with_bracket(linear: str, products: str) -> str:
 def _bound(name: str, lower: float, upper: float) -> str:
     if lower == upper:
         return f" {name} = {spelled(lower)}\n"
-    if lower <= -INFINITY and upper >= INFINITY:
+    if lower <= -np.inf and upper >= np.inf:
         return f" {name} free\n"
-    low = spelled(lower) if lower > -INFINITY else "-inf"
-    return f" {low} <= {name} <= {spelled(upper) if upper < INFINITY else '+inf'}\n"
+    low = spelled(lower) if lower > -np.inf else "-inf"
+    return f" {low} <= {name} <= {spelled(upper) if upper < np.inf else '+inf'}\n"

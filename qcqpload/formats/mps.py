@@ -13,11 +13,11 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, among
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.checks.portability.names import LONGEST
+from qcqpload.checks.portability.name_rules import LONGEST
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.formats.export import NO_LIMIT, Export, joined, pick, section
 from qcqpload.formats.numbers import spelled_each
-from qcqpload.model.arguments import INFINITY, MipArguments, linear_columns, quadratic_rows
+from qcqpload.model.arguments import INFINITY, loses_lower, to_finite
 from qcqpload.model.names import unused_name
 
 # A space separates fields, `$` and `*` start comments, and quotes mark integer columns.
@@ -29,9 +29,10 @@ class Writer(Export):
     to_escape = re.compile(r"""^[$*'"]|[\s@\x00-\x1f\x7f]""")
 
     def pieces(self) -> Iterator[str]:
+        self._anchor_wide_ranges()
         if self.target is None:
             message = "is semi-integer, which CPLEX reads only `--for cplex`"
-            self.warn_of_columns(np.flatnonzero(self.domains.types == b"R"), message)
+            self.warn_of_columns(np.flatnonzero(self.problem.types == b"R"), message)
         wanted = self.objname
         self.objname = name = unused_name(wanted or "obj", set(self.rownames))
         if wanted not in ("", name):
@@ -56,33 +57,40 @@ class Writer(Export):
             if is_too_long or is_unsafe or name.lower() in reserved:
                 yield k
 
+    def _anchor_wide_ranges(self) -> None:
+        """A range is a G row if its upper side less its width would lose the lower side."""
+        p, ranged = self.problem, self.ranged
+        lower, upper, widths = p.row_lower[ranged], p.row_upper[ranged], p.widths[ranged]
+        turned = ranged[loses_lower(lower, upper, widths) & (lower + widths == upper)]
+        self.row_types[turned], self.rhs[turned] = "G", p.row_lower[turned]
+
     def _rows(self) -> Iterator[str]:
         model, types, order = self.model, self.row_types.tolist(), self.ordinary_rows.tolist()
         lines = [f" {kind}  {name}\n" for kind, name in zip(types, self.rownames, strict=True)]
         # Gurobi loses count of the rows if a quadratic one stands above one with an indicator.
         if model.indicators and self.dialect.needs_quadratic_rows_last:
-            order.sort(key=set(self.arguments.qcrows.tolist()).__contains__)
+            order.sort(key=set(self.problem.quadratic_rows.tolist()).__contains__)
         yield f"ROWS\n N  {self.objname}\n" + "".join(lines[k] for k in order)
         yield section("USERCUTS", (lines[k] for k in model.model_cuts))
         yield section("LAZYCONS", (lines[k] for k in model.delayed_rows))
 
     def _columns(self) -> Iterator[str]:
-        a, names, counts = self.arguments, self.colnames, np.diff(self.arguments.mstart)
-        row_names = pick(self.rownames, a.mrwind)
-        columns = joined(_lines(pick(names, linear_columns(a)), row_names, a.dmatval), counts)
-        costs = _lines(names, [self.objname] * a.ncol, a.obj)
-        for j in np.flatnonzero((a.obj != 0) | (counts == 0)).tolist():
+        p, names, linear = self.problem, self.colnames, self.problem.linear
+        row_names, counts = pick(self.rownames, linear.rows), np.diff(linear.starts)
+        columns = joined(_lines(pick(names, linear.columns()), row_names, linear.values), counts)
+        costs = _lines(names, [self.objname] * p.ncol, p.costs)
+        for j in np.flatnonzero((p.costs != 0) | (counts == 0)).tolist():
             columns[j] = costs[j] + columns[j]
         marked_types = b"IB" if self.dialect.reads_si_bound else b"IBR"
-        is_whole = among(self.domains.types, marked_types).tolist()
+        is_whole = among(self.problem.types, marked_types).tolist()
         marker = f"    {_own_word('MARKER', names)}  'MARKER'"
         yield "COLUMNS\n"
-        for is_marked, run in groupby(range(a.ncol), is_whole.__getitem__):
+        for is_marked, run in groupby(range(p.ncol), is_whole.__getitem__):
             text = "".join(columns[j] for j in run)
             yield f"{marker}  'INTORG'\n{text}{marker}  'INTEND'\n" if is_marked else text
 
     def _sides(self) -> Iterator[str]:
-        a, model, ranged = self.arguments, self.model, self.ranged
+        p, model, ranged = self.problem, self.model, self.ranged
 
         def lines(vector: str, rows: Ints, values: Floats) -> list[str]:
             return _lines([vector] * len(rows), pick(self.rownames, rows), values[rows])
@@ -93,17 +101,18 @@ class Writer(Export):
             yield f"    {vector}  {self.objname}  {spelled(-model.objconst)}\n"
         if len(ranged) and not self.dialect.reads_any_ranged_row:
             marked = model.delayed_rows + model.model_cuts + [each.row for each in model.indicators]
-            special = np.intersect1d(ranged, np.append(a.qcrows, np.array(marked, int)))
+            special = np.intersect1d(ranged, np.append(p.quadratic_rows, np.array(marked, int)))
             what = "is a range and also quadratic, switched, delayed or a cut"
             self.warn_of_rows(special, f"{what}; not every solver reads that")
         if self.dialect.adds_slack_to_ranges:
             self.warn_of_rows(ranged, "is a range, for which Gurobi adds a slack column")
-        yield section("RANGES", lines("RANGE", ranged, a.range))
+        yield section("RANGES", lines("RANGE", ranged, p.widths))
 
     def _bounds(self) -> Iterator[str]:
-        types, lower, upper, _ = self.domains
+        p = self.problem
+        types, lower, upper = p.types, to_finite(p.lower), to_finite(p.upper)
         given = np.flatnonzero((lower != 0) | (upper < INFINITY) | (types != b"C"))
-        fields = (values[given].tolist() for values in self.domains)
+        fields = (values[given].tolist() for values in (types, lower, upper, p.thresholds))
         names, vector = self.colnames, _own_word("BOUND", self.colnames)
         semi_integer = "SI" if self.dialect.reads_si_bound else "SC"
         lines = (
@@ -114,23 +123,21 @@ class Writer(Export):
         yield section("BOUNDS", lines)
 
     def _sets(self) -> Iterator[str]:
-        if isinstance(a := self.arguments, MipArguments):
-            pairs = zip(pick(self.colnames, a.mscols), spelled_each(a.dref), strict=True)
-            members = joined([f"    {name}  {ref}\n" for name, ref in pairs], np.diff(a.msstart))
-            sets = zip(a.qstype, self.setnames, members, strict=True)
-            yield section("SOS", (f" S{kind.decode()} {name}\n{own}" for kind, name, own in sets))
+        types, starts, columns, weights = self.problem.sets
+        pairs = zip(pick(self.colnames, columns), spelled_each(weights), strict=True)
+        members = joined([f"    {name}  {weight}\n" for name, weight in pairs], np.diff(starts))
+        sets = zip(types, self.setnames, members, strict=True)
+        yield section("SOS", (f" S{kind.decode()} {name}\n{own}" for kind, name, own in sets))
 
     def _quadratic(self) -> Iterator[str]:
-        a, names = self.arguments, self.colnames
-        yield section("QUADOBJ", _lines(pick(names, a.mqcol1), pick(names, a.mqcol2), a.dqe))
-        rows, values, mirrored = quadratic_rows(a), a.qcdqval, a.qcmqcol1 != a.qcmqcol2
-        rows, values = np.append(rows, rows[mirrored]), np.append(values, values[mirrored])
-        first = np.append(a.qcmqcol1, a.qcmqcol2[mirrored])
-        second = np.append(a.qcmqcol2, a.qcmqcol1[mirrored])
-        order = stable_order(rows, first, second)
-        lines = _lines(pick(names, first[order]), pick(names, second[order]), values[order])
-        matrices = joined(lines, np.bincount(rows)[a.qcrows])
-        for name, matrix in zip(pick(self.rownames, a.qcrows), matrices, strict=True):
+        p, names = self.problem, self.colnames
+        _, first, second, values = p.objective_q
+        yield section("QUADOBJ", _lines(pick(names, first), pick(names, second), values))
+        whole = p.row_q.mirrored()
+        rows, first, second, values = whole.only(stable_order(*whole[:3]))
+        lines = _lines(pick(names, first), pick(names, second), values)
+        matrices = joined(lines, np.bincount(rows)[p.quadratic_rows])
+        for name, matrix in zip(pick(self.rownames, p.quadratic_rows), matrices, strict=True):
             yield f"QCMATRIX  {name}\n{matrix}"
 
     def _indicators(self) -> Iterator[str]:

@@ -8,8 +8,7 @@ import numpy as np
 
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import counted, printable
-from qcqpload.model.arguments import linear_columns
-from qcqpload.model.data import ModelData
+from qcqpload.model.data import ModelData, problem_of
 
 try:
     from matplotlib import colormaps, colors, rc_context, ticker
@@ -26,31 +25,31 @@ _MAX_LABEL = 24  # characters
 
 
 def write(model: ModelData, stream: IO[bytes], format_name: str) -> None:
-    a = model.arguments
-    panels = [("Linear part", "row", a.mrwind, linear_columns(a))]
-    if a.nqtr:
-        panels.append(("Q of the objective", "column", a.mqcol1, a.mqcol2))
-    if a.qmn:
-        panels.append((f"Q of {counted(a.qmn, 'row')}, overlaid", "column", a.qcmqcol1, a.qcmqcol2))
+    p = problem_of(model)
+    panels = [("Linear part", "row", p.linear.rows, p.linear.columns())]
+    if len(p.objective_q.values):
+        panels.append(("Q of the objective", "column", *p.objective_q.mirrored()[1:3]))
+    if count := len(p.quadratic_rows):
+        title = f"Q of {counted(count, 'row')}, overlaid"
+        panels.append((title, "column", *p.row_q.mirrored()[1:3]))
     # A name with dollar signs is no formula. A fixed salt and no date give the same SVG each time.
     settings: Any = {"text.parse_math": False, "svg.hashsalt": "qcqpload"}
     metadata = {"Date": None} if format_name == "svg" else None
     with rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(6 * len(panels), 5.8), dpi=120, layout="constrained")
-        sizes = f"{counted(a.nrow, 'row')}, {counted(a.ncol, 'column')}"
-        figure.suptitle(f"{_label(a.probname)}: {model.problem_class}, {sizes}", fontweight="bold")
+        sizes = f"{counted(p.nrow, 'row')}, {counted(p.ncol, 'column')}"
+        figure.suptitle(
+            f"{_label(model.arguments.probname)}: {model.problem_class}, {sizes}", fontweight="bold"
+        )
         for position, panel in enumerate(panels, 1):
             _draw(figure.add_subplot(1, len(panels), position), model, *panel)
         figure.savefig(stream, format=format_name, metadata=metadata)
 
 
 def _draw(axes: Axes, model: ModelData, title: str, what: str, down: Ints, across: Ints) -> None:
-    """`what` runs down the panel: rows, or the columns of a Q, of which one triangle is given."""
+    """`what` runs down the panel: rows, or the columns of a Q."""
     down, across = down.astype(np.int64), across.astype(np.int64)
-    if what == "column":
-        mirrored = down != across
-        down, across = np.append(down, across[mirrored]), np.append(across, down[mirrored])
     down_names = model.colnames if what == "column" else model.rownames
     height, width = max(len(down_names), 1), max(len(model.colnames), 1)
     # Cells of unequal size would draw a grid that is not in the data.

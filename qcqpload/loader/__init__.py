@@ -9,8 +9,7 @@ from qcqpload.model.data import Draft, ModelData
 def load(draft: Draft) -> ModelData:
     """Every model comes through here: from a text, from a stored file, and from a caller."""
     try:
-        # Only the translator vouches for its names, and nobody else holds its arrays.
-        arguments = check_arguments(draft.arguments, copy=not draft.is_from_translator)
+        arguments = check_arguments(draft.arguments, copy=not draft.is_trusted)
         return check_metadata(draft, arguments)
     except ModelError as error:
         from qcqpload.loader.causes import explained

@@ -6,12 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from qcqpload.arrays import Ints
+from qcqpload.arrays import Floats, Ints
 from qcqpload.loader import fields
 from qcqpload.loader.fields import refuse, require, shown
-from qcqpload.model.arguments import Arguments, Indicator, are_binary, column_types, read_only
-from qcqpload.model.data import Draft, Metadata, ModelData
+from qcqpload.model.arguments import (
+    Arguments,
+    Indicator,
+    are_binary,
+    column_types,
+    read_only,
+    to_finite,
+)
+from qcqpload.model.data import Draft, Metadata, ModelData, ReadOnlyList
 from qcqpload.model.names import fill_in, repeated_names
+from qcqpload.model.problem import stored_sides
 
 
 def check_metadata(draft: Draft, a: Arguments) -> ModelData:
@@ -30,9 +38,12 @@ def check_metadata(draft: Draft, a: Arguments) -> ModelData:
 
     def names(key: str, length: int, what: str) -> list[str]:
         listed: Any = given.get(key)
-        return listed if draft.is_from_translator else _names(key, listed, length, what)
+        if not draft.is_trusted:
+            listed = _names(key, listed, length, what)
+        return listed if isinstance(listed, ReadOnlyList) else ReadOnlyList(listed)
 
     objname = given.get("objname")
+    indicators = _indicators(given.get("indicators"), a, np.append(delayed, cuts))
     return ModelData(
         arguments=read_only(a),
         objsense=sense,
@@ -41,11 +52,24 @@ def check_metadata(draft: Draft, a: Arguments) -> ModelData:
         colnames=names("colnames", a.ncol, "column"),
         rownames=names("rownames", a.nrow, "row"),
         setnames=names("setnames", getattr(a, "nsets", 0), "set"),
-        negated_rows=sorted(negated.tolist()),
-        indicators=_indicators(given.get("indicators"), a, np.append(delayed, cuts)),
-        delayed_rows=sorted(delayed.tolist()),
-        model_cuts=sorted(cuts.tolist()),
+        negated_rows=ReadOnlyList(sorted(negated.tolist())),
+        indicators=ReadOnlyList(indicators),
+        delayed_rows=ReadOnlyList(sorted(delayed.tolist())),
+        model_cuts=ReadOnlyList(sorted(cuts.tolist())),
         _spellings=dict(draft.spellings),
+        _range_lowers=_fitting_lowers(draft.range_lowers, a),
+    )
+
+
+def _fitting_lowers(lowers: Floats | None, a: Arguments) -> Floats | None:
+    """The exact lower sides of the ranges, unless they belong to other arguments."""
+    upper, widths = a.rhs[a.qrtypes == b"R"], a.range[a.qrtypes == b"R"]
+    if lowers is None or not len(lowers) or len(lowers) != len(upper):
+        return None
+    # A file gives two of the three numbers, and the third is rounded.
+    fits = (to_finite(upper - lowers) == widths) | (lowers + widths == upper)
+    return np.where(
+        fits | (upper - widths == lowers), lowers, stored_sides(a)[0][a.qrtypes == b"R"]
     )
 
 

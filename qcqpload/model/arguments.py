@@ -1,14 +1,16 @@
 """The arguments of `XPRSloadqcqp` and `XPRSloadmiqcqp`, named and ordered as in the manual."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Letters, Mask, among, owners
+from qcqpload.arrays import Floats, Ints, Letters, Mask, among
 
 INFINITY = 1e20  # XPRS_PLUSINFINITY
 LARGEST_INT = 2**31 - 1
+RANGE_ROUNDING = 1e-9  # relative; beyond this, a wide range has really lost its lower side
 _DOUBLE_DIGITS = 17  # enough to spell any double exactly
 TYPE_NAMES = {
     b"C": "continuous",
@@ -102,28 +104,22 @@ def to_finite(values: Floats) -> Floats:
     return np.clip(values, -INFINITY, INFINITY) + 0.0
 
 
-def row_sides(a: Arguments) -> tuple[Floats, Floats]:
-    """Each row as `lower <= ... <= upper`."""
-    lower = np.where(a.range >= INFINITY, -INFINITY, a.rhs - a.range)
-    is_free = a.qrtypes == b"N"
-    lower[is_free | (a.qrtypes == b"L")] = -INFINITY
-    return to_finite(lower), np.where(is_free | (a.qrtypes == b"G"), INFINITY, a.rhs)
+def with_infinity(limits: Floats) -> Floats:
+    """The inverse of `to_finite`."""
+    return np.where(np.abs(limits) < INFINITY, limits, np.copysign(np.inf, limits))
+
+
+def loses_lower(lower: Floats, upper: Floats, widths: Floats) -> Mask:
+    """The ranges for which `rhs - range` misses the lower side by more than its last digits."""
+    is_lost: Mask = np.abs(upper - widths - lower) > RANGE_ROUNDING * np.abs(lower)
+    return is_lost
 
 
 def shortest_lower(lower: float, upper: float) -> float:
     """The shortest lower side that gives the same `range`, such as 0.1 for 0.7 - 0.6."""
     rounded = (float(f"{lower:.{digits}g}") for digits in range(1, _DOUBLE_DIGITS))
-    return next((each for each in rounded if upper - each == upper - lower), lower)
-
-
-def linear_columns(a: Arguments) -> Ints:
-    """The column of each entry of `dmatval`."""
-    return owners(np.diff(a.mstart))
-
-
-def quadratic_rows(a: Arguments) -> Ints:
-    """The row of each entry of `qcdqval`."""
-    return np.repeat(a.qcrows, a.qcnquads)
+    near = (each for each in rounded if math.isclose(each, lower, rel_tol=RANGE_ROUNDING))
+    return next((each for each in near if upper - each == upper - lower), lower)
 
 
 def column_types(a: Arguments) -> tuple[Letters, Floats]:

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcqpload.arrays import Floats, Ints, among
-from qcqpload.model import arguments, halving
-from qcqpload.model.arguments import INFINITY, Arguments, MipArguments, column_types, row_sides
-from qcqpload.model.data import ModelData
-from qcqpload.model.senses import negate_rows
+from qcqpload.arrays import Floats, Ints, Mask, changes, precedes
+from qcqpload.model.data import ModelData, problem_of
+from qcqpload.model.problem import Problem, Sets
 
 TOLERANCE = 1e-6  # absolute: by how much a point may break a row or a bound
 Point = ArrayLike | Mapping[str, float]
@@ -38,25 +36,16 @@ def as_array(model: ModelData, x: Point) -> Floats:
     return point
 
 
-def objective_value(model: ModelData, point: Floats) -> float:
-    a = model.arguments
-    quadratic = _products(a.mqcol1, a.mqcol2, a.dqe, point).sum() / 2
-    return float(a.obj @ point + quadratic + model.objconst)
+def objective_value(problem: Problem, point: Floats) -> float:
+    quadratic = problem.objective_q.terms_at(point).sum() / 2
+    return float(problem.costs @ point + quadratic + problem.constant)
 
 
-def row_values(a: Arguments, point: Floats) -> Floats:
-    values = np.zeros(a.nrow)  # without entries, bincount would give integers
-    values += np.bincount(a.mrwind, a.dmatval * point[arguments.linear_columns(a)], a.nrow)
-    products = _products(a.qcmqcol1, a.qcmqcol2, a.qcdqval, point)
-    return values + np.bincount(arguments.quadratic_rows(a), products, a.nrow)
-
-
-def _products(first: Ints, second: Ints, values: Floats, point: Floats) -> Floats:
-    return halving.written(first, second, values) * point[first] * point[second]
-
-
-def with_infinity(limits: Floats) -> Floats:
-    return np.where(np.abs(limits) < INFINITY, limits, np.copysign(np.inf, limits))
+def row_values(problem: Problem, point: Floats) -> Floats:
+    linear, row_q = problem.linear, problem.row_q
+    values = np.zeros(problem.nrow)  # without entries, bincount would give integers
+    values += np.bincount(linear.rows, linear.values * point[linear.columns()], problem.nrow)
+    return values + np.bincount(row_q.rows, row_q.terms_at(point), problem.nrow)
 
 
 def violations(model: ModelData, point: Floats, tolerance: float) -> Iterator[Violation]:
@@ -70,35 +59,63 @@ def violations(model: ModelData, point: Floats, tolerance: float) -> Iterator[Vi
         for k in np.flatnonzero(~(amounts <= tolerance)).tolist():
             yield Violation(kind, names[k], float(values[k]), float(amounts[k]))
 
-    a = negate_rows(model.arguments, model.negated_rows)
-    values = row_values(a, point)
-    excess, switched = _outside(values, *row_sides(a)), np.zeros(a.nrow)
-    for row, col, value in model.indicators:
-        switched[row] = excess[row] if round(point[col]) == value else 0
-        excess[row] = 0
+    p = problem_of(model)
+    values = row_values(p, point)
+    excess, switched = outside(values, p.row_lower, p.row_upper), np.zeros(p.nrow)
+    rows = switched_on(p, point)
+    switched[rows], excess[p.switches.rows] = excess[rows], 0
     yield from beyond("row", model.rownames, values, excess)
     yield from beyond("indicator", model.rownames, values, switched)
-
-    types, limits = column_types(a)
-    is_whole = among(types, b"BIR") | ((types == b"P") & (point < limits))
-    fractions = np.where(is_whole, np.abs(point - point.round()), 0)
-    in_gap = np.where(among(types, b"SR"), np.minimum(point, limits - point), 0)
-    yield from beyond("bound", model.colnames, point, _outside(point, a.dlb, a.dub))
-    yield from beyond("integrality", model.colnames, point, fractions)
-    yield from beyond("threshold", model.colnames, point, in_gap)
-    if isinstance(a, MipArguments):
-        extras = np.array([_extra_in_set(a, k, point) for k in range(a.nsets)])
-        yield from beyond("set", model.setnames, extras, np.abs(extras))
+    yield from beyond("bound", model.colnames, point, outside(point, p.lower, p.upper))
+    yield from beyond("integrality", model.colnames, point, np.abs(point - whole(p, point)))
+    yield from beyond("threshold", model.colnames, point, below_thresholds(p, point))
+    extras = extras_in_sets(p.sets, point)
+    yield from beyond("set", model.setnames, extras, np.abs(extras))
 
 
-def _outside(values: Floats, lower: Floats, upper: Floats) -> Floats:
-    return np.maximum(with_infinity(lower) - values, values - with_infinity(upper))
+def outside(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    """By how much each value misses its limits; negative within them."""
+    return np.maximum(lower - values, values - upper)
 
 
-def _extra_in_set(a: MipArguments, number: int, point: Floats) -> float:
-    """The largest value apart from the one member, or the two neighbours, that may be nonzero."""
-    own, allowed = slice(a.msstart[number], a.msstart[number + 1]), int(a.qstype[number])
-    values = point[a.mscols[own][np.argsort(a.dref[own])]]
-    start = np.convolve(np.abs(values), np.ones(min(allowed, len(values))), "valid").argmax()
-    values[start : start + allowed] = 0
-    return float(values[np.abs(values).argmax()])
+def switched_on(problem: Problem, point: Floats) -> Ints:
+    """The indicator rows that must hold at this point."""
+    rows, columns, values = problem.switches
+    on: Ints = rows[point[columns].round() == values]
+    return on
+
+
+def must_be_whole(problem: Problem, point: Floats) -> Mask:
+    """A partial-integer column must be so only below its threshold."""
+    is_partial = (problem.types == b"P") & (point < problem.thresholds)
+    found: Mask = problem.is_integer() | is_partial
+    return found
+
+
+def whole(problem: Problem, point: Floats) -> Floats:
+    """The point with its integer columns rounded."""
+    return np.where(must_be_whole(problem, point), point.round(), point)
+
+
+def below_thresholds(problem: Problem, point: Floats) -> Floats:
+    """How far each semi-continuous column lies inside the gap between 0 and its threshold."""
+    return np.where(problem.is_semi(), np.minimum(point, problem.thresholds - point), 0)
+
+
+def surplus_members(sets: Sets, point: Floats) -> Mask:
+    """For `sets.in_order()`: all but the largest member, or two neighbours, of each set."""
+    owners, sizes = sets.owners(), np.abs(point[sets.in_order()])
+    has_next = (sets.types[owners] == b"2") & ~precedes(changes(owners))
+    has_next[-1:] = False
+    windows = sizes + np.where(has_next, np.roll(sizes, -1), 0)
+    best = np.lexsort((-windows, owners))[sets.starts[:-1]]
+    is_surplus = np.ones(len(owners), bool)
+    is_surplus[best] = is_surplus[best + has_next[best]] = False
+    return is_surplus
+
+
+def extras_in_sets(sets: Sets, point: Floats) -> Floats:
+    """For each set, the largest value among its surplus members."""
+    values = np.where(surplus_members(sets, point), point[sets.in_order()], 0)
+    extras: Floats = values[np.lexsort((-np.abs(values), sets.owners()))[sets.starts[:-1]]]
+    return extras

@@ -18,12 +18,12 @@ ABSENT = float("nan")  # a side or threshold that is not given
 OBJECTIVE = -1  # in place of a row's number
 
 
-class Terms(Table):
+class TermTable(Table):
     def __init__(self) -> None:
         super().__init__(symbol=INTS, value=DOUBLES)
 
 
-class Products(Table):
+class ProductTable(Table):
     def __init__(self) -> None:
         super().__init__(first=INTS, second=INTS, value=DOUBLES)
 
@@ -64,14 +64,14 @@ class Statements:
         self.objective_name: str | None = None
         self.objective_offset = 0
         self.objective_constant = 0.0
-        self.objective_terms: Table = Terms()
-        self.objective_products = Products()
+        self.objective_terms: Table = TermTable()
+        self.objective_products = ProductTable()
 
         # `terms` and `products` count the row's entries in those tables.
         self.rows = Table(offset=OFFSETS, lower=DOUBLES, upper=DOUBLES, terms=INTS, products=INTS)
         self.row_names: list[str] = []  # "" where a row has none
-        self.terms: Table = Terms()
-        self.products = Products()
+        self.terms: Table = TermTable()
+        self.products = ProductTable()
         self.ranged_rows = array("i")
         self.indicators = Table(offset=OFFSETS, row=INTS, symbol=INTS, value=BYTES)
         # MPS gives these directly. In LP they follow from `rows`.
@@ -84,7 +84,7 @@ class Statements:
         self.declarations = Table(offset=OFFSETS, symbol=INTS, section=BYTES, threshold=DOUBLES)
         self.sets = Table(offset=OFFSETS, type=BYTES, members=INTS)  # how many members
         self.set_names: list[str] = []
-        self.members = Terms()  # with their weights
+        self.members = TermTable()  # with their weights
 
         # The rest is only in LP, where `lp/settle.py` applies it. A `row` may be OBJECTIVE.
         self.constants = Table(offset=OFFSETS, row=INTS, value=DOUBLES)  # numbers used as terms

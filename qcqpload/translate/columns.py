@@ -8,7 +8,7 @@ from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.escapes import unescaped
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
-from qcqpload.translate.names import unique_names
+from qcqpload.translate.uniqueness import unique_names
 
 
 class Columns:

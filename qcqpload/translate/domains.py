@@ -1,4 +1,4 @@
-"""Bounds and column types: `dlb`, `dub`, `qgtype`, `mgcols` and `dlim`."""
+"""Each column's bounds, type and threshold."""
 
 from collections.abc import Callable
 from functools import reduce
@@ -18,7 +18,7 @@ _NOWHERE = -1
 _Text = str | Callable[[int], str]  # the same for every column, or made from its number
 
 
-class Domains:
+class ColumnDomains:
     """Arrays with an entry per column. A continuous column has the type C.
 
     `lower_at` and `upper_at` hold the offset of the statement that set each bound, or BY_DEFAULT.

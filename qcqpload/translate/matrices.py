@@ -4,31 +4,30 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, changes
+from qcqpload.arrays import Floats, Ints
 from qcqpload.arrays.sorting import repeats, sum_by_keys
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model import halving
-from qcqpload.parse.statements import Products, Statements
+from qcqpload.model.problem import Linear, Quadratic, in_objective
+from qcqpload.parse.statements import ProductTable, Statements
 from qcqpload.translate.columns import Columns
 
 
 class Matrices:
-    """The coefficients of the objective and of the rows, under the load call's names.
+    """The coefficients of the objective and of the rows.
 
     Each table is emptied once it has been read, which keeps the peak of memory low.
     """
 
     def __init__(self, s: Statements, columns: Columns, report: Report) -> None:
         self._statements, self._columns, self._report = s, columns, report
-        self.obj, self.constant = self._objective()
-        self.dqe, (self.mqcol1, self.mqcol2) = self._triangles(s.objective_products)
-        self.mstart, self.mrwind, self.dmatval = self._linear()
-        self.qcdqval, keys = self._triangles(s.products, s.rows_of_products())
-        rows, self.qcmqcol1, self.qcmqcol2 = keys
-        starts = np.flatnonzero(changes(rows))
-        self.qcrows, self.qcnquads = rows[starts], np.diff(starts, append=len(rows))
-        self.nqtr, self.qmn, self.mnel = len(self.dqe), len(starts), None
+        self.costs, self.constant = self._objective()
+        values, (first, second) = self._triangles(s.objective_products)
+        self.objective_q = in_objective(first, second, values)
+        self.linear = self._linear()
+        values, (rows, first, second) = self._triangles(s.products, s.rows_of_products())
+        self.row_q = Quadratic(rows, first, second, values)
 
     def _objective(self) -> tuple[Floats, float]:
         """The linear coefficients and the constant."""
@@ -44,7 +43,7 @@ class Matrices:
         self._check_sums(sums, lambda j: (offset, columns.names[j : j + 1] or ["Constant"]))
         return sums[:-1], float(sums[-1])
 
-    def _linear(self) -> tuple[Ints, Ints, Floats]:
+    def _linear(self) -> Linear:
         statements, names = self._statements, self._columns.names
         terms = statements.terms
         values, (cols, rows) = sum_by_keys(
@@ -55,9 +54,9 @@ class Matrices:
             self._report_repeats(written, statements.rows_of_terms(), statements.rows["offset"])
         statements.terms.clear()
         self._check_sums(values, lambda k: (statements.rows["offset"][rows[k]], [names[cols[k]]]))
-        return cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values
+        return Linear(cols.searchsorted(np.arange(len(names) + 1, dtype=np.int32)), rows, values)
 
-    def _triangles(self, products: Products, *rows: Ints) -> tuple[Floats, list[Ints]]:
+    def _triangles(self, products: ProductTable, *rows: Ints) -> tuple[Floats, list[Ints]]:
         """The entries, sorted by their keys: any rows, first columns and second columns."""
         statements, names = self._statements, self._columns.names
         one, other = self._columns.of(products["first"]), self._columns.of(products["second"])

@@ -1,17 +1,26 @@
-"""Row types and sides: `qrtypes`, `rhs` and `range`, and the rows that sections mark."""
+"""The rows' types and sides, and the rows that sections mark."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from qcqpload.arrays import Floats, Letters
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import INFINITY, to_finite
+from qcqpload.model.arguments import INFINITY, loses_lower, to_finite, with_infinity
 from qcqpload.parse.statements import Statements
 
-_RELATIVE_ERROR = 1e-9  # of a range's lower side, above which there is a warning
+
+class Sides(NamedTuple):
+    """An entry for each row, as in `Problem`."""
+
+    lower: Floats
+    upper: Floats
+    types: Letters
+    widths: Floats
 
 
-def translate_sides(statements: Statements, report: Report) -> tuple[Letters, Floats, Floats]:
+def translate_sides(statements: Statements, report: Report) -> Sides:
     rows, offsets = statements.rows, statements.rows["offset"]
     lower = to_finite(np.fmax(rows["lower"], -INFINITY))
     upper = to_finite(np.fmin(rows["upper"], INFINITY))
@@ -27,7 +36,6 @@ def translate_sides(statements: Statements, report: Report) -> tuple[Letters, Fl
     report.add_each("crossed-sides", np.flatnonzero(crossed), describe_crossed)
 
     types = np.array([b"N", b"G", b"L", b"E"]).take(has_lower + 2 * has_upper)
-    rhs = np.where(has_upper, upper, np.where(has_lower, lower, 0.0))
     ranged = np.frombuffer(statements.ranged_rows, np.intc)
     if (given := statements.range_widths) is None:
         given = upper[ranged] - lower[ranged]
@@ -40,10 +48,9 @@ def translate_sides(statements: Statements, report: Report) -> tuple[Letters, Fl
         message = f"`rhs - range` cannot give the lower side {wanted} exactly: it becomes {found}"
         return Finding(offsets[k], message, "write two rows")
 
-    error = np.abs(upper[ranged] - widths[ranged] - lower[ranged])
-    inexact = ranged[error > _RELATIVE_ERROR * np.abs(lower[ranged])]
+    inexact = ranged[loses_lower(lower[ranged], upper[ranged], widths[ranged])]
     report.add_each("range-precision", inexact, describe_inexact)
-    return types, rhs, widths
+    return Sides(with_infinity(lower), with_infinity(upper), types, widths)
 
 
 def rows_under(statements: Statements, section: str) -> list[int]:

@@ -1,7 +1,5 @@
 """Special ordered sets and indicators."""
 
-from typing import Any
-
 import numpy as np
 
 from qcqpload.arrays import Ints, offsets, owners
@@ -9,25 +7,24 @@ from qcqpload.arrays.sorting import repeats
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.arguments import are_binary
+from qcqpload.model.problem import NO_SWITCHES, Sets, Switches
 from qcqpload.parse.statements import Statements
 from qcqpload.translate.columns import Columns
-from qcqpload.translate.domains import Domains
-from qcqpload.translate.names import unique_names
+from qcqpload.translate.domains import ColumnDomains
 from qcqpload.translate.rows import rows_under
+from qcqpload.translate.uniqueness import unique_names
 
 
-class Sets:
-    """The sets that have members, with their arrays under the load call's names."""
-
-    def __init__(self, s: Statements, columns: Columns, report: Report) -> None:
-        self.mscols, self.dref = columns.of(s.members["symbol"]), s.members["value"] + 0.0
-        if len(s.sets):
-            _check_sets(s, self.mscols, columns, report)
-        kept = np.flatnonzero(s.sets["members"])
-        self.nsets, self.offsets = len(kept), s.sets["offset"][kept]
-        self.names = unique_names([s.set_names[k] for k in kept], self.offsets, "set", report)
-        self.qstype = np.where(s.sets["type"][kept] == 1, b"1", b"2")
-        self.msstart = offsets(s.sets["members"][kept])
+def translate_sets(s: Statements, columns: Columns, report: Report) -> tuple[Sets, list[str], Ints]:
+    """The sets that have members, with their names and their offsets."""
+    members = columns.of(s.members["symbol"])
+    if len(s.sets):
+        _check_sets(s, members, columns, report)
+    kept = np.flatnonzero(s.sets["members"])
+    places, types = s.sets["offset"][kept], np.where(s.sets["type"][kept] == 1, b"1", b"2")
+    names = unique_names([s.set_names[k] for k in kept], places, "set", report)
+    sets = Sets(types, offsets(s.sets["members"][kept]), members, s.members["value"] + 0.0)
+    return sets, names, places
 
 
 def _check_sets(statements: Statements, members: Ints, columns: Columns, report: Report) -> None:
@@ -51,12 +48,11 @@ def _check_sets(statements: Statements, members: Ints, columns: Columns, report:
 
 
 def translate_indicators(
-    statements: Statements, columns: Columns, domains: Domains, report: Report
-) -> Any:
-    """A matrix with a line for each indicator: its row, its column and its value."""
+    statements: Statements, columns: Columns, domains: ColumnDomains, report: Report
+) -> Switches:
     table = statements.indicators
     if not len(table):
-        return []
+        return NO_SWITCHES
     switches = columns.of(table["symbol"])
     wrong = np.flatnonzero(~are_binary(domains.types, domains.lower, domains.upper)[switches])
     cases = [k for k in wrong if columns.names[switches[k]] not in statements.skipped_in_domains]
@@ -71,4 +67,4 @@ def translate_indicators(
     both = "Xpress takes no indicator on a delayed row or a model cut"
     places = table["offset"][np.isin(table["row"], marked)]
     report.add_at("unsupported", places, both)
-    return np.column_stack([table["row"], switches, table["value"]])
+    return Switches(table["row"], switches, table["value"])

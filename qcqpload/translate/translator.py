@@ -1,23 +1,20 @@
-"""Assemble the arguments of the load call."""
-
-from dataclasses import fields
+"""Assemble the problem, and from it the arguments of the load call."""
 
 import numpy as np
 
-from qcqpload.arrays import among
 from qcqpload.diagnostics.report import Report
-from qcqpload.model.arguments import Arguments, MipArguments
-from qcqpload.model.data import Draft, Metadata
+from qcqpload.model.arguments import with_infinity
+from qcqpload.model.data import Draft, Metadata, draft_of
 from qcqpload.model.escapes import unescaped
 from qcqpload.model.origin import Origin
-from qcqpload.model.senses import negate_rows
+from qcqpload.model.problem import Problem
 from qcqpload.parse.statements import Statements
 from qcqpload.translate.columns import number_columns
-from qcqpload.translate.domains import Domains
+from qcqpload.translate.domains import ColumnDomains
 from qcqpload.translate.matrices import Matrices
-from qcqpload.translate.names import unique_names
 from qcqpload.translate.rows import rows_under, translate_sides
-from qcqpload.translate.sets import Sets, translate_indicators
+from qcqpload.translate.sets import translate_indicators, translate_sets
+from qcqpload.translate.uniqueness import unique_names
 
 
 def translate(
@@ -28,28 +25,33 @@ def translate(
         _unescape_labels(statements)
     columns = number_columns(statements, report)
     rownames = unique_names(statements.row_names, statements.rows["offset"], "row", report)
-    domains = Domains(statements, columns, report)
-    types, rhs, widths = translate_sides(statements, report)
-    sets, matrices = Sets(statements, columns, report), Matrices(statements, columns, report)
-    entities = np.flatnonzero(~among(domains.types, b"C"))
-    given = vars(matrices) | vars(sets)
-    given["probname"] = statements.probname or probname
-    given |= {"nrow": len(rownames), "qrtypes": types, "rhs": rhs, "range": widths}
-    given |= {"ncol": len(columns), "dlb": domains.lower, "dub": domains.upper}
-    given |= {"ngents": len(entities), "mgcols": entities}
-    given |= {"qgtype": domains.types[entities], "dlim": domains.limits[entities]}
-    call = MipArguments if len(entities) or sets.nsets else Arguments
-    arguments = call(**{field.name: given[field.name] for field in fields(call)})
-    negated = [] if keep_senses else matrices.qcrows[types[matrices.qcrows] == b"G"].tolist()
-    metadata = Metadata(
-        objsense="maximize" if statements.maximize else "minimize",
-        objconst=matrices.constant,
+    domains = ColumnDomains(statements, columns, report)
+    sides = translate_sides(statements, report)
+    sets, setnames, set_offsets = translate_sets(statements, columns, report)
+    matrices = Matrices(statements, columns, report)
+    problem = Problem(
+        maximize=statements.maximize,
+        constant=matrices.constant,
+        costs=matrices.costs,
+        objective_q=matrices.objective_q,
+        linear=matrices.linear,
+        row_q=matrices.row_q,
+        row_lower=sides.lower,
+        row_upper=sides.upper,
+        row_types=sides.types,
+        widths=sides.widths,
+        lower=with_infinity(domains.lower),
+        upper=with_infinity(domains.upper),
+        types=domains.types,
+        thresholds=domains.limits,
+        sets=sets,
+        switches=translate_indicators(statements, columns, domains, report),
+    )
+    labels = Metadata(
         objname=statements.objective_name,
         colnames=columns.names,
         rownames=rownames,
-        setnames=sets.names,
-        negated_rows=negated,
-        indicators=translate_indicators(statements, columns, domains, report),
+        setnames=setnames,
         delayed_rows=rows_under(statements, "DELAYED_ROWS"),
         model_cuts=rows_under(statements, "MODEL_CUTS"),
     )
@@ -57,12 +59,13 @@ def translate(
         report.source,
         statements.rows["offset"],
         columns.offsets,
-        sets.offsets,
+        set_offsets,
         statements.objective_offset,
         lower_bounds=domains.lower_at,
         upper_bounds=domains.upper_at,
     )
-    return Draft(negate_rows(arguments, negated), metadata, is_from_translator=True), origin
+    negated = np.zeros(0, int) if keep_senses else problem.rows_to_negate()
+    return draft_of(problem, statements.probname or probname, negated, labels), origin
 
 
 def _unescape_labels(statements: Statements) -> None:

@@ -16,7 +16,7 @@ from random_models import SEEDS, models, spell
 import qcqpload
 from qcqpload.checks.portability.claims import ALL, CLAIMS, REFUSES, UNKNOWN
 from qcqpload.checks.portability.lp_rules import SHAPE_RULES, TEXT_RULES
-from qcqpload.checks.portability.names import LINE_OPENERS, refused_by
+from qcqpload.checks.portability.name_rules import LINE_OPENERS, refused_by
 from qcqpload.checks.portability.shapes import shape_of
 from qcqpload.cli.checking import Checks, check_file
 from qcqpload.diagnostics.report import Report

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from qcqpload.arrays import CACHED_ENTRIES
-from qcqpload.parse.statements import Terms
+from qcqpload.parse.statements import TermTable
 
 SIZE = 3 * CACHED_ENTRIES + 5
 
 
 def counting(size):
-    table = Terms()
+    table = TermTable()
     for start in range(0, size, 1000):
         run = np.arange(start, min(start + 1000, size))
         table.extend(run, run / 2)

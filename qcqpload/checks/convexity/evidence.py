@@ -10,7 +10,8 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.checks.convexity import definiteness
-from qcqpload.checks.convexity.definiteness import TOLERANCE, Definiteness, Triangle
+from qcqpload.checks.convexity.definiteness import Definiteness
+from qcqpload.checks.convexity.forms import TOLERANCE, Triangle
 
 _SIZES = (3, 4, 5, 6, 8, 12, 16, 32, 64, 128)  # numbers of variables to try, before all of them
 _STEPS = 4  # of a breadth-first search around the pivot that failed

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph, linalg
 
 from qcqpload.arrays import Floats, Ints
 from qcqpload.checks.convexity import ordering
-from qcqpload.checks.convexity.definiteness import TOLERANCE, Triangle
+from qcqpload.checks.convexity.forms import TOLERANCE, Triangle
 
 MAX_OPERATIONS = 2e11  # multiply-adds of one factorisation, as counted beforehand
 MAX_ENTRIES = 1e8  # of its factor

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, changes, distinct
-from qcqpload.checks.convexity.definiteness import SEMIDEFINITE, Definiteness, Forms, Triangle
+from qcqpload.checks.convexity.definiteness import SEMIDEFINITE, Definiteness
+from qcqpload.checks.convexity.forms import Forms, Triangle
 
 _MAX_DIGITS = 13  # beyond that, rounding is within the tolerance
 _MIN_DIGITS, _MIN_DIGITS_IF_WHOLE = 4, 6  # shorter numbers are taken as exact

@@ -11,7 +11,7 @@ from scipy.sparse import csgraph, linalg
 
 from qcqpload.arrays import Floats, Ints, changes
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.checks.convexity.definiteness import Triangle
+from qcqpload.checks.convexity.forms import Triangle
 
 NO_PIVOTING: dict[str, Any] = {"diag_pivot_thresh": 0.0, "options": {"SymmetricMode": True}}
 _CHEAP_WORK = 4e9  # multiply-adds, below which no better order is looked for

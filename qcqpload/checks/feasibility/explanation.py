@@ -9,7 +9,7 @@ from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
 from qcqpload.checks.placing import Explanation, bound_offset, placed
 from qcqpload.diagnostics.record import Conflict, Diagnostic, counted, listed, quoted, signed
 from qcqpload.limits import KEPT
-from qcqpload.model.data import origin_of
+from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.families import Families
 from qcqpload.model.origin import BY_DEFAULT
 
@@ -21,9 +21,9 @@ _MAX_RELATED = 1000  # lines of one finding
 
 
 class Explainer:
-    def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation, self._origin = relaxation, origin_of(relaxation.model)
-        self._rownames, self._colnames = relaxation.model.rownames, relaxation.model.colnames
+    def __init__(self, model: ModelData, relaxation: Relaxation) -> None:
+        self._relaxation, self._origin = relaxation, origin_of(model)
+        self._rownames, self._colnames = model.rownames, model.colnames
 
     def findings(self, proofs: list[Proof], rays: list[Ray], kept: int | None) -> list[Diagnostic]:
         kept = KEPT["warning"] if kept is None else kept  # each takes several lines
@@ -135,7 +135,7 @@ class Explainer:
         words = [signed(value, self._column_name(bound), _number) for value, bound in shown]
         if len(terms.bounds) > _MAX_TERMS:
             words.append(f"+ ... ({len(terms.bounds):,} terms)")
-        is_equality = self._relaxation.model.arguments.qrtypes[side >> 1] == b"E"
+        is_equality = self._relaxation.problem.row_types[side >> 1] == b"E"
         relation = "=" if is_equality else "<=" if side & 1 else ">="
         left, right = " ".join(words).removeprefix("+ ") or "0", sign * self._relaxation.sides[side]
         return self._row_offset(side), f"{self._row_name(side)}: {left} {relation} {_number(right)}"
@@ -151,13 +151,17 @@ class Explainer:
         return f"integer {text}" if limit < self._relaxation.limits[bound] else text
 
     def _remark(self, bound: int) -> str:
-        if not bound & 1 and self._relaxation.types[bound >> 1] in (b"S", b"R"):
+        if not bound & 1 and self._relaxation.problem.types[bound >> 1] in (b"S", b"R"):
             return " (semi-continuous)"
         return " (the default)" if self._is_default(bound) else ""
 
     def _is_default(self, bound: int) -> bool:
         places, column = self._origin.lower_bounds, bound >> 1
-        if bound & 1 or places is None or self._relaxation.types[column] not in (b"C", b"I"):
+        if (
+            bound & 1
+            or places is None
+            or self._relaxation.problem.types[column] not in (b"C", b"I")
+        ):
             return False
         return bool(places[column] == BY_DEFAULT and self._relaxation.limits[bound] == 0)
 

@@ -8,7 +8,7 @@ the tolerance first, so that what is found is not an effect of rounding.
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, distinct
-from qcqpload.checks.feasibility.relaxation import ROUNDING, Proof, Relaxation, Terms
+from qcqpload.checks.feasibility.relaxation import ROUNDING, Proof, Relaxation, SideTerms
 from qcqpload.model.values import TOLERANCE
 
 MAX_ROUNDS = 12
@@ -19,14 +19,14 @@ _LEAST_GAIN = 1e-5  # relative; a bound that moves less stays
 
 class Propagation:
     def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation, a = relaxation, relaxation.model.arguments
+        self._relaxation, p = relaxation, relaxation.problem
         self._sides = relaxation.sides - TOLERANCE - ROUNDING * np.abs(relaxation.sides)
         self._limits = self._loosened(relaxation.limits, slice(None))
         self._rounds: list[tuple[Ints, Ints]] = []  # the tightened bounds, and the side of each
         # For each entry of the matrix: the bound that limits it from above.
-        self._bounds = np.repeat(np.arange(0, 2 * a.ncol, 2), np.diff(a.mstart))
-        self._bounds += a.dmatval > 0
-        self._rows, self._sizes = a.mrwind.astype(np.intp), np.abs(a.dmatval)
+        self._bounds = np.repeat(np.arange(0, 2 * p.ncol, 2), np.diff(p.linear.starts))
+        self._bounds += p.linear.values > 0
+        self._rows, self._sizes = p.linear.rows.astype(np.intp), np.abs(p.linear.values)
 
     def _loosened(self, limits: Floats, bounds: Ints | slice) -> Floats:
         loose = limits + TOLERANCE + ROUNDING * np.abs(limits)
@@ -65,7 +65,7 @@ class Propagation:
             is_active[owners.compress(has_moved.take(bounds))] = True
             if not len(chosen := np.flatnonzero(self._shortest(is_active, work / 2).take(owners))):
                 break
-            active = Terms(owners[chosen], bounds[chosen], sizes[chosen])
+            active = SideTerms(owners[chosen], bounds[chosen], sizes[chosen])
         return []
 
     def _shortest(self, is_wanted: Mask, most_terms: float) -> Mask:
@@ -80,15 +80,15 @@ class Propagation:
         is_chosen[wanted[order[: np.cumsum(lengths[order]).searchsorted(most_terms)]]] = True
         return is_chosen
 
-    def _terms_of_short_sides(self, most_terms: float) -> Terms:
+    def _terms_of_short_sides(self, most_terms: float) -> SideTerms:
         """Here the owner of a term is the number of its side."""
         is_chosen = self._shortest(np.isfinite(self._sides), most_terms)
         lower, upper = (np.flatnonzero(is_chosen[k::2].take(self._rows)) for k in (0, 1))
         owners = np.append(2 * self._rows.take(lower), 2 * self._rows.take(upper) + 1)
         bounds = np.append(self._bounds.take(lower), self._bounds.take(upper) ^ 1)
-        return Terms(owners, bounds, self._sizes.take(np.append(lower, upper)))
+        return SideTerms(owners, bounds, self._sizes.take(np.append(lower, upper)))
 
-    def _tighten(self, terms: Terms) -> int | None:
+    def _tighten(self, terms: SideTerms) -> int | None:
         """One round. Returns a side that cannot be met, if there is one."""
         count, largest = len(self._sides), self._limits.take(terms.bounds) * terms.sizes
         is_open = np.isinf(largest)  # nothing limits this term

@@ -14,11 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, among, offsets, owners, spans
+from qcqpload.arrays import Floats, Ints, Mask, offsets, owners, spans
 from qcqpload.arrays.sorting import stable_order
-from qcqpload.model.arguments import MipArguments, column_types, linear_columns, row_sides
-from qcqpload.model.data import ModelData
-from qcqpload.model.values import TOLERANCE, with_infinity
+from qcqpload.model.problem import Problem
+from qcqpload.model.values import TOLERANCE
 
 ROUNDING = 1e-10  # relative; more than a sum of a million terms loses in practice
 CANCELLED = 1e-12  # a sum this small beside its terms counts as zero
@@ -45,7 +44,7 @@ class Ray(NamedTuple):
     steps: Floats  # positive; any multiple of them will do
 
 
-class Terms(NamedTuple):
+class SideTerms(NamedTuple):
     """The terms of some sides. A term is at most its size times the limit of its bound."""
 
     owners: Ints  # the position of its side among those sides
@@ -60,32 +59,31 @@ class Terms(NamedTuple):
 class Relaxation:
     """The plain linear rows and the bounds. A quadratic or indicator row has no sides here."""
 
-    def __init__(self, model: ModelData) -> None:
-        self.model, a = model, model.arguments
-        lower, upper = row_sides(a)
-        self.written_sides = _interleaved(with_infinity(lower), -with_infinity(upper))
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.written_sides = _interleaved(problem.row_lower, -problem.row_upper)
         self.sides = self.written_sides.copy()
-        left_out = [*a.qcrows.tolist(), *(indicator.row for indicator in model.indicators)]
-        self.sides.reshape(-1, 2)[left_out] = -np.inf
-        # The load call gives a semi-continuous column the lower bound 0 already.
-        self.limits = _interleaved(-with_infinity(a.dlb), with_infinity(a.dub))
-        self.types = column_types(a)[0]
-        self.is_integer = among(self.types, b"BIR").repeat(2)  # for each bound
-        self.row_lengths = np.bincount(a.mrwind, minlength=a.nrow)
+        self.sides.reshape(-1, 2)[
+            np.append(problem.quadratic_rows, problem.switches.rows)
+        ] = -np.inf
+        # A semi-continuous column has the lower bound 0 already.
+        self.limits = _interleaved(-problem.lower, problem.upper)
+        self.is_integer = problem.is_integer().repeat(2)  # for each bound
+        self.row_lengths = problem.row_lengths
 
     @cached_property
     def columns(self) -> Ints:
         """The column of each entry of the matrix."""
-        return linear_columns(self.model.arguments)
+        return self.problem.linear.columns()
 
     @cached_property
     def by_row(self) -> tuple[Ints, Ints]:
         """The entries in the order of their rows, and where each row starts."""
-        return stable_order(self.model.arguments.mrwind), offsets(self.row_lengths)
+        return stable_order(self.problem.linear.rows), offsets(self.row_lengths)
 
     def gains(self) -> Floats:
         """For each bound, how much a unit step of its column toward it improves the objective."""
-        upward = self.model.arguments.obj * (1 if self.model.objsense == "maximize" else -1)
+        upward = self.problem.costs * (1 if self.problem.maximize else -1)
         return _interleaved(-upward, upward)
 
     def open_directions(self) -> Mask:
@@ -93,20 +91,20 @@ class Relaxation:
 
         Moving such columns changes each row by its linear part alone, also a quadratic row.
         """
-        a, is_open = self.model.arguments, np.isinf(self.limits).reshape(-1, 2)
-        is_tied, in_sets = np.zeros(a.ncol, bool), [a.mscols] if isinstance(a, MipArguments) else []
-        for columns in (a.mqcol1, a.mqcol2, a.qcmqcol1, a.qcmqcol2, *in_sets):
+        p, is_open = self.problem, np.isinf(self.limits).reshape(-1, 2)
+        is_tied = np.zeros(p.ncol, bool)
+        for columns in (*p.objective_q[1:3], *p.row_q[1:3], p.sets.columns):
             is_tied[columns] = True
         is_open[is_tied] = False
         return is_open.ravel()
 
-    def terms(self, sides: Ints) -> Terms:
+    def terms(self, sides: Ints) -> SideTerms:
         (order, starts), rows = self.by_row, sides >> 1
         entries = order[spans(starts[rows], self.row_lengths[rows])]
         own = owners(self.row_lengths[rows])
-        values = self.model.arguments.dmatval[entries]
+        values = self.problem.linear.values[entries]
         bounds = (2 * self.columns[entries].astype(np.intp) + (values > 0)) ^ (sides[own] & 1)
-        return Terms(own, bounds, np.abs(values))
+        return SideTerms(own, bounds, np.abs(values))
 
     def rounded(self, limits: Floats, bounds: Ints) -> Floats:
         """The limits of these bounds, rounded down for integer columns."""

@@ -15,7 +15,7 @@ from scipy.sparse import csc_array, csr_array, vstack
 from scipy.sparse.linalg import lsqr
 
 from qcqpload.arrays import Floats, Ints
-from qcqpload.checks.feasibility.relaxation import CANCELLED, Proof, Ray, Relaxation, Terms
+from qcqpload.checks.feasibility.relaxation import CANCELLED, Proof, Ray, Relaxation, SideTerms
 from qcqpload.model.values import TOLERANCE
 
 _SOLVED, _AT_LIMIT, _INFEASIBLE = 0, 1, 2  # linprog's statuses
@@ -145,12 +145,12 @@ class Solver:
 
     def _moves(self, bounds: Ints) -> csr_array:
         """A row for each bound: a unit step of its column toward it."""
-        terms = Terms(np.arange(len(bounds)), bounds, np.ones(len(bounds)))
+        terms = SideTerms(np.arange(len(bounds)), bounds, np.ones(len(bounds)))
         return self._sparse(terms, len(bounds))
 
-    def _sparse(self, terms: Terms, count: int) -> csr_array:
+    def _sparse(self, terms: SideTerms, count: int) -> csr_array:
         places = terms.owners.astype(np.int32), (terms.bounds >> 1).astype(np.int32)
-        return csr_array((terms.values(), places), (count, self._relaxation.model.arguments.ncol))
+        return csr_array((terms.values(), places), (count, self._relaxation.problem.ncol))
 
     def _linprog(self, costs: Floats, method: Any, options: _Options, **lp: Any) -> Any:
         if (left := self._deadline - time.monotonic()) > 0:

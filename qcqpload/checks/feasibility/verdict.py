@@ -10,7 +10,7 @@ from qcqpload.checks.feasibility.quick import quick_proofs
 from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
 from qcqpload.diagnostics.record import Diagnostic
 from qcqpload.diagnostics.report import Report
-from qcqpload.model.data import ModelData, origin_of
+from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.parse import Progress
 
 _SHORT = 2  # rows of a quick proof for which no smaller conflict is sought
@@ -21,8 +21,8 @@ _TICK = 0.1  # seconds between reports of progress
 @np.errstate(all="ignore")
 def quick_findings(model: ModelData, kept: int | None = None) -> list[Diagnostic]:
     """The notes `infeasible` and `unbounded`, as far as they can be proved without a solver."""
-    relaxation = Relaxation(model)
-    return _findings(relaxation, *quick_proofs(relaxation), kept)
+    relaxation = Relaxation(problem_of(model))
+    return _findings(model, relaxation, *quick_proofs(relaxation), kept)
 
 
 def solved_findings(
@@ -51,7 +51,7 @@ def solved_findings(
 def _solved(model: ModelData, time_limit: float, kept: int | None) -> tuple[str, list[Diagnostic]]:
     from qcqpload.checks.feasibility.solving import Solver, Undecided
 
-    relaxation, report = Relaxation(model), Report(origin_of(model).source)
+    relaxation, report = Relaxation(problem_of(model)), Report(origin_of(model).source)
     solver = Solver(relaxation, time_limit)
     proofs, rays = quick_proofs(relaxation)
     try:
@@ -65,7 +65,9 @@ def _solved(model: ModelData, time_limit: float, kept: int | None) -> tuple[str,
             reason, *hint = undecided.args
             message = f"whether the model can work is undecided: {reason}"
             report.add("undecided:feasibility", origin_of(model).objective, message, *hint)
-    found = [replace(each, severity="error") for each in _findings(relaxation, proofs, rays, kept)]
+    found = [
+        replace(each, severity="error") for each in _findings(model, relaxation, proofs, rays, kept)
+    ]
     found += report.diagnostics()
     is_own_relaxation = model.problem_class in ("LP", "QP") and not model.indicators
     verdict = "feasible" if is_own_relaxation else "relaxation-feasible"
@@ -73,10 +75,10 @@ def _solved(model: ModelData, time_limit: float, kept: int | None) -> tuple[str,
 
 
 def _findings(
-    relaxation: Relaxation, proofs: list[Proof], rays: list[Ray], kept: int | None
+    model: ModelData, relaxation: Relaxation, proofs: list[Proof], rays: list[Ray], kept: int | None
 ) -> list[Diagnostic]:
     if not (proofs or rays):
         return []
     from qcqpload.checks.feasibility.explanation import Explainer
 
-    return Explainer(relaxation).findings(proofs, rays, kept)
+    return Explainer(model, relaxation).findings(proofs, rays, kept)

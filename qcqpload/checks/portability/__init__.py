@@ -2,7 +2,8 @@
 
 notes             runs the checks below, and makes a note of each first case
 lp_rules, shapes  LP: the safe sections; the unsafe layouts and tokens, as patterns
-spellings, names  the statements and names that lie outside the subset
+spellings         the statements that lie outside the subset
+name_rules        the names that do
 mps               MPS: the safe sections and lines; what those lines may say
 features          what the model holds, however it is spelled; the writers ask this too
 claims            what each solver does with an unsafe form

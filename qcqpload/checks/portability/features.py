@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, owners
-from qcqpload.model import halving
-from qcqpload.model.arguments import INFINITY, MipArguments, column_types, quadratic_rows
-from qcqpload.model.data import ModelData, origin_of
+from qcqpload.arrays import Floats, Ints, Mask, among
+from qcqpload.model.arguments import INFINITY
+from qcqpload.model.data import ModelData, origin_of, problem_of
 
 _SMALLEST_KEPT = 1e-13  # by Gurobi
 _LARGEST_COST = 1e100  # for Gurobi
@@ -21,7 +20,8 @@ _CLOSEST_WEIGHTS = 1.5e-6  # for Xpress, as a share of their size
 
 def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
     """The key of each claim that applies, and the offset of its first case."""
-    a, origin = model.arguments, origin_of(model)
+    p, origin = problem_of(model), origin_of(model)
+    linear, row_q, objective_q, sets = p.linear, p.row_q, p.objective_q, p.sets
 
     def in_rows(key: str, rows: Ints) -> Iterator[tuple[str, int]]:
         return ((key, int(origin.rows[row])) for row in np.sort(rows)[:1])
@@ -29,52 +29,55 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
     def in_columns(key: str, found: Mask) -> Iterator[tuple[str, int]]:
         return ((key, int(origin.columns[j])) for j in np.flatnonzero(found)[:1])
 
-    switched = np.array([indicator.row for indicator in model.indicators], int)
     pooled = np.array([*model.delayed_rows, *model.model_cuts], int)
-    yield from in_rows("quadratic-indicator", np.intersect1d(a.qcrows, switched))
-    yield from in_rows("quadratic-delayed", np.intersect1d(a.qcrows, pooled))
+    yield from in_rows("quadratic-indicator", np.intersect1d(p.quadratic_rows, p.switches.rows))
+    yield from in_rows("quadratic-delayed", np.intersect1d(p.quadratic_rows, pooled))
     if len(pooled):
-        yield from in_rows("empty-delayed", np.setdiff1d(pooled, np.append(a.mrwind, a.qcrows)))
+        yield from in_rows(
+            "empty-delayed", np.setdiff1d(pooled, np.append(linear.rows, row_q.rows))
+        )
 
-    products = halving.written(a.qcmqcol1, a.qcmqcol2, a.qcdqval)
-    yield from in_rows("tiny-coefficient", a.mrwind[_up_to(a.dmatval, _SMALLEST_KEPT)])
-    yield from in_rows("tiny-coefficient", quadratic_rows(a)[_up_to(products, _SMALLEST_KEPT)])
-    if _up_to(a.dqe, 2 * _SMALLEST_KEPT).any():
+    yield from in_rows("tiny-coefficient", linear.rows[_up_to(linear.values, _SMALLEST_KEPT)])
+    yield from in_rows("tiny-coefficient", row_q.rows[_up_to(row_q.coefficients(), _SMALLEST_KEPT)])
+    if _up_to(objective_q.values, 2 * _SMALLEST_KEPT).any():
         yield "tiny-coefficient", origin.objective
-    if (np.abs(a.obj) >= _LARGEST_COST).any():
+    if (np.abs(p.costs) >= _LARGEST_COST).any():
         yield "huge-cost", origin.objective
     if abs(model.objconst) >= _LARGEST_COST:
         yield "huge-constant", origin.objective
-    if (np.abs(a.dqe[a.mqcol1 == a.mqcol2]) > _LARGEST_SQUARE).any():
+    if (
+        np.abs(objective_q.values[objective_q.first == objective_q.second]) > _LARGEST_SQUARE
+    ).any():
         yield "huge-square", origin.objective
-    is_huge_square = (a.qcmqcol1 == a.qcmqcol2) & (np.abs(a.qcdqval) > _LARGEST_SQUARE)
-    yield from in_rows("huge-square", quadratic_rows(a)[is_huge_square])
-    doubles = [value for value in vars(a).values() if getattr(value, "dtype", None) == np.float64]
-    if any(_up_to(each, _SMALLEST_EXACT).any() for each in [*doubles, np.array(model.objconst)]):
+    is_huge_square = (row_q.first == row_q.second) & (np.abs(row_q.values) > _LARGEST_SQUARE)
+    yield from in_rows("huge-square", row_q.rows[is_huge_square])
+    doubles = [p.costs, objective_q.values, linear.values, row_q.values, sets.weights, p.widths]
+    doubles += [p.row_lower, p.row_upper, p.lower, p.upper, p.thresholds, np.array(p.constant)]
+    if any(_up_to(each, _SMALLEST_EXACT).any() for each in doubles):
         yield "subnormal", origin.objective
 
-    is_huge = [(side >= _LARGEST_BOUND) & (side < INFINITY) for side in (a.dub, -a.dlb)]
+    is_huge = [(side >= _LARGEST_BOUND) & (side < INFINITY) for side in (p.upper, -p.lower)]
     yield from in_columns("huge-bound", is_huge[0] | is_huge[1])
-    types = column_types(a)[0]
-    is_whole, lower, upper = (types == b"I") | (types == b"B"), np.ceil(a.dlb), np.floor(a.dub)
+    is_whole, lower, upper = among(p.types, b"IB"), np.ceil(p.lower), np.floor(p.upper)
     yield from in_columns("no-integer", is_whole & (lower > upper))
-    is_near = np.maximum(lower - a.dlb, a.dub - upper) > 1 - _INTEGER_TOLERANCE
+    with np.errstate(invalid="ignore"):  # for an infinite bound
+        is_near = np.fmax(lower - p.lower, p.upper - upper) > 1 - _INTEGER_TOLERANCE
     yield from in_columns("nearly-integer", is_whole & is_near)
 
-    if isinstance(a, MipArguments) and a.nsets:
-        is_long = np.zeros(a.ncol, bool)
-        lengths = np.array([len(model.colnames[j].encode()) for j in a.mscols.tolist()])
-        is_long[a.mscols] = lengths == _LONG_MEMBER
+    if p.nsets:
+        is_long = np.zeros(p.ncol, bool)
+        lengths = np.array([len(model.colnames[j].encode()) for j in sets.columns.tolist()])
+        is_long[sets.columns] = lengths == _LONG_MEMBER
         yield from in_columns("long-member", is_long)
-        sets = owners(np.diff(a.msstart))
-        for k in sets[a.dref <= -INFINITY][:1]:
+        owners = sets.owners()
+        for k in owners[sets.weights <= -INFINITY][:1]:
             yield "huge-weight", int(origin.sets[k])
-        order = np.lexsort((a.dref, sets))
-        weights, sizes = a.dref[order], np.abs(a.dref[order])
+        order = np.lexsort((sets.weights, owners))
+        weights, sizes = sets.weights[order], np.abs(sets.weights[order])
         with np.errstate(over="ignore"):
             is_close = np.diff(weights) <= _CLOSEST_WEIGHTS * np.maximum(sizes[1:], sizes[:-1])
-        for k in np.flatnonzero(is_close & (np.diff(sets) == 0))[:1]:
-            yield "close-weights", int(origin.sets[sets[k]])
+        for k in np.flatnonzero(is_close & (np.diff(owners) == 0))[:1]:
+            yield "close-weights", int(origin.sets[owners[k]])
 
 
 def _up_to(values: Floats, limit: float) -> Mask:

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from qcqpload.checks.portability import claims
 from qcqpload.checks.portability.claims import MISREADS, REFUSES, UNKNOWN, Claim, Rule, matches
-from qcqpload.checks.portability.names import LINE_OPENERS
+from qcqpload.checks.portability.name_rules import LINE_OPENERS
 from qcqpload.checks.portability.shapes import shape_of
 from qcqpload.diagnostics.record import quoted
 from qcqpload.model.solver_keywords import KEYWORDS

@@ -13,7 +13,7 @@ from qcqpload.checks.portability import claims
 from qcqpload.checks.portability.claims import MISREADS, REFUSES, Claim, Rule, by_table, unknown
 from qcqpload.diagnostics.record import quoted
 from qcqpload.model.arguments import INFINITY
-from qcqpload.model.data import ModelData, origin_of
+from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.names import repeated_names
 from qcqpload.parse.mps.fields import number
 
@@ -184,7 +184,7 @@ def _unsafe_entries(text: bytes, sections: claims.Sections, model: ModelData) ->
     yield from (("huge-range", at) for at, width in widths if abs(width) >= INFINITY)
     yield from _repeated("range-twice", ((at, row) for at, line in ranges for row in line[1::2]))
     matrices = under("QCMATRIX")
-    if len(matrices) > model.arguments.qmn:
+    if len(matrices) > len(problem_of(model).quadratic_rows):
         yield from (("idle-matrix", start) for _, start, _ in matrices)
     for matrix in matrices:
         squares = _lines(text, [matrix], rb"(\S+)[ \t]+\2\s")
@@ -284,14 +284,14 @@ def _in_sets(lines: Iterator[_Line]) -> _Cases:
 
 
 def _in_model(model: ModelData) -> _Cases:
-    a, origin = model.arguments, origin_of(model)
+    problem, origin = problem_of(model), origin_of(model)
     if model.objname is None:
         yield "no-objective-row", 0
-    switched = [indicator.row for indicator in model.indicators]
-    if a.qmn and switched and a.qcrows[0] < max(switched):
-        yield "quadratic-above-indicator", int(origin.rows[a.qcrows[0]])
-    special = np.array([*a.qcrows, *switched, *model.delayed_rows, *model.model_cuts], int)
-    for row in np.sort(special[a.qrtypes[special] == b"R"])[:1]:
+    quadratic, switched = problem.quadratic_rows, problem.switches.rows
+    if len(quadratic) and quadratic[0] < switched.max(initial=0):
+        yield "quadratic-above-indicator", int(origin.rows[quadratic[0]])
+    special = np.array([*quadratic, *switched, *model.delayed_rows, *model.model_cuts], int)
+    for row in np.sort(special[problem.row_types[special] == b"R"])[:1]:
         yield "special-range", int(origin.rows[row])
     reserved = _RESERVED | {"S1", "S2"} if model.setnames else _RESERVED
     for names, offsets, words in (

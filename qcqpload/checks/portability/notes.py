@@ -10,7 +10,7 @@ from qcqpload.checks.portability.claims import ALL, CLAIMS, MPS_CLAIMS, Claim, N
 from qcqpload.checks.portability.features import unsafe_features
 from qcqpload.checks.portability.lp_rules import SHAPE_RULES, unsafe_outline, unsafe_tokens
 from qcqpload.checks.portability.mps import unsafe_mps
-from qcqpload.checks.portability.names import unsafe_names
+from qcqpload.checks.portability.name_rules import unsafe_names
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source

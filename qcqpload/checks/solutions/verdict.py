@@ -14,9 +14,7 @@ from qcqpload.checks.placing import Explanation, bound_offset, placed
 from qcqpload.checks.solutions.files import BadSolution, Entry, Solution, at_line, read_solution
 from qcqpload.diagnostics.record import Diagnostic, ModelError, counted, quoted, refusal
 from qcqpload.model import values
-from qcqpload.model.arguments import MipArguments, column_types, row_sides
-from qcqpload.model.data import ModelData, origin_of
-from qcqpload.model.senses import negate_rows
+from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.values import TOLERANCE, Violation
 from qcqpload.text.decode import decode
 from qcqpload.text.unpack import read_bytes
@@ -46,7 +44,7 @@ def check_solution(
     hint = f"the solution's format prints only {solution.digits} digits, which can explain this"
     for each in placed("violated:rounding", rounded, describer.explain, source, kept):
         found.append(replace(each, severity="note", hint=hint))
-    return values.objective_value(model, point), found
+    return values.objective_value(problem_of(model), point), found
 
 
 def _solution(given: bytes | Mapping[str, float]) -> Solution:
@@ -93,9 +91,8 @@ def _point(model: ModelData, solution: Solution) -> Floats:
 class _Describer:
     def __init__(self, model: ModelData, point: Floats, digits: float) -> None:
         self._model, self._origin, self._point = model, origin_of(model), point
-        self._written = negate_rows(model.arguments, model.negated_rows)
-        self._lower, self._upper = row_sides(self._written)
-        self._thresholds = column_types(self._written)[1]
+        self._written = p = problem_of(model)
+        self._lower, self._upper, self._thresholds = p.row_lower, p.row_upper, p.thresholds
         self._errors = np.abs(point) * 5 * 10.0**-digits  # at most half of the last digit
         self._rows, self._columns, self._sets = (
             {name: place for place, name in enumerate(names)}
@@ -105,7 +102,8 @@ class _Describer:
     @cached_property
     def _row_errors(self) -> Floats:
         a, sizes = self._written, np.abs(self._point)
-        a = replace(a, dmatval=np.abs(a.dmatval), qcdqval=np.abs(a.qcdqval))
+        a = replace(a, linear=a.linear._replace(values=np.abs(a.linear.values)))
+        a = replace(a, row_q=a.row_q._replace(values=np.abs(a.row_q.values)))
         return values.row_values(a, sizes + self._errors) - values.row_values(a, sizes)
 
     def may_be_rounding(self, found: Violation) -> bool:
@@ -119,7 +117,7 @@ class _Describer:
         name, origin, a, value = quoted(found.name), self._origin, self._written, found.value
         if found.kind == "set":
             place = self._sets[found.name]
-            is_first_type = isinstance(a, MipArguments) and a.qstype[place] == b"1"
+            is_first_type = a.sets.types[place] == b"1"
             allowed = f"{'one member' if is_first_type else 'two neighbours'} of set {name}"
             message = f"only {allowed} may be nonzero, but another member is {value:.12g}"
             return Explanation(origin.sets[place], message)
@@ -132,11 +130,13 @@ class _Describer:
         if found.kind == "integrality":
             message = f"{name} is {value:.15g}, but must be an integer"
             return Explanation(origin.columns[column], message)
-        offset = bound_offset(origin, column, value > a.dub[column])
+        offset = bound_offset(origin, column, value > a.upper[column])
         if found.kind == "threshold":
             allowed = f"0 or at least {self._thresholds[column]:.15g}"
             return Explanation(offset, f"{name} is {value:.15g}, but must be {allowed}")
-        return Explanation(offset, f"{name} {_miss(found, a.dlb[column], a.dub[column], 'bound')}")
+        return Explanation(
+            offset, f"{name} {_miss(found, a.lower[column], a.upper[column], 'bound')}"
+        )
 
 
 def _miss(found: Violation, lower: float, upper: float, noun: str) -> str:

@@ -15,7 +15,7 @@ import numpy as np
 from qcqpload import limits
 from qcqpload.arrays import Floats, Ints, Mask, Words, within
 from qcqpload.parse.words import keys, numbers
-from qcqpload.parse.words.names import NameIndex
+from qcqpload.parse.words.name_index import NameIndex
 from qcqpload.parse.words.window import Window
 
 _NAME_FIELDS = ((4, 12), (14, 22), (39, 47))  # columns of the fixed format, counted from 0

@@ -10,7 +10,7 @@ from qcqpload.diagnostics.record import counted, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.parse.mps.fields import Fields, number
 from qcqpload.parse.mps.records import BOUND_TYPES, QUADRATIC, ROW_TYPES, Records, SectionTable
-from qcqpload.parse.words.names import NameIndex
+from qcqpload.parse.words.name_index import NameIndex
 
 ROW_CODES = {letter: code for code, letter in enumerate(ROW_TYPES, 1)}
 BOUND_CODES = {word: code for code, word in enumerate(BOUND_TYPES, 1)}

@@ -10,7 +10,7 @@ from qcqpload.parse.mps.fields import Line
 from qcqpload.parse.statements import Heading
 from qcqpload.parse.tables import BYTES, DOUBLES, INTS, OFFSETS, Table
 from qcqpload.parse.words.keys import spaced
-from qcqpload.parse.words.names import NameIndex
+from qcqpload.parse.words.name_index import NameIndex
 
 ROW_TYPES = "NLGE"
 BOUND_TYPES = ("UP", "LO", "FX", "LI", "UI", "PI", "SC", "SI", "FR", "MI", "PL", "BV")

@@ -25,7 +25,7 @@ from qcqpload.parse.lp.bulk.edges import token_edges
 from qcqpload.parse.lp.bulk.vocabulary import spell
 from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.tables import Table
-from qcqpload.parse.words import keys, names, numbers
+from qcqpload.parse.words import keys, name_index, numbers
 from qcqpload.parse.words.window import Window
 
 SHORTEST_SECTION = 5000  # tokens; a shorter section is analysed together with the next
@@ -46,7 +46,7 @@ def _kind_tables(patterns: Patterns) -> tuple[Bytes, Bytes]:
 class Tokens:
     """`starts` and `ends` are positions in the window. `underflows` are numbers read as 0."""
 
-    def __init__(self, window: Window, patterns: Patterns, index: names.NameIndex) -> None:
+    def __init__(self, window: Window, patterns: Patterns, index: name_index.NameIndex) -> None:
         self.window, self._patterns, self._index = window, patterns, index
         self.starts, self.ends = token_edges(window, patterns.spaces_only)
         firsts, lengths = window.octets.take(self.starts), self.ends - self.starts

@@ -10,7 +10,7 @@ from qcqpload.parse.lp.bulk.kinds import FREE, INFINITY, KEYWORD, NAME, OPENS_RO
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.words.keys import SPACES, spaced
-from qcqpload.parse.words.names import NameIndex
+from qcqpload.parse.words.name_index import NameIndex
 
 
 def name_index(patterns: Patterns) -> NameIndex:
