@@ -49,7 +49,7 @@ ROUNDS = {
 SETUP = {
     "importing numpy": "import numpy",
     "the rest of `from qcqpload import load`": "from qcqpload import load, loads",
-    "importing the LP reader": "import qcqpload.parse.lp.front_end, qcqpload.parse.lp.bulk.scanner",
+    "importing the LP reader": "import qcqpload.lint.linter, qcqpload.parse.lp.bulk.scanner",
     "compiling the lexer's patterns, for a tiny model": "loads('min\\nx\\nst\\nc: x >= 1\\nend')",
 }
 Table = Iterator[Iterable[object]]

@@ -12,15 +12,17 @@ from typing import IO, Any, Literal
 import numpy as np
 
 from qcqpload import limits, loader
+from qcqpload.arrays import prepare_heap
 from qcqpload.diagnostics.record import ModelError, located, refusal
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import Draft, draft_of, metadata_of, problem_of, without_text
 from qcqpload.parse import Progress
 from qcqpload.parse.dialects import DIALECTS
-from qcqpload.parse.front_ends import parse
+from qcqpload.parse.statements import Statements
 from qcqpload.public_model import Model, published
 from qcqpload.text.decode import Decoded, decode
+from qcqpload.text.foreign import is_mps
 from qcqpload.text.unpack import read_bytes
 from qcqpload.translate.translator import translate
 
@@ -159,7 +161,7 @@ def _from_arrays(draft: Draft, path: str | None, options: Options) -> Model:
 
 def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
-    statements = parse(decoded.text, options.dialect, report, progress)
+    statements = _statements(decoded.text, options.dialect, report, progress)
     if decoded.mixed_at is not None:
         message = "the file mixes UTF-8 with other bytes, which are read as Windows-1252"
         report.add("mixed-encoding", decoded.mixed_at, message, "save it as UTF-8")
@@ -172,6 +174,18 @@ def _from_text(decoded: Decoded, path: str | None, options: Options, progress: P
         has_unusual_bytes=decoded.is_unusual,
     )
     return published(replace(loader.load(draft), diagnostics=report.diagnostics(), _origin=origin))
+
+
+def _statements(text: bytes, dialect: str, report: Report, progress: Progress) -> Statements:
+    """Only the front end that is needed is imported."""
+    prepare_heap(len(text))
+    if is_mps(text):
+        from qcqpload.parse.mps.front_end import parse
+
+        return parse(text, dialect, report, progress)
+    from qcqpload.lint.linter import parse_and_lint
+
+    return parse_and_lint(text, dialect, report, progress)
 
 
 def _stem(path: str | None) -> str:

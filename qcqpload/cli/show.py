@@ -33,7 +33,7 @@ def show(path: str, patterns: tuple[str, ...], **given: Any) -> None:
     from qcqpload.diagnostics.suggest import nearest_name
     from qcqpload.formats.listing import Listing, picked
     from qcqpload.model.data import origin_of
-    from qcqpload.parse.front_ends import parse
+    from qcqpload.parse.front_ends import parse_valid
     from qcqpload.translate.repeats import repeated_terms
 
     model = read_model(path, given)
@@ -49,7 +49,7 @@ def show(path: str, patterns: tuple[str, ...], **given: Any) -> None:
     source, repeats = origin_of(model).source, {}
     if source.text is not None:
         quiet = Report(source, 0)
-        repeats = repeated_terms(parse(source.text, given["dialect"], quiet), quiet)
+        repeats = repeated_terms(parse_valid(source.text, given["dialect"], quiet), quiet)
     echo(f"{as_line_start(model.arguments.probname)}: {model.problem_class}, for {model.function}")
     if origin_of(model).is_rearranged:
         echo("Loading sorts the entries and merges repeats, so these positions are not the file's.")

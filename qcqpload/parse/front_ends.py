@@ -1,17 +1,14 @@
-"""Choose the front end for a text."""
+"""Parse a text again, for those who need more of it than loading keeps."""
 
-from qcqpload.arrays import prepare_heap
 from qcqpload.diagnostics.report import Report
-from qcqpload.parse import Progress
+from qcqpload.parse.lp import front_end as lp
+from qcqpload.parse.mps import front_end as mps
 from qcqpload.parse.statements import Statements
 from qcqpload.text.foreign import is_mps
 
 
-def parse(text: bytes, dialect: str, report: Report, progress: Progress = None) -> Statements:
-    """Only the front end that is needed is imported."""
-    prepare_heap(len(text))
+def parse_valid(text: bytes, dialect: str, report: Report) -> Statements:
+    """The text is one that has loaded."""
     if is_mps(text):
-        from qcqpload.parse.mps.front_end import parse
-    else:
-        from qcqpload.parse.lp.front_end import parse
-    return parse(text, dialect, report, progress)
+        return mps.parse(text, dialect, report, None)
+    return lp.parse(text, dialect, report).statements

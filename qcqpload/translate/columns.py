@@ -69,7 +69,7 @@ def _report_unused(
     unused: list[tuple[int, str]], columns: Columns, statements: Statements, report: Report
 ) -> None:
     from qcqpload.diagnostics.suggest import nearest_name
-    from qcqpload.parse.lp.rules.headings import as_heading, nearest_keywords
+    from qcqpload.parse.lp.misspellings import as_heading, nearest_keywords
 
     def describe(mention: tuple[int, str]) -> Finding:
         offset, name = mention

@@ -24,7 +24,7 @@ from qcqpload.diagnostics.source import Source
 from qcqpload.model.solver_keywords import KEYWORDS
 from qcqpload.parse.dialects import DIALECTS
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.front_end import parse
+from qcqpload.parse.front_ends import parse_valid
 from qcqpload.reading import Options
 
 LP_CLAIMS = CLAIMS | {key: rule.claim for key, rule in (SHAPE_RULES | TEXT_RULES).items()}
@@ -284,7 +284,7 @@ End
 
 def test_the_shape_has_a_letter_for_each_token():
     text = b"Subject To\n c1: -2.5 x+3y =< inf\nBounds x Free"
-    headings = parse(text, "auto", Report(Source(None)), None).headings
+    headings = parse_valid(text, "auto", Report(Source(None))).headings
     letters, offsets = shape_of(text, headings, False)
     assert letters == b" K\nv: -n v+g < i\nK v f\nK"
     assert offsets[letters.index(b"g")] == text.index(b"3y")
@@ -292,7 +292,7 @@ def test_the_shape_has_a_letter_for_each_token():
 
 @pytest.mark.parametrize("gap", ["", " ", "\n "])
 def test_a_gap_that_is_safe_for_a_solver_is_read_by_it(write, gap):
-    headings = parse(EVERY_PAIR.encode(), "auto", Report(Source(None)), None).headings
+    headings = parse_valid(EVERY_PAIR.encode(), "auto", Report(Source(None))).headings
     starts, tried = set(shape_of(EVERY_PAIR.encode(), headings, False)[1][1:-2].tolist()), 0
     for start in sorted(starts - {0}):
         path = write(EVERY_PAIR[:start].rstrip() + gap + EVERY_PAIR[start:])

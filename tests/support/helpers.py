@@ -14,7 +14,7 @@ import qcqpload
 from qcqpload import cli
 from qcqpload.cli.fixing import fixed
 from qcqpload.formats import stored
-from qcqpload.parse.lp import parsed
+from qcqpload.parse.lp import driver
 from qcqpload.parse.lp.bulk import scanner, tokens
 from qcqpload.parse.words import numbers
 from qcqpload.reading import Options
@@ -74,13 +74,13 @@ def outcome(text, **options):
 
 
 def token_path():
-    return mock.patch.object(parsed, "SMALLEST_FOR_BULK", sys.maxsize)
+    return mock.patch.object(driver, "SMALLEST_FOR_BULK", sys.maxsize)
 
 
 @contextlib.contextmanager
 def bulk_path(chunk_bytes, threads=1):
     with (
-        mock.patch.object(parsed, "SMALLEST_FOR_BULK", 0),
+        mock.patch.object(driver, "SMALLEST_FOR_BULK", 0),
         mock.patch.object(scanner, "CHUNK_BYTES", chunk_bytes),
         mock.patch.object(scanner, "_WORTH_A_THREAD", 0 if threads > 1 else math.inf),
         mock.patch.object(tokens, "SHORTEST_SECTION", 3 + chunk_bytes % 5 * 4),

@@ -15,7 +15,7 @@ from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import ModelData, origin_of
-from qcqpload.parse.front_ends import parse
+from qcqpload.parse.front_ends import parse_valid
 from qcqpload.parse.lp.clean import clean
 from qcqpload.parse.lp.grammar import terminal
 from qcqpload.parse.statements import Statements
@@ -33,7 +33,7 @@ def note_portability(model: ModelData, report: Report, solvers: Collection[str] 
         return  # a stored model, which no solver reads
     # Loading keeps no record of how things were spelled, so the text is parsed again.
     source, warnings = origin.source.text, Report(Source(None, origin.source.text), 0)
-    statements = parse(source, origin.dialect, warnings)
+    statements = parse_valid(source, origin.dialect, warnings)
     notes = [(offset, CLAIMS[key]) for key, offset in unsafe_features(model)]
     notes += [(0, CLAIMS["encoding"])] if origin.has_unusual_bytes else []
     if statements.is_mps:

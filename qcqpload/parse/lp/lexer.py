@@ -13,13 +13,13 @@ from qcqpload import limits
 from qcqpload.diagnostics.record import quoted
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.grammar import terminal, words
+from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.patterns import LazyPattern
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
 from qcqpload.parse.statements import COLUMN_TYPES
 
 if TYPE_CHECKING:
     from qcqpload.parse.lp.bulk.scanner import BulkScanner
-    from qcqpload.parse.lp.parsed import Parsed
 
 _MALFORMED_TAIL = LazyPattern(rb"[,_'][0-9]|[.;]")
 _SIDE_BELOW = rb"[<>=][ \t\r]*\n[-+\s]*[0-9.]+ *\Z"
@@ -38,7 +38,7 @@ def between_statements(accepted: Collection[str]) -> bool:
 
 
 class Lexer:
-    def __init__(self, parsed: "Parsed", bulk: "BulkScanner | None") -> None:
+    def __init__(self, parsed: Parsed, bulk: "BulkScanner | None") -> None:
         self.text, self.patterns = parsed.text, parsed.patterns
         self.section: str | None = None
         self.previous = Token("", parsed.start, parsed.start)  # reading goes on from its end

@@ -2,13 +2,12 @@
 
 import re
 from collections import Counter
-from typing import NamedTuple
 
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.lp.grammar import terminal
+from qcqpload.parse.lp.parsed import Failure, Resume
 from qcqpload.parse.lp.patterns import Patterns
-from qcqpload.parse.lp.rules.place import ParseError
 from qcqpload.parse.lp.token import END_OF_FILE
 
 _RELATION = re.compile(rb"[<>=]")
@@ -24,14 +23,6 @@ _NUMBER = re.compile(rb"(?<![\w.^/\x80-\xfe])" + _NO_POWER + terminal("NUMBER"))
 _NO_NAME = rb"(?!%s\b|%s\b)" % (terminal("INFINITY"), terminal("_FREE"))
 _WORD = re.compile(_NO_NAME + rb"(?<![A-Za-z_])[A-Za-z_\x80-\xfe][\w\x80-\xfe]*")
 _DIVIDER = re.compile(rb"([\[\]<>=])")
-
-
-class Resume(NamedTuple):
-    """What the rule that explains an error knows about where to read on."""
-
-    offset: int = 0  # the error reaches at least this far
-    section: str | None = None  # read on from `offset` as if this keyword stood there; `END` stops
-    skips_section: bool = False
 
 
 def shape(text: Text) -> bytes:
@@ -54,9 +45,9 @@ class Recovery:
         self._heading = rb"\n[ \t]*%s(?![ \t]*[-+<>=^*])" % keywords.pattern(patterns).pattern
         self._searches: dict[bytes, tuple[int, int]] = {}  # where each began, and what it found
         self._kinds: Counter[tuple[str, str]] = Counter()
-        self._known: dict[tuple[str | None, bytes], ParseError] = {}
+        self._known: dict[tuple[str | None, bytes], Failure] = {}
 
-    def next_statement(self, error: ParseError, resume: Resume) -> int | None:
+    def next_statement(self, error: Failure, resume: Resume) -> int | None:
         """The offset from which to read on, or None to stop."""
         token, section = error.token, error.section
         if resume.section == "END":
@@ -81,11 +72,14 @@ class Recovery:
         if section in keywords.ROW_SECTIONS:
             return self._next_row(error, start, limit)
         if section == "SETS":
-            head = self._next(rb"::", self._next(rb"\n", start))
+            head = self._next(rb"::", self.line_end(start))
             return limit if limit <= head else self._text.rfind(b"\n", start, head)
-        return self._next(rb"\n", start)
+        return self.line_end(start)
 
-    def skip_repeats(self, error: ParseError, offset: int) -> int:
+    def line_end(self, offset: int) -> int:
+        return self._next(rb"\n", offset)
+
+    def skip_repeats(self, error: Failure, offset: int) -> int:
         """Count the next statements that are shaped like an earlier error, and return their end.
 
         A writer's bug may stand in every row. Once the report is full of it, there is nothing to
@@ -113,11 +107,11 @@ class Recovery:
             self._searches[pattern] = offset, found
         return found
 
-    def _next_row(self, error: ParseError, start: int, limit: int) -> int:
+    def _next_row(self, error: Failure, start: int, limit: int) -> int:
         """The next label, or else the line after this row's right side if a row stands there."""
         limit = self._next_label(max(start, error.token.end), limit)
-        line_end = self._next(rb"\n", start)
-        following = min(self._next(rb"\n", line_end + 1), limit)
+        line_end = self.line_end(start)
+        following = min(self.line_end(line_end + 1), limit)
         if error.trails_statement and _RELATION.search(self._text, line_end, following):
             return line_end
         row = start if error.is_between else error.statement
@@ -127,7 +121,7 @@ class Recovery:
         end, left = side.end(), self._text[row : side.start()].rpartition(b":")[2]
         if not _WORD_START.search(left):  # a range goes on to its second relation
             end = next(_WRAPPED_SUM.finditer(self._text, end, limit)).end()
-        line_end = self._next(rb"\n", max(end, start))
+        line_end = self.line_end(max(end, start))
         return line_end if _RELATION.search(self._text, line_end, max(limit, line_end)) else limit
 
     def _next_label(self, start: int, limit: int) -> int:

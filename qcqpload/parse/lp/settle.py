@@ -60,14 +60,14 @@ def _apply_divisors(parsed: Parsed) -> None:
     """An objective's bracket without `/ 2`, and a row's with one, depend on the dialect."""
     s, is_bare = parsed.statements, parsed.statements.odd_brackets["row"] == OBJECTIVE
     bare, divided = s.odd_brackets.part(is_bare), s.odd_brackets.part(~is_bare)
-    parsed.suspects["bare bracket"] = bare["offset"]
+    parsed.irregular.bare_brackets = bare["offset"]
     if not s.dialect.halves_bare_objective:
         with np.errstate(over="ignore"):
             s.objective_products["value"][spans(bare["first"], bare["count"])] *= 2
     if s.dialect.allows_row_divisor:
         s.products["value"][spans(divided["first"], divided["count"])] *= 0.5
     else:
-        parsed.suspects["row divisor"] = divided["offset"][changes(divided["row"])]
+        parsed.irregular.row_divisors = divided["offset"][changes(divided["row"])]
 
 
 def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
@@ -85,8 +85,8 @@ def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
         for side in ("lower", "upper"):
             s.rows[side][rows] -= totals
     is_overridden = np.isin(rows, overridden)
-    parsed.suspects["constant"] = offsets[(totals != 0) & ~is_overridden]
-    parsed.suspects["constant in a range"] = offsets[(totals != 0) & is_overridden]
+    parsed.irregular.constants = offsets[(totals != 0) & ~is_overridden]
+    parsed.irregular.constants_in_ranges = offsets[(totals != 0) & is_overridden]
 
 
 def _constant_comment(parsed: Parsed) -> None:

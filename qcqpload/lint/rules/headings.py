@@ -8,53 +8,23 @@ from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
 from qcqpload.diagnostics.suggest import typing_distance
 from qcqpload.limits import MAX_TOKEN
+from qcqpload.lint.place import ParseError
+from qcqpload.lint.rule import Hit, Proposal, Rule, here, token
+from qcqpload.lint.rules.example import file, objective, row, section
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.recovery import Resume
-from qcqpload.parse.lp.rules.example import file, objective, row, section
-from qcqpload.parse.lp.rules.place import ParseError
-from qcqpload.parse.lp.rules.rule import Hit, Proposal, Rule, here, token
+from qcqpload.parse.lp.misspellings import PARAPHRASES, as_heading, nearest_keywords, plain_words
+from qcqpload.parse.lp.parsed import Resume
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED
 from qcqpload.text import foreign
 
-_FOR_ROWS = ("constraints", "constraint", "s. t.", "s/t", "subj to")
-_FOR_SENSE = ("objective", "objective function", "optimize", "optimise", "minimax", "maximin")
 _NO_CALL = "no Xpress load call can carry"
 _FUNCTION = r"(?i:max|min|abs|and|or|norm|pwl|poly|pow|exp|log|sin|cos|tan|sqrt|nl)\w{0,4}\s+\(\s"
 _MARKDOWN = r"(?:##+ +|\*\*|__)+(?P<word>[A-Za-z][A-Za-z. -]*):?(?:\*\*|__)?:?(?:@EOL|(?<=\*)(?= ))"
+_ITALICS = r"\*(?P<word>[A-Za-z][A-Za-z. -]*):?\*:?@EOL"
 _EQUATION = r"\s*(?:@NAME:\s*)?@WORD\s*=[^<>=:\n]*[A-Za-z\x80-\xff]"
 _ABOVE_ROW = r"(@WORD)@EOL\s*@NAME\s*:"
 _ABOVE = "text stands above the model's first section"
 _MODEL = "Max\n x\nEnd\n"
-
-
-def nearest_keywords(line: bytes) -> list[str]:
-    """The keywords that a line is one typing error away from, or two if it is long."""
-    if not re.fullmatch(rb"[A-Za-z][A-Za-z./ \t_-]{1,24}:?", line):
-        return []
-    words = _words(line)
-    if words in _FOR_ROWS + _FOR_SENSE:
-        return ["subject to"] if words in _FOR_ROWS else ["minimize", "maximize"]
-    known = {w: kind for w, kind in keywords.kinds().items() if kind not in (UNSUPPORTED, "RANGES")}
-    # One other letter makes most short words a keyword.
-    known = {w: kind for w, kind in known.items() if len(w) > 4 or set(words) <= set(w + " ")}
-    if " " in words:  # `x integer` is a wrong statement, and no misspelled heading
-        joined = words.replace(" ", "")
-        known = {w: kind for w, kind in known.items() if " " in w or "-" in w or w == joined}
-    distances = {word: typing_distance(words, word) for word in known}
-    least = min(distances.values(), default=0)
-    if least > (2 if len(words) > 7 else 1):
-        return []
-    nearest = {known[word]: word for word in reversed(known) if distances[word] == least}
-    usual = {"subjectto": "subject to", "suchthat": "such that", "subject": "subject to"}
-    return sorted(usual.get(word, word) for word in nearest.values())
-
-
-def _words(line: bytes) -> str:
-    return " ".join(line.decode().rstrip(":").lower().split())
-
-
-def as_heading(keyword: str) -> str:
-    return "SOS" if keyword == "sos" else keyword.title()
 
 
 def _lines(error: ParseError) -> Iterator[tuple[int, bytes]]:
@@ -86,6 +56,10 @@ def _markdown(error: ParseError) -> Hit | None:
         if found := error.sees(_MARKDOWN, start):
             word = found["word"].decode().strip()
             return _heading(error, *found.span(), [word.lower()], word)
+        if found := error.sees(_ITALICS, start):  # no fix, since `*` may also mark a comment
+            word = found["word"].decode().strip()
+            hit = _heading(error, *found.span(), [word.lower()], word)
+            return hit._replace(edits=()) if hit else None
     return None
 
 
@@ -94,8 +68,8 @@ def _misspelled(error: ParseError) -> Hit | None:
         meant = [word for word in nearest_keywords(line) if word.encode() != line.lower()]
         if meant and (hit := _heading(error, start, start + len(line), meant, "")):
             # Two typing errors away lie words of another meaning: `Unbounds`, `Minerals`.
-            words = _words(line)
-            is_sure = words in _FOR_ROWS + _FOR_SENSE or typing_distance(words, meant[0]) < 2
+            words = plain_words(line)
+            is_sure = words in PARAPHRASES or typing_distance(words, meant[0]) < 2
             return hit if is_sure else hit._replace(edits=())
     return None
 
@@ -105,7 +79,7 @@ def _respell_heading(error: ParseError, hit: Hit) -> Proposal:
     line = bytes(error.text[hit.start : hit.end])
     for k in range(1, len(line)):
         for keyword, name in permutations([line[:k], line[k:]]):
-            if _words(keyword) in keywords.kinds() and name in error.columns:
+            if plain_words(keyword) in keywords.kinds() and name in error.columns:
                 hint = f"if {quoted(name)} is the column, put a space between it and the keyword"
                 return Proposal(f"{hint}; otherwise write {hit.words['meant']}")
     return Proposal(None, hit.edits)

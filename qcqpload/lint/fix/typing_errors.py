@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
-from qcqpload.parse.lp.rules.place import ParseError, Place
-from qcqpload.parse.lp.rules.readings import as_products
+from qcqpload.lint.fix.readings import as_products
+from qcqpload.lint.place import ParseError, Place
 
 Correction = tuple[Replacement, str]  # the edit, and the words for the error that it undoes
 

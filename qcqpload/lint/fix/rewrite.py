@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import pairwise
 
 from qcqpload.diagnostics.record import quoted, spelled
+from qcqpload.lint.fix import algebra
+from qcqpload.lint.fix.algebra import NotAlgebra, Side, Value, Word, is_constant, total
+from qcqpload.lint.fix.readings import other_extents, other_readings
+from qcqpload.lint.fix.respell import ChangedRun, Speller, edits_between, joined
+from qcqpload.lint.place import Place
+from qcqpload.lint.rule import WHERE, Proposal
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.rules import algebra
-from qcqpload.parse.lp.rules.algebra import NotAlgebra, Side, Value, Word, is_constant, total
-from qcqpload.parse.lp.rules.place import Place
-from qcqpload.parse.lp.rules.readings import other_extents, other_readings
-from qcqpload.parse.lp.rules.respell import ChangedRun, Speller, edits_between, joined
-from qcqpload.parse.lp.rules.rule import WHERE, Proposal
 
 _LONGEST_HINT = 300  # bytes
 _SHOWN_START = 60  # bytes of a longer one

@@ -3,19 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, compress
-from typing import TYPE_CHECKING
 
 from qcqpload.arrays import Ints
+from qcqpload.lint.name_table import is_unbalanced
+from qcqpload.lint.shorthands import compiled
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import Text
-from qcqpload.parse.lp.name_table import is_unbalanced
-from qcqpload.parse.lp.parsed import Parsed
+from qcqpload.parse.lp.parsed import Parsed, Span
 from qcqpload.parse.symbols import UNUSED
-
-if TYPE_CHECKING:
-    from qcqpload.parse.lp.rules.place import Place
 
 _CUSTOMARY = {b"x", b"y", b"z"}
 # A word that is the only name in its term; `price * x` shows no column.
@@ -42,9 +39,9 @@ class KnownColumns:
         """Whether any valid statement has it, and can mean it."""
         return name.decode(errors="replace") in self._stored and not self._is_unmeant(name)
 
-    def is_likely(self, name: bytes, place: "Place") -> bool:
+    def is_likely(self, name: bytes, statement: Span) -> bool:
         """Whether a fix of this statement may make a column of the name."""
-        return name in self or name in _CUSTOMARY or name in _terms_in(place)
+        return name in self or name in _CUSTOMARY or name in self._terms_in(statement)
 
     def is_used(self, name: bytes) -> bool:
         """Whether a valid row, set or objective has it, and can mean it."""
@@ -61,10 +58,10 @@ class KnownColumns:
         parts = {part for part in bytes(word).split(b"-") if len(part) > 2}
         return bool(parts) and self.has_spaced_signs and not parts <= self._lone_words
 
-    def may_lack_bounds_heading(self, place: "Place") -> bool:
-        """Whether the file has no such heading, and all rows below this place look like bounds."""
+    def may_lack_bounds_heading(self, offset: int) -> bool:
+        """Whether the file has no such heading, and all rows below the offset look like bounds."""
         last = self._last_certain_row
-        return last is not None and last < place.offset
+        return last is not None and last < offset
 
     @cached_property
     def _last_certain_row(self) -> int | None:
@@ -78,7 +75,7 @@ class KnownColumns:
     @cached_property
     def errors_holding(self) -> Counter[int]:
         """For each byte, how many statements with an error have it."""
-        spans = (error.span for error, _ in self._parsed.errors)
+        spans = (failure.span for failure in self._parsed.failures)
         return Counter(byte for s in spans for byte in set(self._parsed.text[s.start : s.end]))
 
     def count(self, name: str) -> int:
@@ -129,7 +126,7 @@ class KnownColumns:
     def _are_dashed(self) -> Iterator[bool]:
         """For each row and bound, whether it begins with `- ` and has no name."""
         parsed, dash = self._parsed, re.compile(rb"- (?! *[^\s:]+:)").match
-        errors = (error.span.start for error, _ in parsed.errors if not error.in_objective)
+        errors = (each.span.start for each in parsed.failures if not each.in_objective)
         bounds = (parsed.statement_at(at).start for at in parsed.statements.bounds["offset"])
         for start in chain(errors, parsed.statements.rows["offset"], bounds):
             yield dash(parsed.text, start) is not None
@@ -148,20 +145,20 @@ class KnownColumns:
 
     @cached_property
     def _in_skipped(self) -> set[bytes]:
-        return set().union(*(_terms_in(error) for error, _ in self._parsed.errors))
+        return set().union(*(self._terms_in(failure.span) for failure in self._parsed.failures))
 
-
-def _terms_in(place: "Place") -> set[bytes]:
-    """Only on the left of a relation, where LP text has its columns."""
-    section, start, end = place.span
-    if section not in (*keywords.OBJECTIVES, *keywords.ROW_SECTIONS):
-        return set()
-    term, bracket, factors = map(place.pattern, (_TERM, _BRACKET, _IN_BRACKET))
-    sides = re.split(rb"(?<=[<>=])(?![<>=])", bytes(place.text[start:end]))
-    is_turned = not re.search(rb"[A-Za-z\x80-\xff]", sides[0].rpartition(b":")[2])
-    side = sides[-1] if section in keywords.OBJECTIVES else sides[0]
-    side = sides[1] if is_turned and len(sides) > 1 else side
-    if place.pattern(_LONE_TERM).fullmatch(side):
-        return set()
-    outside, inside = bracket.sub(b"0", side), b" ".join(bracket.findall(side))
-    return {*term.findall(outside), *(n for pair in factors.findall(inside) for n in pair if n)}
+    def _terms_in(self, statement: Span) -> set[bytes]:
+        """Only on the left of a relation, where LP text has its columns."""
+        section, start, end = statement
+        if section not in (*keywords.OBJECTIVES, *keywords.ROW_SECTIONS):
+            return set()
+        pattern = partial(compiled, patterns=self._parsed.patterns)
+        term, bracket, factors = map(pattern, (_TERM, _BRACKET, _IN_BRACKET))
+        sides = re.split(rb"(?<=[<>=])(?![<>=])", bytes(self._parsed.text[start:end]))
+        is_turned = not re.search(rb"[A-Za-z\x80-\xff]", sides[0].rpartition(b":")[2])
+        side = sides[-1] if section in keywords.OBJECTIVES else sides[0]
+        side = sides[1] if is_turned and len(sides) > 1 else side
+        if pattern(_LONE_TERM).fullmatch(side):
+            return set()
+        outside, inside = bracket.sub(b"0", side), b" ".join(bracket.findall(side))
+        return {*term.findall(outside), *(n for pair in factors.findall(inside) for n in pair if n)}

@@ -2,18 +2,30 @@
 
 import re
 from collections.abc import Callable, Container, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
+from qcqpload.lint.place import ParseError, Place
+from qcqpload.lint.suspects import Suspect
 from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS, SECTIONS
-from qcqpload.parse.lp.recovery import Resume
-from qcqpload.parse.lp.rules.example import Example
-from qcqpload.parse.lp.rules.place import ParseError, Place
+from qcqpload.parse.lp.parsed import Resume
 from qcqpload.parse.statements import COLUMN_TYPES
 
 # The sections in which a rule about syntax errors may be tried. None is the text above them all.
-WHERE: dict[str, Container[str | None]] = {
+Where = Literal[
+    "anywhere",
+    "above",
+    "inside",
+    "objective",
+    "rows",
+    "bounds",
+    "types",
+    "sums",
+    "rows, bounds",
+    "sums, bounds",
+]
+WHERE: dict[Where | Suspect, Container[str | None]] = {
     "anywhere": (None, *SECTIONS),
     "above": (None,),
     "inside": SECTIONS,
@@ -51,10 +63,18 @@ Proposer = Callable[[Any, Hit], Proposal]
 Readings = Callable[[Place, re.Match[bytes]], list[bytes]]
 
 
+class Example(NamedTuple):
+    """The rule is the first to fire on `text`. `--fix` makes `fixed` of that, or leaves it."""
+
+    file: str  # with `{}` for the text
+    text: str
+    fixed: str | None = None
+
+
 class Rule(NamedTuple):
     name: str
     code: str
-    where: str  # a key of `WHERE`, or for valid text one of `Parsed.suspects`
+    where: Where | Suspect  # the sections of a syntax error, or what is unusual about valid text
     detect: Detector
     message: str
     example: Example

@@ -5,37 +5,27 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from qcqpload.lint.fix import gate
+from qcqpload.lint.place import LintedFile, ParseError, Place
+from qcqpload.lint.rule import WHERE, Hit, Proposal, Rule
+from qcqpload.lint.rules import headings, pasted, suspicious, syntax
+from qcqpload.lint.suspects import Suspect, Suspects
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.parsed import Parsed
-from qcqpload.parse.lp.recovery import Resume
-from qcqpload.parse.lp.rules import gate, headings, pasted, suspicious, syntax
-from qcqpload.parse.lp.rules.place import ParseError, Place
-from qcqpload.parse.lp.rules.rule import WHERE, Hit, Proposal, Rule
+from qcqpload.parse.lp.parsed import Failure, Parsed, Resume
 
 RULES = (*headings.RULES, *pasted.RULES, *syntax.RULES, *suspicious.RULES)
 # Screening is exact for these, so those that the report has no room for are simply counted.
-_CERTAIN = ("pasted symbol", "constant", "row divisor", "refused start", "square subscript")
+_CERTAIN = (
+    Suspect.PASTED_SYMBOL,
+    Suspect.CONSTANT,
+    Suspect.ROW_DIVISOR,
+    Suspect.REFUSED_START,
+    Suspect.SQUARE_SUBSCRIPT,
+)
 # A statement with one of these is not read as written, so no rewrite may build on that reading.
 _MISREADINGS = ("list-marker", "latex-comment", "doubtful-name", "unused-name", "ambiguous-line")
 
 Cause = tuple[Rule, Hit]
-
-
-def diagnose(error: ParseError) -> tuple[Cause | None, Resume]:
-    """While reading: the cause, if it is one that decides where to read on."""
-    cause = _cause(headings.RULES, error)
-    return cause, cause[1].resume if cause else Resume()
-
-
-def report_findings(parsed: Parsed) -> None:
-    """Each error and each suspect gets the first rule that fits it."""
-    reporter = _Reporter(parsed)
-    for error, cause in parsed.errors:
-        reporter.explain(error, cause)
-    for kind in dict.fromkeys(rule.where for rule in suspicious.RULES):
-        if len(parsed.suspects.get(kind, ())):
-            reporter.examine(kind)
-    _note_skipped_names(parsed)
 
 
 def _cause(rules: Iterable[Rule], error: ParseError) -> Cause | None:
@@ -46,13 +36,30 @@ def _first_hit(rules: Iterable[Rule], place: Place) -> Cause | None:
     return next(((rule, hit) for rule in rules if (hit := rule.detect(place))), None)
 
 
-class _Reporter:
+class Reporter:
     def __init__(self, parsed: Parsed) -> None:
-        self._parsed, self._report = parsed, parsed.report
+        self._file, self._parsed, self._report = LintedFile(parsed), parsed, parsed.report
+        self._causes: dict[Failure, Cause | None] = {}  # those that were needed while reading
         self._misread: list[int] = []  # offsets
         self._explained: set[int] = set()
 
-    def explain(self, error: ParseError, cause: Cause | None) -> None:
+    def resume_after(self, failure: Failure) -> Resume:
+        """While reading: the rules about a file's outline know where to read on."""
+        cause = self._causes[failure] = _cause(headings.RULES, ParseError(self._file, failure))
+        return cause[1].resume if cause else Resume()
+
+    def report(self, suspects: Suspects) -> None:
+        """Each failure and each suspect gets the first rule that fits it."""
+        self._file.suspects = suspects
+        for failure in self._parsed.failures:
+            self._explain(failure)
+        for kind in dict.fromkeys(rule.where for rule in suspicious.RULES):
+            if isinstance(kind, Suspect) and len(suspects[kind]):
+                self._examine(kind)
+        _note_skipped_names(self._parsed)
+
+    def _explain(self, failure: Failure) -> None:
+        error, cause = ParseError(self._file, failure), self._causes[failure]
         if cause is None or cause[0].is_vague:
             cause = _cause(pasted.RULES, error) or cause or _cause(syntax.RULES, error)
         assert cause, "the last rule fits every error"
@@ -62,28 +69,28 @@ class _Reporter:
         self._add(error, rule, hit)
         if not error.span.start <= hit.start < error.span.end:  # in a comment behind it
             self._explained.add(hit.start)
-        self._report.count(rule.key, error.repeats)
+        self._report.count(rule.key, failure.repeats)
 
-    def examine(self, kind: str) -> None:
+    def _examine(self, kind: Suspect) -> None:
         parsed, rules = self._parsed, [rule for rule in suspicious.RULES if rule.where == kind]
-        offsets, rows = parsed.suspects[kind], parsed.statements.rows["offset"]
-        if parsed.skipped and kind != "pasted symbol":  # one mistake, one diagnostic
+        offsets, rows = self._file.suspects[kind], parsed.statements.rows["offset"]
+        if parsed.skipped and kind != Suspect.PASTED_SYMBOL:  # one mistake, one diagnostic
             edges = np.array([(span.start, span.end + 1) for span in parsed.skipped]).ravel()
             offsets = offsets[np.maximum.accumulate(edges).searchsorted(offsets, "right") % 2 == 0]
-        if kind in ("constant", "refused start") and self._misread:
+        if kind in (Suspect.CONSTANT, Suspect.REFUSED_START) and self._misread:
             misread = rows.searchsorted(self._misread, "right")
             offsets = offsets[~np.isin(rows.searchsorted(offsets, "right"), misread)]
         for done, offset in enumerate(offsets.tolist()):
             if kind in _CERTAIN and not self._report.room(rules[0].key):
                 return self._report.count(rules[0].key, len(offsets) - done)
-            place = Place(parsed, offset)
+            place = Place(self._file, offset)
             if offset in self._explained or not (cause := _first_hit(rules, place)):
                 continue
             rule, hit = cause
             self._add(place, rule, hit)
             if rule.code in _MISREADINGS:
                 self._misread += rows.tolist() if rule.code == "list-marker" else [hit.start]
-            if kind in ("odd name", "after keyword"):
+            if kind in (Suspect.ODD_NAME, Suspect.AFTER_KEYWORD):
                 name = place.text[hit.start : hit.end].decode()
                 place.statements.skipped_in_rows.update([name, *re.findall(r"\w+", name)])
 
@@ -99,7 +106,7 @@ class _Reporter:
         proposal = rule.propose(place, hit) if rule.propose else Proposal(None, hit.edits)
         hint = proposal.hint or (rule.hint or "").format(cited, **words) or None
         # Edits are worked out in the cleaned text, so pasted symbols are typed anew first.
-        is_due = rule.code == "pasted-symbol" or not place.suspects("pasted symbol")
+        is_due = rule.code == "pasted-symbol" or not place.suspects(Suspect.PASTED_SYMBOL)
         decided = gate.decide(place, proposal._replace(hint=hint)) if is_due else Proposal(hint)
         message = rule.message.format(cited, **words)
         self._report.add(rule.key, hit.start, message, decided.hint, decided.edits)

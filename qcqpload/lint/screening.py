@@ -1,7 +1,7 @@
 """Find the places in valid text that a rule might warn about, with whole-array tests.
 
-Each test fills one entry of `Parsed.suspects`, and the rules that name that entry as their `where`
-have the last word. A file with no suspects and no errors never imports the rules.
+Each test finds one kind of `Suspect`, and the rules that name that kind as their `where` have the
+last word. A file with no suspects and no errors never imports the rules.
 """
 
 import re
@@ -12,8 +12,10 @@ import numpy as np
 
 from qcqpload import limits
 from qcqpload.arrays import Bytes, Ints, Mask, among, blocks, distinct, offsets, owners
-from qcqpload.parse.lp import keywords, latex
-from qcqpload.parse.lp.name_table import NameTable
+from qcqpload.lint import latex
+from qcqpload.lint.name_table import NameTable
+from qcqpload.lint.suspects import Suspect, Suspects
+from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.patterns import DIGITS, LETTERS, LazyPattern
 from qcqpload.parse.symbols import UNUSED
@@ -35,8 +37,14 @@ _BLOCK = 1 << 18  # bytes whose masks fit the processor's cache
 _OBJECTIVE_NAMES = ("obj", "objective", "cost", "profit")
 
 
-def screen(parsed: Parsed) -> None:
-    screening = _Screening(parsed)
+def screen(parsed: Parsed) -> Suspects:
+    suspects, irregular = Suspects(), parsed.irregular
+    suspects[Suspect.PASTED_SYMBOL] = irregular.pasted_symbols
+    suspects[Suspect.BARE_BRACKET] = irregular.bare_brackets
+    suspects[Suspect.ROW_DIVISOR] = irregular.row_divisors
+    suspects[Suspect.CONSTANT] = irregular.constants
+    suspects[Suspect.CONSTANT_IN_A_RANGE] = irregular.constants_in_ranges
+    screening = _Screening(parsed, suspects)
     if not parsed.statements.has_escapes:  # Xpress escapes what would be misread
         screening.odd_names()
     screening.refused_names()
@@ -50,13 +58,14 @@ def screen(parsed: Parsed) -> None:
         screening.rows_like_bounds()
     screening.lost_colons()
     screening.comments_and_rest()
+    return suspects
 
 
 class _Screening:
     """`_first` has each name's first offset, and the masks have an entry per name."""
 
-    def __init__(self, parsed: Parsed) -> None:
-        self._parsed, self._statements, self._suspects = parsed, parsed.statements, parsed.suspects
+    def __init__(self, parsed: Parsed, suspects: Suspects) -> None:
+        self._parsed, self._statements, self._suspects = parsed, parsed.statements, suspects
         self._octets = np.frombuffer(parsed.text, np.uint8)
         self._names = NameTable(parsed.statements.symbols.names)
         self._first = parsed.statements.first_mentions()
@@ -91,7 +100,7 @@ class _Screening:
                 is_odd[k] |= not known.isdisjoint(_inner_names(names.names[k]))
         places = [first[is_odd & self._is_there & ~is_unmeant]]
         places += [self._in_each_statement(is_unmeant)] if is_unmeant.any() else []
-        self._suspects["odd name"] = np.sort(np.concatenate(places))
+        self._suspects[Suspect.ODD_NAME] = np.sort(np.concatenate(places))
 
     def _in_each_statement(self, is_wanted: Mask) -> Ints:
         """The offset of the first such name in each statement, since each needs its own fix."""
@@ -128,16 +137,16 @@ class _Screening:
                 like_comments = places[labels.starting_with(b"#%!")]
                 if len(like_comments) < max(len(names), 3):  # or else that is the writer's habit
                     marked.append(like_comments)
-        tests: dict[str, Callable[[NameTable], Mask]] = {
-            "reserved name": lambda names: names.among(dialect.reserved),
-            "refused start": lambda names: names.starting_with(dialect.refused_first),
+        tests: dict[Suspect, Callable[[NameTable], Mask]] = {
+            Suspect.RESERVED_NAME: lambda names: names.among(dialect.reserved),
+            Suspect.REFUSED_START: lambda names: names.starting_with(dialect.refused_first),
         }
         if not dialect.only_spaces_part_tokens:
-            tests["square subscript"] = lambda names: names.holding(b"[")
+            tests[Suspect.SQUARE_SUBSCRIPT] = lambda names: names.holding(b"[")
         for key, test in tests.items():
             found = [places[test(names) & is_wanted] for names, places, is_wanted in tables]
             self._suspects[key] = np.sort(np.concatenate(found))
-        self._suspects["marked label"] = np.sort(np.concatenate([self._first[:0], *marked]))
+        self._suspects[Suspect.MARKED_LABEL] = np.sort(np.concatenate([self._first[:0], *marked]))
 
     def look_alikes(self) -> None:
         """Fold the names that look the same into one, and see which then coincide."""
@@ -163,15 +172,17 @@ class _Screening:
         ranked = sorted(symbols, key=lambda k: (not names[k].isascii(), _digit_letters(names[k])))
         usual = {shapes[k]: k for k in reversed(ranked)}
         others = [k for k in symbols if usual[shapes[k]] != k]
-        self._parsed.twins = {names[k]: names[usual[shapes[k]]] for k in others}
-        self._suspects["look-alike"] = self._first[others]
+        self._suspects.twins = {names[k]: names[usual[shapes[k]]] for k in others}
+        self._suspects[Suspect.LOOK_ALIKE] = self._first[others]
 
     def exponents(self) -> None:
         """A column `e`, `E2` or `D` may be mistaken for a number's exponent, or the reverse."""
         names = self._names
         letters = np.flatnonzero(names.among("de") & self._is_there)
         places = self._first[letters]
-        self._suspects["exponent letter"] = np.sort(places[among(self._at(places + 1), b"+-")])
+        self._suspects[Suspect.EXPONENT_LETTER] = np.sort(
+            places[among(self._at(places + 1), b"+-")]
+        )
         is_alike = names.starting_with(b"eE") & self._is_used & (names.lengths <= 4)
         alike = [names.names[k] for k in np.flatnonzero(is_alike).tolist()]
         numbered, text = {name.encode() for name in alike if name[1:].isdigit()}, self._parsed.text
@@ -183,7 +194,7 @@ class _Screening:
         for letter in {"e", "E"}.intersection(alike) if self.is_hand_written else ():
             signed = re.compile(rb"%s(?<=[0-9.].)[-+][1-9]" % letter.encode())
             found += [match.start() for match in signed.finditer(text, self._parsed.start)]
-        self._suspects["exponent"] = np.array(sorted(found), np.int64)
+        self._suspects[Suspect.EXPONENT] = np.array(sorted(found), np.int64)
 
     def hyphens(self) -> None:
         """A column whose first use is joined to another word by a `-`."""
@@ -194,7 +205,7 @@ class _Screening:
         ends = starts + self._names.lengths[wordy]
         dashes = distinct(*(at[self._at(at) == ord("-")] for at in (starts - 1, ends)))
         is_joined = among(self._at(dashes - 1), LETTERS) & among(self._at(dashes + 1), LETTERS)
-        self._suspects["hyphen"] = dashes[is_joined]
+        self._suspects[Suspect.HYPHEN] = dashes[is_joined]
 
     def lost_stars(self) -> None:
         """A short name such as `xy` or `x1x2` that stands only once may be a product."""
@@ -210,7 +221,7 @@ class _Screening:
         if pairs:
             symbols = np.array(list(pairs))
             is_lone = self._statements.use_counts()[symbols] == 1
-            self._suspects["lost star"] = np.sort(self._first[symbols[is_lone]])
+            self._suspects[Suspect.LOST_STAR] = np.sort(self._first[symbols[is_lone]])
 
     def stray_minuses(self) -> None:
         """Where `--`, `<-` or `>-` begins. Before a number, as in `--3`, the `-` is its sign."""
@@ -221,7 +232,9 @@ class _Screening:
             found.append(np.flatnonzero(touches_minus) + start + block.start)
         at = np.concatenate(found)
         at = at[among(self._at(at), b"-<>") & ~among(self._at(at + 2), DIGITS + b".")]
-        self._suspects["stray minus"] = at[np.diff(at, prepend=-2) > 1]  # the first of each run
+        self._suspects[Suspect.STRAY_MINUS] = at[
+            np.diff(at, prepend=-2) > 1
+        ]  # the first of each run
 
     def nameless_rows(self) -> None:
         """They may begin with a list's marker, or be cut at the wrong place."""
@@ -234,14 +247,16 @@ class _Screening:
             here, following = self._at(starts + step), self._at(starts + step + 1)
             is_numbered |= in_digits & (here == ord(".")) & (following <= ord(" "))
             in_digits &= among(here, DIGITS)
-        self._suspects["numbered row"] = starts[is_numbered][:1]
+        self._suspects[Suspect.NUMBERED_ROW] = starts[is_numbered][:1]
         is_dashed = (self._at(starts) == ord("-")) & (self._at(starts + 1) == ord(" "))
         if is_dashed.all() and len(rows) == len(s.rows) and (len(rows) > 2 or len(s.bounds)):
-            self._suspects["dashed rows"] = starts[:1]
-        self._suspects["lone side"] = starts[among(self._at(starts), b"<>=")]
+            self._suspects[Suspect.DASHED_ROWS] = starts[:1]
+        self._suspects[Suspect.LONE_SIDE] = starts[among(self._at(starts), b"<>=")]
         ranges = rows[np.isin(rows, s.ranged_rows)]
         splits = (TWO_ROWS.match(self._parsed.text, at) for at in s.rows["offset"][ranges].tolist())
-        self._suspects["split range"] = np.fromiter((m.start(1) for m in splits if m), np.int64)
+        self._suspects[Suspect.SPLIT_RANGE] = np.fromiter(
+            (m.start(1) for m in splits if m), np.int64
+        )
 
     def rows_like_bounds(self) -> None:
         """The last rows may be bounds whose heading is lost, or is read as a name: `Limits:`."""
@@ -256,18 +271,18 @@ class _Screening:
         is_like_bound &= s.rows["products"] == 0
         if is_like_bound[-1] and not is_like_bound.all():
             first = np.flatnonzero(~is_like_bound)[-1] + 1
-            self._suspects["rows like bounds"] = s.rows["offset"][first : first + 1].copy()
+            self._suspects[Suspect.ROWS_LIKE_BOUNDS] = s.rows["offset"][first : first + 1].copy()
 
     def lost_colons(self) -> None:
         """A name that has lost its colon is read as a first term, which stands nowhere else."""
         s, found = self._statements, {}
         if len(rows := self._nameless) and len(s.terms) and any(s.row_names):
             symbols = self._bare_firsts(rows)
-            found["lone first name"] = symbols[self._first[symbols] == s.rows["offset"][rows]]
-        if not (s.objective_name or self._parsed.errors) and len(terms := s.objective_terms) > 1:
+            found[Suspect.LONE_FIRST_NAME] = symbols[self._first[symbols] == s.rows["offset"][rows]]
+        if not (s.objective_name or self._parsed.failures) and len(terms := s.objective_terms) > 1:
             is_usual = s.symbols.names[terms["symbol"][0]].lower() in _OBJECTIVE_NAMES
             if is_usual and terms["value"][0] == 1:
-                found["lone objective name"] = terms["symbol"][:1]
+                found[Suspect.LONE_OBJECTIVE_NAME] = terms["symbol"][:1]
         for key, symbols in found.items():
             if len(symbols):
                 self._suspects[key] = self._first[symbols[s.use_counts()[symbols] == 1]]
@@ -290,13 +305,13 @@ class _Screening:
             strays = self._first[self._is_there & ~self._is_used]
             ends = np.array([heading.end for heading in headings])
             above = ends.take(ends.searchsorted(strays) - 1)
-            self._suspects["after keyword"] = strays[strays == above + 1]
+            self._suspects[Suspect.AFTER_KEYWORD] = strays[strays == above + 1]
         if (first := parsed.source.find(b"\\", headings[0].end, parsed.end)) >= 0:
             commands = re.compile(latex.COMMAND).finditer(parsed.source, first, parsed.end)
-            self._suspects["LaTeX"] = np.fromiter((m.start() for m in commands), np.int64)
+            self._suspects[Suspect.LATEX] = np.fromiter((m.start() for m in commands), np.int64)
         rest = re.compile(rb"[^\s\0\x1a]").search(parsed.text, headings[-1].end)
         if rest and headings[-1].kind == "END":
-            self._suspects["after End"] = np.array([rest.start()])
+            self._suspects[Suspect.AFTER_END] = np.array([rest.start()])
 
 
 def _inner_names(name: str) -> list[str]:

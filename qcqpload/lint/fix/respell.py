@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from qcqpload.diagnostics.record import spelled
 from qcqpload.diagnostics.report import Replacement
-from qcqpload.parse.lp.rules.algebra import Monomial, NotAlgebra, Side, Word, is_run, total
+from qcqpload.lint.fix.algebra import Monomial, NotAlgebra, Side, Word, is_run, total
 
 
 class ChangedRun(NotAlgebra):

@@ -5,11 +5,12 @@ import unicodedata
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
-from qcqpload.parse.lp import keywords, latex
+from qcqpload.lint import latex
+from qcqpload.lint.place import Place
+from qcqpload.lint.rule import Hit, Proposal, Rule, replace, text
+from qcqpload.lint.rules.example import bound, file, objective, row, section
+from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import PASTED
-from qcqpload.parse.lp.rules.example import bound, file, objective, row, section
-from qcqpload.parse.lp.rules.place import Place
-from qcqpload.parse.lp.rules.rule import Hit, Proposal, Rule, replace, text
 
 _FULL_WIDTH = "＋－＊／＜＝＞［］＾：０１２３４５６７８９"
 _TYPED = {char: unicodedata.normalize("NFKC", char) for char in _FULL_WIDTH}

@@ -10,15 +10,15 @@ from functools import cached_property, lru_cache
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement, Report
 from qcqpload.diagnostics.source import Source
+from qcqpload.lint.fix import typing_errors
+from qcqpload.lint.place import ParseError, Place
+from qcqpload.lint.rule import Proposal
 from qcqpload.parse.dialects import Dialect
-from qcqpload.parse.lp import keywords
+from qcqpload.parse.lp import driver, keywords
 from qcqpload.parse.lp.clean import Text, clean
 from qcqpload.parse.lp.grammar import spellings
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.lp.recovery import GAP, shape
-from qcqpload.parse.lp.rules import typing_errors
-from qcqpload.parse.lp.rules.place import ParseError, Place
-from qcqpload.parse.lp.rules.rule import Proposal
 from qcqpload.parse.lp.settle import settle
 from qcqpload.parse.statements import COLUMN_TYPES
 
@@ -166,7 +166,11 @@ def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:
     if isinstance(place, ParseError) and old.loads_cleanly():
         return None  # the error lies between two statements
     is_row = place.span.section in keywords.ROW_SECTIONS
-    if is_row and place.columns.may_lack_bounds_heading(place) and old.loads_cleanly("BOUNDS"):
+    if (
+        is_row
+        and place.columns.may_lack_bounds_heading(place.offset)
+        and old.loads_cleanly("BOUNDS")
+    ):
         return "if it is a bound, add a line `Bounds` above the first bound"
     # A row without a name may be the rest of this one.
     below = place.sees(r"\s*(?!\s|@KEYWORD)[^<>=:]*@SIDE@EOL", place.span.end)
@@ -220,11 +224,11 @@ def _read(dialect: Dialect, section: str | None, text: bytes) -> Parsed | None:
     heading = spellings(section)[0].encode() if section else b""
     above = b"" if section in (None, *keywords.OBJECTIVES) else b"min\n"
     whole = b"%s%s\n %s\nend" % (above, heading, text)
-    trial = Parsed(whole, dialect, Report(Source(None, whole)), recovers=False)
+    trial = driver.read(whole, dialect, Report(Source(None, whole)))
     if not trial.is_complete or trial.report.errors:
         return None
     settle(trial)
-    return None if "row divisor" in trial.suspects else trial
+    return None if len(trial.irregular.row_divisors) else trial
 
 
 @lru_cache(_REMEMBERED_SHAPES)
@@ -232,4 +236,4 @@ def _loads_cleanly(dialect: Dialect, section: str | None, text: bytes) -> bool:
     if not (trial := _read(dialect, section, text)):
         return False
     is_nonconvex = trial.statements.ranged_rows and len(trial.statements.products)
-    return not (is_nonconvex or trial.report.diagnostics() or trial.has_suspects)
+    return not (is_nonconvex or trial.report.diagnostics() or trial.irregular)

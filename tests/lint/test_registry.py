@@ -7,9 +7,9 @@ import sys
 import pytest
 from helpers import GOOD_SAMPLES, diagnostics, fix
 
+from qcqpload.lint.reporting import RULES
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.grammar import spellings
-from qcqpload.parse.lp.rules.registry import RULES
 
 EACH_RULE = pytest.mark.parametrize("rule", RULES, ids=lambda rule: rule.name)
 
@@ -76,7 +76,7 @@ def test_a_clean_file_does_not_import_the_rules():
     clean = [str(path) for path in GOOD_SAMPLES if not diagnostics(path.read_text())]
     program = (
         f"import sys, qcqpload\nfor path in {clean}: qcqpload.load(path)\n"
-        "print([name for name in sys.modules if '.lp.rules' in name or 'recovery' in name])"
+        "print([name for name in sys.modules if '.lint.rules' in name or '.lint.fix' in name])"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (len(clean), done.stdout) == (3, "[]\n")

@@ -11,11 +11,12 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from qcqpload.diagnostics.record import quoted
+from qcqpload.lint.fix import algebra
+from qcqpload.lint.fix.algebra import Side, Word, total
+from qcqpload.lint.place import ParseError, Place
+from qcqpload.lint.screening import TWO_ROWS
+from qcqpload.lint.suspects import Suspect
 from qcqpload.parse.lp import keywords
-from qcqpload.parse.lp.rules import algebra
-from qcqpload.parse.lp.rules.algebra import Side, Word, total
-from qcqpload.parse.lp.rules.place import ParseError, Place
-from qcqpload.parse.lp.screening import TWO_ROWS
 
 _LIST_MARKER = r"(?:\[[0-9]+\]|[0-9]+\.)(?=\s)|(?:-|\([0-9]+\))(?= +[-+])"
 _LIST_MARKER += r"|(?P<dash>-) |(?P<number>[0-9]{1,9}) -"
@@ -67,7 +68,7 @@ def _of_names(place: Place, words: list[Word], left: Side, right: Side) -> Itera
                 yield f"if {quoted(whole)} is one name, keep it"
     monomials = [key for value in left + right for key in value.terms]
     names = dict.fromkeys(name for key in monomials if not algebra.is_run(key) for name in key)
-    strangers = [name for name in names if not columns.is_likely(name, place)]
+    strangers = [name for name in names if not columns.is_likely(name, place.span)]
     side = place.sees(_WITH_UNIT, right[0].first.start) if right else None
     if side and (unit := side[2]) in names:
         is_on_both_sides = (unit,) in total(left) and len(unit) > 1 and unit.isalpha()
@@ -103,7 +104,7 @@ def _of_operators(place: Place, words: list[Word]) -> Iterator[str]:
     if place.columns.errors_holding[ord(",")] and place.columns.dotted_thousands:
         for found in place.all_in_statement(r"@APART[0-9]+\.[0-9]{3}"):  # the comma may be decimal
             yield f"if {quoted(found[0])} counts thousands, drop its point"
-    for at in place.suspects("stray minus"):
+    for at in place.suspects(Suspect.STRAY_MINUS):
         yield f"if {place.cite(at, at + 2)} is a typing error, correct it"
     for word, following in pairwise(words):
         if word.text == b"*" and place.sees(r"\+|-\s", following.start):

@@ -9,15 +9,17 @@ from itertools import pairwise
 from qcqpload.diagnostics.codes.entry import lp_file
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Replacement
+from qcqpload.lint.fix import rewrite
+from qcqpload.lint.fix.readings import as_products
+from qcqpload.lint.name_table import is_unbalanced
+from qcqpload.lint.place import Place
+from qcqpload.lint.rule import WHERE, Detector, Example, Hit, Proposal, Rule, here
+from qcqpload.lint.rules import pasted
+from qcqpload.lint.rules.example import file, objective, row, section
+from qcqpload.lint.screening import PUNCTUATION, SUBSCRIPT
+from qcqpload.lint.suspects import Suspect
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.clean import PASTED
-from qcqpload.parse.lp.name_table import is_unbalanced
-from qcqpload.parse.lp.rules import pasted, rewrite
-from qcqpload.parse.lp.rules.example import Example, file, objective, row, section
-from qcqpload.parse.lp.rules.place import Place
-from qcqpload.parse.lp.rules.readings import as_products
-from qcqpload.parse.lp.rules.rule import WHERE, Detector, Hit, Proposal, Rule, here
-from qcqpload.parse.lp.screening import PUNCTUATION, SUBSCRIPT
 
 _MARK = "(?:{})".format("|".join(map(re.escape, PUNCTUATION.replace("/", ""))))
 _LIST_NUMBER = r"^[ \t]*(([0-9]+)\.)[ \t]"
@@ -88,7 +90,7 @@ def _glued(pattern: str, place: Place) -> Hit | None:
 def _twin(place: Place) -> Hit | None:
     if not (word := place.patterns.word.match(place.text, place.offset)):
         return None
-    twin = place.parsed.twins[name := word[0].decode()]
+    twin = place.file.suspects.twins[name := word[0].decode()]
     if not (name + twin).isascii():
         odd = next((char for char in name if char not in twin and not char.isascii()), name[0])
         cause = f"it has U+{ord(odd):04X} ({unicodedata.name(odd, 'unnamed').lower()})"
@@ -217,52 +219,57 @@ def _row_divisor(place: Place, _: Hit) -> Proposal:
     return proposal._replace(hint=hint + ", or read the file with --dialect gurobi")
 
 
-def _refused(name: str, cause: str, example: Example) -> Rule:
+def _refused(kind: Suspect, cause: str, example: Example) -> Rule:
     message = f"{{}} {cause}: {{solver}} refuses or misreads such a name"
     hint = "rename it; `x(1)` and `x_1` suit every solver"
-    return Rule(name.replace(" ", "-"), "unportable-name", name, _name(), message, example, hint)
+    name = kind.name.lower().replace("_", "-")
+    return Rule(name, "unportable-name", kind, _name(), message, example, hint)
 
 
 def _odd_name(name: str, detect: Detector, cause: str, example: Example) -> Rule:
     message = "{} is a column of its own: " + cause
-    return Rule(name, "doubtful-name", "odd name", detect, message, example, None, _in_statement)
+    return Rule(
+        name, "doubtful-name", Suspect.ODD_NAME, detect, message, example, None, _in_statement
+    )
 
 
 # fmt: off
 RULES = (
-    Rule("pasted-symbol", "pasted-symbol", "pasted symbol", _symbol,
+    Rule("pasted-symbol", "pasted-symbol", Suspect.PASTED_SYMBOL, _symbol,
          "{} is read as `{new}`; no solver reads it so", row("c: x ≥ 1", "c: x >= 1"),
          "type `{new}`"),
-    Rule("list-numbers", "list-marker", "numbered row", _list_numbers,
+    Rule("list-numbers", "list-marker", Suspect.NUMBERED_ROW, _list_numbers,
          "the list numbers, such as {}, are read as coefficients", row("1. x >= 1\n 2. x - y <= 4"),
          "remove them; if they are coefficients, drop their points"),
-    Rule("list-dashes", "list-marker", "dashed rows", here(when=_is_dashed_list),
+    Rule("list-dashes", "list-marker", Suspect.DASHED_ROWS, here(when=_is_dashed_list),
          "every row begins with `- `, as in a list; each dash is read as a minus",
          row("- x >= -1\n - y >= -2\n - x + y >= 0"),
          "remove the dashes that are bullets; to keep them as signs, drop the space after them"),
-    Rule("latex-comment", "latex-comment", "LaTeX",
+    Rule("latex-comment", "latex-comment", Suspect.LATEX,
          lambda p: pasted.latex_between(p, p.offset, p.offset),
          "{} is LaTeX or Markdown, and here a backslash starts a comment",
          objective("x + 2 \\cdot y"), "{advice}; a comment is safe with a space after its `\\`"),
-    Rule("fence-after-end", "after-end", "after End", here(r"(?:```|~~~)\s*\Z"),
+    Rule("fence-after-end", "after-end", Suspect.AFTER_END, here(r"(?:```|~~~)\s*\Z"),
          "this line is a Markdown code fence, after `End`", file(lp_file() + "```\n", lp_file()),
          "remove it", lambda _, hit: Proposal(None, [Replacement(hit.start, hit.end, b"")])),
-    Rule("lindo-after-end", "after-end", "after End", here(r"(?i:gin|int|free|slb|sub)[ \t]+\S"),
+    Rule("lindo-after-end", "after-end", Suspect.AFTER_END,
+         here(r"(?i:gin|int|free|slb|sub)[ \t]+\S"),
          "this text stands after `End`, and is ignored; it looks like LINDO's",
          file(lp_file() + "GIN x\n"),
          "above `End`, list `GIN` columns under `Generals` and `INT` columns under `Binaries`, "
          "and put bounds under `Bounds`"),
-    Rule("after-end", "after-end", "after End", here(),
+    Rule("after-end", "after-end", Suspect.AFTER_END, here(),
          "this text stands after `End`, and is ignored", file(lp_file() + "Generals\n x\n"),
          "if it belongs to the model, move `End` below it; otherwise remove it"),
-    Rule("word-after-keyword", "unused-name", "after keyword",
+    Rule("word-after-keyword", "unused-name", Suspect.AFTER_KEYWORD,
          _name("(?i:variables?|vars|columns|constraints)"), "{} is no part of the keyword",
          section("Binary Variables\n x", "Binary\n x"), "remove it",
          lambda _, hit: Proposal(None, [Replacement(hit.start - 1, hit.end, b"")], True)),
-    Rule("digits-in-name", "doubtful-name", "odd name", partial(_glued, "_.*"),
+    Rule("digits-in-name", "doubtful-name", Suspect.ODD_NAME, partial(_glued, "_.*"),
          "{whole} is read as {size} times {}", objective("1_A + x"),
          "start a name with a letter, or put a space after a coefficient"),
-    Rule("letter-o-in-name", "doubtful-name", "odd name", partial(_glued, "O[O0]*(?P<column>.+)"),
+    Rule("letter-o-in-name", "doubtful-name", Suspect.ODD_NAME,
+         partial(_glued, "O[O0]*(?P<column>.+)"),
          "{whole} is read as {size} times {}", objective("1Ox + y"),
          "type a zero for the letter O, or put a space after a coefficient"),
     _odd_name("unbalanced-name", _name(when=lambda _, name: is_unbalanced(name)),
@@ -286,63 +293,64 @@ RULES = (
          "the format has no list numbers", row("(a) - x >= -4")),
     _odd_name("not-equal-as-name", _name(".*!", lambda p, name: p.sees("=", p.offset + len(name))),
          "`!=` is no relation", row("c: z!=3")),
-    Rule("marked-label", "doubtful-name", "marked label", _name("(?P<mark>.).*"),
+    Rule("marked-label", "doubtful-name", Suspect.MARKED_LABEL, _name("(?P<mark>.).*"),
          "{} is a name: {mark} starts no comment in this format", row("#c: x <= 4\n d: y <= 4"),
          "to leave the statement out, start the line with `\\`; otherwise rename it"),
-    _refused("reserved name", "is a keyword", objective("x + bin")),
-    _refused("refused start", "starts with a character that no name may", row("1c: x >= 1")),
-    _refused("square subscript", "holds `[`", objective("x + y[1]")),
-    Rule("look-alike", "look-alike-name", "look-alike", _twin,
+    _refused(Suspect.RESERVED_NAME, "is a keyword", objective("x + bin")),
+    _refused(Suspect.REFUSED_START, "starts with a character that no name may", row("1c: x >= 1")),
+    _refused(Suspect.SQUARE_SUBSCRIPT, "holds `[`", objective("x + y[1]")),
+    Rule("look-alike", "look-alike-name", Suspect.LOOK_ALIKE, _twin,
          "{} looks like {twin}, but is another column: {cause}", row("c: x1 + y >= 1\n d: xl <= 4"),
          "if they are one, type {twin} everywhere"),
-    Rule("hyphen", "doubtful-name", "hyphen", _hyphenated, "{} is read as {sum}",
+    Rule("hyphen", "doubtful-name", Suspect.HYPHEN, _hyphenated, "{} is read as {sum}",
          objective("2 t-shirt + x"), "for a name, write {name}; else put spaces around the `-`"),
-    Rule("lost-star", "doubtful-name", "lost star", _product,
+    Rule("lost-star", "doubtful-name", Suspect.LOST_STAR, _product,
          "{} is read as a column that stands nowhere else, and not as a product",
          row("c: a + b + 2 ab >= 1"), "for a product, write {product}; for a column, rename it"),
-    Rule("doubled-minus", "ambiguous-line", "stray minus",
+    Rule("doubled-minus", "ambiguous-line", Suspect.STRAY_MINUS,
          here(r"[<>]?--+(?![-0-9.])", _is_outside_names),
          "{} is read as signs that multiply, so that two make a plus", row("c: x -- 3 y >= 1"),
          "write the one sign that is meant; a comment starts with `\\`"),
-    Rule("minus-in-relation", "ambiguous-line", "stray minus", here(r"(?<![-=])[<>]-(?=\s)"),
+    Rule("minus-in-relation", "ambiguous-line", Suspect.STRAY_MINUS, here(r"(?<![-=])[<>]-(?=\s)"),
          "{} is read as a relation and a minus sign", row("c: x + y >- 7"),
          "if the `-` is meant as `=`, type that; otherwise join it to its number"),
-    Rule("column-as-exponent", "doubtful-name", "exponent", _exponent,
+    Rule("column-as-exponent", "doubtful-name", Suspect.EXPONENT, _exponent,
          "{} is read as a number with an exponent, though the model has a variable {name}",
          row("c: x+4E+2y <= 60\n d: E <= 4"),
          "put a space before {name}, or write the number without an exponent"),
-    Rule("exponent-as-column", "doubtful-name", "exponent letter", _split_exponent,
+    Rule("exponent-as-column", "doubtful-name", Suspect.EXPONENT_LETTER, _split_exponent,
          "{} is read as a column here, and not as an exponent", row("c: 1.5D+2 x <= 4"),
          "for a number, write {number}; else put spaces around the sign"),
-    Rule("objective-lost-colon", "doubtful-name", "lone objective name", _name(),
+    Rule("objective-lost-colon", "doubtful-name", Suspect.LONE_OBJECTIVE_NAME, _name(),
          "{} is read as a column that stands nowhere else, and the objective has no name",
          file(lp_file().replace("obj:", "obj -")),
          "if it names the objective, add a colon; if it is a column, give the objective a name"),
-    Rule("lost-colon", "doubtful-name", "lone first name", _lost_colon,
+    Rule("lost-colon", "doubtful-name", Suspect.LONE_FIRST_NAME, _lost_colon,
          "{} is read as a column that stands nowhere else, and the row has no name",
          row("c1: x + y >= 1\n c2 - x + y <= 5"),
          "if it names the row, add a colon; if it is a column, give the row a name"),
-    Rule("lost-bounds-heading", "ambiguous-line", "rows like bounds", here(when=_look_like_bounds),
+    Rule("lost-bounds-heading", "ambiguous-line", Suspect.ROWS_LIKE_BOUNDS,
+         here(when=_look_like_bounds),
          "from here on the rows look like bounds, but as rows they leave each column at 0 or above",
          row("c: x + y >= 1\n -5 <= y <= 5"),
          "if they are bounds, add a line `Bounds` above them; otherwise give them names"),
-    Rule("rows-as-range", "ambiguous-line", "split range", here(),
+    Rule("rows-as-range", "ambiguous-line", Suspect.SPLIT_RANGE, here(),
          "this line is read as the rest of a range that begins above it, and not as a row",
          row("4 <= x + y\n - x + 2 y <= 9"),
          "if these are two rows, name them; if they are one range, name that"),
-    Rule("lone-side", "ambiguous-line", "lone side", here("@RELATION"),
+    Rule("lone-side", "ambiguous-line", Suspect.LONE_SIDE, here("@RELATION"),
          "{} starts a row of its own, which has no name and no terms", row("c: x >= 1\n <= 4"),
          "a range is `low <= terms <= high`; if an empty row is meant, give it a name"),
-    Rule("bare-bracket", "objective-divisor", "bare bracket", _bare_bracket,
+    Rule("bare-bracket", "objective-divisor", Suspect.BARE_BRACKET, _bare_bracket,
          "the objective's bracket has no `/ 2`; it is {reading}", objective("[ x^2 ]"),
          "add `/ 2`; to count the bracket in full, also double its numbers", _add_divisor),
-    Rule("row-divisor", "row-divisor", "row divisor", here(),
+    Rule("row-divisor", "row-divisor", Suspect.ROW_DIVISOR, here(),
          "`/ 2` follows a bracket only in the objective",
          row("c: [ x^2 ] / 2 <= 4", "c: [ 0.5 x^2 ] <= 4"), None, _row_divisor),
-    Rule("constant-on-left", "constant-on-left", "constant", _constant, _MOVED,
+    Rule("constant-on-left", "constant-on-left", Suspect.CONSTANT, _constant, _MOVED,
          row("c: x + 3 <= 5", "c: x <= 2"), "move it to the right side, with its sign changed",
          rewrite.constants_to_right),
-    Rule("constant-in-range", "constant-on-left", "constant in a range", _constant, _MOVED,
+    Rule("constant-in-range", "constant-on-left", Suspect.CONSTANT_IN_A_RANGE, _constant, _MOVED,
          row("c: x + 3 <= 5\nRanges\n 1 <= c <= 4"),
          "subtract it from both sides under `Ranges` instead"),
 )

@@ -3,10 +3,11 @@
 from functools import partial
 
 from qcqpload.diagnostics.record import listed
-from qcqpload.parse.lp.rules.example import bound, objective, row
-from qcqpload.parse.lp.rules.place import ENDS_TERM, ParseError
-from qcqpload.parse.lp.rules.rewrite import as_algebra
-from qcqpload.parse.lp.rules.rule import Detector, Hit, Proposal, Rule, text, token
+from qcqpload.lint.fix.rewrite import as_algebra
+from qcqpload.lint.place import ParseError
+from qcqpload.lint.rule import Detector, Hit, Proposal, Rule, text, token
+from qcqpload.lint.rules.example import bound, objective, row
+from qcqpload.parse.lp.parsed import ENDS_TERM
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID
 from qcqpload.parse.statements import COLUMN_TYPES
 

@@ -8,8 +8,9 @@ from functools import cache
 from typing import NamedTuple
 
 from qcqpload import limits
+from qcqpload.lint.place import Place
+from qcqpload.lint.suspects import Suspect
 from qcqpload.parse.lp import grammar
-from qcqpload.parse.lp.rules.place import Place
 
 Monomial = tuple[bytes, ...]  # names, sorted; none for the constant
 Polynomial = dict[Monomial, Fraction]  # in order of appearance, with zeros kept
@@ -55,7 +56,7 @@ def words_of(place: Place, has_runs: bool = True) -> Iterator[Word]:
     if switch and (condition := patterns.condition.match(text, switch.end(), end)):
         start = condition.end()
     runs, depth, kind = {run.start(): run for run in place.runs if has_runs}, 0, ""
-    suspects = set(place.suspects("odd name"))
+    suspects = set(place.suspects(Suspect.ODD_NAME))
     while found := _operators().match(text, start, end):
         assert found.lastgroup
         run = runs.get(start) if kind in ("NAME", "NUMBER", "CLOSE", "TERMS", "PRODUCTS") else None

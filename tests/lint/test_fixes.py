@@ -11,7 +11,7 @@ from meaning import INFINITY, of_model
 from random_models import SEEDS, TEXTS, damaged_texts, value_of
 
 import qcqpload
-from qcqpload.parse.lp import screening
+from qcqpload.lint import screening
 from qcqpload.parse.lp.recovery import GAP, shape
 
 
@@ -533,3 +533,23 @@ def test_several_habits_at_once_are_fixed_rightly_or_reported():
     found = textbook.outcomes(400, seed=0)
     assert found.get("wrong", []) + found.get("silent", []) == []
     assert len(found["restored"]) > 100
+
+
+@pytest.mark.parametrize("padding", [0, 5000])
+def test_the_rules_never_see_the_header_comment(padding):
+    rows = "1. x + y <= 4\n 2. x - y <= 2\n 3. y <= 3"
+    text = "\\ Exercise 3. Production plan\n" + lp(rows) + "\n" * padding
+    assert [found.code for found in diagnostics(text)] == ["list-marker"]
+
+
+def test_a_heading_in_italics_is_one_error():
+    text = "Minimize\n obj: x\n*Subject To*\n c1: x >= 1\nEnd\n"
+    (found,) = diagnostics(text)
+    assert (found.line, found.count, found.hint) == (3, 1, "write `Subject To`")
+    assert fix(text) == text
+
+
+@pytest.mark.parametrize("line", ["*Subject To* x", "* st *", "*st* *st*", "x *such that*"])
+def test_recovery_always_advances(line):
+    found = diagnostics(f"Minimize\n obj: x\n{line}\n c1: x >= 1\nEnd\n")
+    assert 1 <= sum(each.count for each in found) <= 3
