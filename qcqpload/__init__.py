@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from qcqpload.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from qcqpload.checking import check
     from qcqpload.diagnostics.record import Diagnostic, ModelError
     from qcqpload.model.arguments import Arguments, MipArguments
     from qcqpload.public_model import Model, loadmiqcqp, loadqcqp
     from qcqpload.reading import load, loads
+    from qcqpload.validation import check
 
 __all__ = [
     "Arguments",
@@ -28,7 +28,7 @@ __all__ = [
 
 # Imported on first use, so that `qcqpload --help` does not wait for numpy.
 _NAMES_BY_MODULE = {
-    "checking": ["check"],
+    "validation": ["check"],
     "diagnostics.record": ["Diagnostic", "ModelError"],
     "model.arguments": ["Arguments", "MipArguments"],
     "public_model": ["Model", "loadmiqcqp", "loadqcqp"],

@@ -5,7 +5,7 @@ The methods import what they need when called, so that a command pays only for w
 
 import os
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 Array = ArrayLike | None
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Model(ModelData):
     """The arguments of the load call, with the sense, the constant and the names.
 

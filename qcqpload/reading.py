@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
-from typing import IO, Any, Literal
+from dataclasses import replace
+from typing import IO, Any
 
 import numpy as np
 
@@ -17,10 +17,11 @@ from qcqpload.diagnostics.record import ModelError, located, refusal
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.data import Draft, draft_of, metadata_of, problem_of, without_text
+from qcqpload.options import DialectName, ReadOptions
 from qcqpload.parse import Progress
-from qcqpload.parse.dialects import DIALECTS
 from qcqpload.parse.statements import Statements
 from qcqpload.public_model import Model, published
+from qcqpload.text.compression import without_suffix
 from qcqpload.text.decode import Decoded, decode
 from qcqpload.text.foreign import is_mps
 from qcqpload.text.unpack import read_bytes
@@ -28,21 +29,6 @@ from qcqpload.translate.translator import translate
 
 STANDARD_INPUT = "<stdin>"
 _JSON_STARTS_WITHIN = 4096  # bytes
-DialectName = Literal["auto", "xpress", "cplex", "gurobi"]
-
-
-@dataclass(frozen=True)
-class Options:
-    dialect: str = "auto"
-    keep_senses: bool = False
-    max_size: int = limits.MAX_SIZE
-    max_diagnostics: int | None = None
-
-    def __post_init__(self) -> None:
-        if self.dialect != "auto" and self.dialect not in DIALECTS:
-            raise ValueError(f"dialect is {self.dialect!r}, not one of auto, {', '.join(DIALECTS)}")
-        if self.max_diagnostics is not None and self.max_diagnostics < 0:
-            raise ValueError(f"max_diagnostics is {self.max_diagnostics}, but cannot be negative")
 
 
 def load(
@@ -57,7 +43,7 @@ def load(
 
     Raises `ModelError` if the model has errors, and `OSError` if the file cannot be read.
     """
-    options = Options(dialect, keep_senses, max_size, max_diagnostics)
+    options = ReadOptions(dialect, keep_senses, max_size, max_diagnostics)
     with as_stream(file) as stream:
         return read(stream, path_of(stream), options)
 
@@ -72,7 +58,7 @@ def loads(
 ) -> Model:
     """As `load`, for the content of a file."""
     stream = io.StringIO(text) if isinstance(text, str) else io.BytesIO(text)
-    return read(stream, None, Options(dialect, keep_senses, max_size, max_diagnostics))
+    return read(stream, None, ReadOptions(dialect, keep_senses, max_size, max_diagnostics))
 
 
 def as_stream(file: str | os.PathLike[str] | IO[Any]) -> AbstractContextManager[IO[Any]]:
@@ -85,7 +71,7 @@ def path_of(stream: IO[Any]) -> str | None:
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
 
 
-def read_path(path: str, options: Options, progress: Progress = None) -> Model:
+def read_path(path: str, options: ReadOptions, progress: Progress = None) -> Model:
     with opened(path) as stream:
         return read(stream, STANDARD_INPUT if path == "-" else path, options, progress)
 
@@ -102,7 +88,7 @@ def opened(path: str) -> AbstractContextManager[IO[bytes]]:
 def read(
     stream: IO[Any],
     path: str | None,
-    options: Options,
+    options: ReadOptions,
     progress: Progress = None,
     on_text: Callable[[bytes], None] | None = None,
 ) -> Model:
@@ -128,7 +114,7 @@ def read(
     raise ModelError(located(each, path) for each in found)
 
 
-def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
+def _content(stream: IO[Any], options: ReadOptions) -> Draft | Decoded:
     """A stored model, or else text. They are told apart by content, not by suffix."""
     data = read_bytes(stream, options.max_size)
     if isinstance(data, bytes) and data.startswith(b"PK\x03\x04"):
@@ -144,7 +130,7 @@ def _content(stream: IO[Any], options: Options) -> Draft | Decoded:
     return decoded
 
 
-def _from_arrays(draft: Draft, path: str | None, options: Options) -> Model:
+def _from_arrays(draft: Draft, path: str | None, options: ReadOptions) -> Model:
     from qcqpload.formats.own_arrays import is_rearranged
 
     if draft.arguments.probname is None:
@@ -159,7 +145,9 @@ def _from_arrays(draft: Draft, path: str | None, options: Options) -> Model:
     return published(replace(model, _origin=origin))
 
 
-def _from_text(decoded: Decoded, path: str | None, options: Options, progress: Progress) -> Model:
+def _from_text(
+    decoded: Decoded, path: str | None, options: ReadOptions, progress: Progress
+) -> Model:
     report = Report(Source(path, decoded.text), options.max_diagnostics)
     statements = _statements(decoded.text, options.dialect, report, progress)
     if decoded.mixed_at is not None:
@@ -189,10 +177,8 @@ def _statements(text: bytes, dialect: str, report: Report, progress: Progress) -
 
 
 def _stem(path: str | None) -> str:
-    """The file's name without its suffix. `pathlib` takes milliseconds to import."""
+    """The file's name without its suffixes."""
     if path is None or path == STANDARD_INPUT:
         return "model"
-    stem, suffix = os.path.splitext(os.path.basename(path))
-    if suffix.lower() in (".gz", ".bz2", ".xz"):
-        stem = os.path.splitext(stem)[0]
+    stem = os.path.splitext(without_suffix(os.path.basename(path))[0])[0]
     return stem.encode(errors="replace").decode()

@@ -15,10 +15,7 @@ import solvers
 from helpers import ROOT, SAMPLES, command
 
 import qcqpload
-from qcqpload.checks.portability.claims import ALL
-from qcqpload.cli.checking import Checks, check_file
 from qcqpload.diagnostics.codes import CODES
-from qcqpload.reading import Options
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.M | re.S)
@@ -84,13 +81,13 @@ def test_the_page_of_codes_is_current():
 
 @pytest.mark.parametrize("name", [name for name, code in CODES.items() if code.bad])
 def test_the_bad_example_has_its_code_and_the_good_one_has_none(name, write):
-    code, checks = CODES[name], Checks(Options(), ALL * (name == "portability"), name == "numerics")
+    code, options = CODES[name], {"portable": name == "portability", "numerics": name == "numerics"}
 
     def codes(text):
         path = write(text)
         if name in ("renamed", "no-portable-form"):
             return {found.code for found in qcqpload.load(path).save(path)}
-        return {found.code for found in check_file(str(path), checks).diagnostics}
+        return {found.code for found in qcqpload.check(path, **options)}
 
     assert (codes(code.bad), codes(code.good)) == ({name}, set())
     explained = command("explain", name).out

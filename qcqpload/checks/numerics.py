@@ -1,7 +1,6 @@
 """Notes on numbers that may trouble a solver, and on likely mistakes of a model's generator."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, offsets
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.checks.parallel_rows import parallel_rows
-from qcqpload.checks.placing import in_given_order
+from qcqpload.diagnostics.folding import fold
 from qcqpload.diagnostics.record import Diagnostic, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.data import ModelData, origin_of, problem_of
@@ -57,20 +56,16 @@ def _finding(model: ModelData, cases: _Cases, k: int) -> Finding:
 def _folded_notes(model: ModelData, cases: _Cases) -> list[Diagnostic]:
     names = model.rownames if cases.noun == "row" else model.colnames
     families = Families([names[k] for k in cases.positions.tolist()])
-    is_shown = families.sizes[families.index] <= MAX_UNFOLDED
-    is_shown[np.unique(families.index, return_index=True)[1]] = True
-    findings, counts = list[Finding](), list[int]()
-    for first in np.flatnonzero(is_shown)[: MAX_NOTES + 1]:
-        size, label = families.sizes[families.index[first]], families.labels[families.index[first]]
-        count, group = int(size) if size > MAX_UNFOLDED else 1, f"the family {quoted(label)}"
-        if len(findings) == MAX_NOTES:
-            count, group = len(cases.positions) - sum(counts), "this kind"
-        found = _finding(model, cases, cases.positions[first])
-        more = f" (and {count - 1:,} more of {group})" if count > 1 else ""
-        findings.append(found._replace(message=found.message + more))
-        counts.append(count)
-    notes = in_given_order(f"numerics:{cases.kind}", findings, origin_of(model).source)
-    return [replace(note, count=count) for note, count in zip(notes, counts, strict=True)]
+    report, groups = Report(origin_of(model).source, MAX_NOTES), families.index.tolist()
+    key = f"numerics:{cases.kind}"
+    for position, count in fold(groups, [1] * len(groups), MAX_UNFOLDED, examples=1):
+        if not report.room(key):
+            report.count(key, count)
+            continue
+        family = f"the family {quoted(families.labels[groups[position]])}"
+        found = _finding(model, cases, cases.positions[position])
+        report.add_finding(key, found._replace(stands_for=count, group=family))
+    return report.diagnostics(in_file_order=False)
 
 
 def _note_wide_ranges(model: ModelData, report: Report) -> None:

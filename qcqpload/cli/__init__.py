@@ -1,8 +1,10 @@
 """The command. Modules here import numpy only once a command runs, so that `--help` is instant."""
 
+import difflib
 import gc
 import io
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Sequence
@@ -50,8 +52,6 @@ def run(words: Sequence[str]) -> int:
 
 def _probably_meant(words: Sequence[str], error: Exception) -> str | None:
     """Advice for words that were taken as `qcqpload MODEL`, and did not work."""
-    import difflib
-    import shlex
 
     def instead(*lines: Sequence[str]) -> str:
         return f"did you mean {' or '.join(f'`qcqpload {shlex.join(line)}`' for line in lines)}?"

@@ -8,10 +8,11 @@ import click
 
 from qcqpload.cli import options
 from qcqpload.cli.files import Pattern, find_files
-from qcqpload.cli.options import SOLVER, Given, option, repeatable
-from qcqpload.cli.settings import with_settings
+from qcqpload.cli.options import SOLVER, option, repeatable
+from qcqpload.cli.settings import CheckFlags, with_settings
 from qcqpload.cli.terminal import complain, echo, emit, show_patch
-from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report, folded
+from qcqpload.diagnostics.folding import folded
+from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report
 from qcqpload.limits import TIME_LIMIT
 
 _WRONG_USAGE = ("unreadable", "bad-ignore")
@@ -83,7 +84,7 @@ class _Command(click.Command):
 @option("--diff", "Print what --fix would change, and write nothing.")
 @option("--jobs N", "Processes to use. By default, as many as save time.", type=click.IntRange(1))
 @options.reading_options
-def check(paths: list[str], **given: Any) -> int:
+def check(paths: list[str], **values: Any) -> int:
     """Validate model files: their syntax, their convexity, and whether they can work.
 
     Folders are searched for *.lp, *.lp.gz, *.lp.bz2 and *.lp.xz, hidden folders left out. The
@@ -105,30 +106,31 @@ def check(paths: list[str], **given: Any) -> int:
       1  a model has errors (with --strict: or warnings; with --diff: or fixes)
       2  wrong usage, no file found, or a file cannot be opened
     """
-    if given["diff"] and (given["json"] or given["format"] != "text"):
+    flags = CheckFlags(**values)
+    if flags.diff and (flags.json or flags.format != "text"):
         raise click.UsageError("--diff prints a patch; without it, this format shows the edits")
-    if given["json"] and given["format"] not in ("text", "json"):
-        raise click.UsageError(f"--json and --format {given['format']} ask for two formats")
+    if flags.json and flags.format not in ("text", "json"):
+        raise click.UsageError(f"--json and --format {flags.format} ask for two formats")
     paths = options.expanded(paths)
-    given = given if given["isolated"] else with_settings(given, paths)
-    if given["fix"] and not given["diff"] and "-" in paths:
+    flags = flags if flags.isolated else with_settings(flags, paths)
+    if flags.fix and not flags.diff and "-" in paths:
         raise click.UsageError("standard input cannot be fixed in place; --diff shows the fixes")
-    from qcqpload.cli.checking import checks_for
+    from qcqpload.cli.one_file import job_for
     from qcqpload.cli.processes import check_files
 
-    checks = checks_for(given)
-    if given["force_exclude"]:
-        paths = [p for p in paths if p == "-" or not any(g.matches(p) for g in given["exclude"])]
-    files, remark = find_files(paths, given["include"], given["exclude"])
+    job = job_for(flags)
+    if flags.force_exclude:
+        paths = [p for p in paths if p == "-" or not any(g.matches(p) for g in flags.exclude)]
+    files, remark = find_files(paths, flags.include, flags.exclude)
     if paths and not files:
         return complain(f"no LP file found in {', '.join(paths)}", advice=remark)
-    return _report(check_files(files, checks, given["jobs"]), remark, given)
+    return _report(check_files(files, job, flags.jobs), remark, flags)
 
 
-def _report(results: Iterable[FileResult], remark: str, given: Given) -> int:
+def _report(results: Iterable[FileResult], remark: str, flags: CheckFlags) -> int:
     """Print the results as they come, and return the exit status."""
-    form = "text" if given["diff"] else "json" if given["json"] else given["format"]
-    failing, statuses = ("error", "warning") if given["strict"] else ("error",), {0}
+    form = "text" if flags.diff else "json" if flags.json else flags.format
+    failing, statuses = ("error", "warning") if flags.strict else ("error",), {0}
 
     def to_show(result: FileResult) -> FileResult:
         if result.patch:
@@ -136,16 +138,16 @@ def _report(results: Iterable[FileResult], remark: str, given: Given) -> int:
             statuses.add(1)
         codes = (each.code for each in result.diagnostics if each.severity in failing)
         statuses.update(2 if code in _WRONG_USAGE else 1 for code in codes)
-        if form == "text" and given["max_diagnostics"] is None:
+        if form == "text" and flags.max_diagnostics is None:
             return result._replace(diagnostics=list(folded(result.diagnostics)))
         return result
 
-    report = findings_report if form == "text" and given["quiet"] else REPORTS[form]
+    report = findings_report if form == "text" and flags.quiet else REPORTS[form]
     for text in report(map(to_show, results)):
         if form == "text":
-            echo(text, err=given["diff"])
+            echo(text, err=flags.diff)
         else:
             emit(text)
-    if remark and not given["quiet"]:
-        echo(f"{remark}.", err=given["diff"] or form != "text")
+    if remark and not flags.quiet:
+        echo(f"{remark}.", err=flags.diff or form != "text")
     return max(statuses)

@@ -3,20 +3,31 @@
 import os
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import click
 
 from qcqpload.cli.files import Pattern, find_files
-from qcqpload.cli.options import Given, read_model
+from qcqpload.cli.options import read_model
 from qcqpload.cli.terminal import show_diagnostics
 from qcqpload.diagnostics.record import ModelError, counted, printable
 from qcqpload.diagnostics.render import as_json, as_line_start, valid_text
 from qcqpload.diff.compare import Comparison
+from qcqpload.options import ReadOptions
 
 _GIT_FILE_MODE = "100"  # how the mode of a regular file starts; a missing file has the mode `.`
 _OTHER_MODEL_FILES = [Pattern(f"*.{suffix}") for suffix in ("mps", "qps", "ilp", "json", "npz")]
 _ALONE = {"added": "added (only in B)", "removed": "removed (only in A)"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DiffFlags(ReadOptions):
+    ignore_names: bool
+    tolerance: float
+    max_differences: int
+    json: bool
+    format: str
 
 
 class Outcome(NamedTuple):
@@ -25,12 +36,12 @@ class Outcome(NamedTuple):
     lines: list[str]  # and as text
 
 
-def compare_files(first: str, second: str, given: Given) -> Outcome:
+def compare_files(first: str, second: str, flags: DiffFlags) -> Outcome:
     """Their diagnostics are printed as they are read."""
     models, errors = [], []
     for path in (first, second):
         try:
-            models.append(read_model(path, given))
+            models.append(read_model(path, flags))
             show_diagnostics(models[-1].diagnostics)
         except ModelError as error:
             show_diagnostics(error.diagnostics)
@@ -39,8 +50,8 @@ def compare_files(first: str, second: str, given: Given) -> Outcome:
     document = {"same": False, "count": 0, "differences": [], "remarks": [], "errors": errors}
     if errors:
         return Outcome("error", document, [])
-    tolerance, most = given["tolerance"], given["max_differences"]
-    found = Comparison(models[0], models[1], tolerance, most, ignore_names=given["ignore_names"])
+    tolerance, most = flags.tolerance, flags.max_differences
+    found = Comparison(models[0], models[1], tolerance, most, ignore_names=flags.ignore_names)
     shown = [difference._asdict() for difference in found.differences]
     document.update(same=not found.count, count=found.count, differences=shown)
     document.update(remarks=found.remarks)
@@ -57,7 +68,7 @@ def _lines(found: Comparison) -> list[str]:
     return [*lines, *found.remarks, total if found.count else "The same model."]
 
 
-def lines_for_git(words: Sequence[str], given: Given) -> list[str]:
+def lines_for_git(words: Sequence[str], flags: DiffFlags) -> list[str]:
     """Report one changed file, from the words that git gives to an external diff command."""
     path, *versions = words
     if not versions:
@@ -69,12 +80,12 @@ def lines_for_git(words: Sequence[str], given: Given) -> list[str]:
             return [f"{title}: {event if mode == '.' else 'not compared: a version is a link'}"]
     # For git, `-` is a file of that name, not standard input.
     old_file, new_file = ("./-" if file == "-" else file for file in (old_file, new_file))
-    found = compare_files(old_file, new_file, given)
+    found = compare_files(old_file, new_file, flags)
     lines = ["Not compared: a version has errors."] if found.status == "error" else found.lines
     return [f"{title}:", *(f"  {line}".rstrip() for line in lines)]
 
 
-def compare_folders(first: str, second: str, given: Given) -> Outcome:
+def compare_folders(first: str, second: str, flags: DiffFlags) -> Outcome:
     """Files are matched by their path below the folder."""
     before, after = _models_below(first), _models_below(second)
     if not before and not after:
@@ -83,7 +94,7 @@ def compare_folders(first: str, second: str, given: Given) -> Outcome:
     for name in sorted(before | after):
         found = Outcome("added" if name in after else "removed", {}, [])
         if name in before and name in after:
-            found = compare_files(before[name], after[name], given)
+            found = compare_files(before[name], after[name], flags)
         files.append({"path": valid_text(name), "status": found.status} | found.document)
         if found.status != "same":
             lines.append(f"{as_line_start(name)}: {_ALONE.get(found.status, found.status)}")

@@ -30,7 +30,7 @@ from qcqpload.cli.terminal import echo, emit
 @json_option
 @format_option(["text", "json"])
 @reading_options
-def diff(paths: tuple[str, ...], **given: Any) -> int:
+def diff(paths: tuple[str, ...], **values: Any) -> int:
     """Tell whether A and B hold the same model, whatever their order, spelling or format.
 
     Columns, rows and sets are paired by name, or by content where that explains more. A rename
@@ -54,24 +54,25 @@ def diff(paths: tuple[str, ...], **given: Any) -> int:
       1  they differ, or one has errors
       2  wrong usage, or a file cannot be opened
     """
-    if not 0 <= given["tolerance"] < math.inf:
+    from qcqpload.cli.comparing import DiffFlags, compare_files, compare_folders, lines_for_git
+
+    flags = DiffFlags(**values)
+    if not 0 <= flags.tolerance < math.inf:
         raise click.BadParameter("it must be a finite number, 0 or more", param_hint="--tolerance")
     is_from_git = _are_from_git(paths)
     if len(paths) != 2 and not is_from_git:
         raise click.UsageError(f"two files or folders are needed, A and B, but got {len(paths)}")
     if paths == ("-", "-"):
         raise click.UsageError("only one of A and B can be standard input")
-    from qcqpload.cli.comparing import compare_files, compare_folders, lines_for_git
-
     if is_from_git:
         try:
-            echo("\n".join(lines_for_git(paths, given)))
+            echo("\n".join(lines_for_git(paths, flags)))
         except BrokenPipeError:  # the pager was closed; git notices that by itself
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 0  # git stops at any other status
     compare = compare_folders if all(map(os.path.isdir, paths)) else compare_files
-    found = compare(paths[0], paths[1], given)
-    if given["json"] or given["format"] == "json":
+    found = compare(paths[0], paths[1], flags)
+    if flags.json or flags.format == "json":
         emit(json.dumps(found.document, indent=1))
     else:
         for line in found.lines:

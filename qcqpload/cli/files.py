@@ -7,11 +7,9 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import counted
+from qcqpload.text.compression import without_suffix
 
-_PACKED = ("", ".gz", ".bz2", ".xz")
-_LP = tuple(".lp" + packed for packed in _PACKED)
-# Models that a folder is not searched for, unless `include` says so.
-_OTHERS = {f".{name}{packed}": name for name in ("mps", "qps", "ilp") for packed in _PACKED}
+_OTHER_MODELS = (".mps", ".qps", ".ilp")  # a folder is not searched for these, but for `include`
 
 
 class Pattern(NamedTuple):
@@ -36,8 +34,7 @@ class Pattern(NamedTuple):
         if below:
             tried = tried[-len(os.path.relpath(path, below).split(os.sep)) :]
         # `*.mps` covers `a.MPS` and `a.mps.gz` too.
-        stem, suffix = os.path.splitext(tried[-1])
-        stem, suffix = os.path.splitext(stem) if suffix.lower() in _PACKED[1:] else (stem, suffix)
+        stem, suffix = os.path.splitext(without_suffix(tried[-1])[0])
         tried = [*tried, stem + suffix, stem + suffix.lower()]
         forms = {glob, glob.replace("**/", "")}
         return any(fnmatchcase(each, form) for each in tried for form in forms)
@@ -58,10 +55,11 @@ def find_files(
             continue
         for file in _below(path, exclude):
             is_included = any(pattern.matches(file) for pattern in include)
-            if is_included or file.lower().endswith(_LP) or os.path.isdir(file):
+            plain = without_suffix(file)[0].lower()
+            if is_included or plain.endswith(".lp") or os.path.isdir(file):
                 files.setdefault(os.path.abspath(file), file)
-            elif ending := next((end for end in _OTHERS if file.lower().endswith(end)), None):
-                others[os.path.abspath(file)] = _OTHERS[ending]
+            elif plain.endswith(_OTHER_MODELS):
+                others[os.path.abspath(file)] = plain.rpartition(".")[2]
     left = Counter(sorted(kind for file, kind in others.items() if file not in files))
     counts = " and ".join(counted(count, f"{kind.upper()} file") for kind, count in left.items())
     flags = " ".join(f"--include '*.{kind}'" for kind in left)

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import Diagnostic, ModelError
+from qcqpload.options import ReadOptions
 from qcqpload.parse import Progress
-from qcqpload.reading import Options, read
+from qcqpload.reading import read
 from qcqpload.text.edit import edited
 from qcqpload.text.unpack import unpacked
 
@@ -24,7 +25,7 @@ class Fixed(NamedTuple):
 
 def fixed(
     file: bytes,
-    reading: Options,
+    reading: ReadOptions,
     is_wanted: Callable[[Diagnostic], bool],
     on_text: Callable[[bytes], None] | None = None,
     progress: Progress = None,

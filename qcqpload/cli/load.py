@@ -3,16 +3,28 @@
 import io
 import os
 import sys
+from dataclasses import dataclass
 from typing import Any
 
 import click
 
 from qcqpload import formats
-from qcqpload.cli.options import SOLVER, Given, option, read_model, reading_options, senses_option
+from qcqpload.cli.options import SOLVER, option, read_model, reading_options, senses_option
 from qcqpload.cli.terminal import show_diagnostics
 from qcqpload.diagnostics.record import Diagnostic
 from qcqpload.diagnostics.source import Source
+from qcqpload.options import ReadOptions
 from qcqpload.version import VERSION
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Flags(ReadOptions):
+    json: bool
+    output: tuple[str, ...]
+    to: str | None
+    solver: str | None
+    function: str | None
+    index64: bool
 
 
 @click.command(no_args_is_help=True)
@@ -33,7 +45,7 @@ from qcqpload.version import VERSION
 @senses_option
 @reading_options
 @click.version_option(VERSION, message="qcqpload %(version)s")
-def load(path: str, **given: Any) -> None:
+def load(path: str, **values: Any) -> None:
     """Load MODEL into the arrays of XPRSloadqcqp, and print a summary.
 
     MODEL is an LP or MPS file, which may be compressed, a .json or .npz that qcqpload wrote, or a
@@ -58,13 +70,14 @@ def load(path: str, **given: Any) -> None:
       1  the model has errors
       2  wrong usage, or a file cannot be opened or written
     """
-    choices = formats.Choices(given["index64"], given["function"], given["for"])
-    targets = _targets(given, choices)
-    model = read_model(path, given)
+    flags = _Flags(**values)
+    choices = formats.Choices(flags.index64, flags.function, flags.solver)
+    targets = _targets(flags, choices)
+    model = read_model(path, flags)
     if not targets:
         from qcqpload.cli.summary import print_summary
 
-        print_summary(model, given["max_diagnostics"])
+        print_summary(model, flags.max_diagnostics)
         return
     from qcqpload.model.data import origin_of
 
@@ -82,9 +95,9 @@ def load(path: str, **given: Any) -> None:
             sys.stdout.buffer.write(whole.getbuffer())
 
 
-def _targets(given: Given, choices: formats.Choices) -> list[formats.Target]:
+def _targets(flags: _Flags, choices: formats.Choices) -> list[formats.Target]:
     """What to write. Wrong usage is found here, before a read that may be long."""
-    outputs, to = given["output"], given["to"]
+    outputs, to = flags.output, flags.to
     if "-" in outputs and not to:
         raise click.UsageError("-o - needs a format, such as --to lp")
     if to and not outputs:
@@ -97,7 +110,7 @@ def _targets(given: Given, choices: formats.Choices) -> list[formats.Target]:
         raise click.UsageError(f"{error}; --to names the format otherwise") from None
     if to and to not in (target.format for target in targets):
         raise click.UsageError(f"--to {to} contradicts the suffix of OUT")
-    targets += [formats.Target("-", "json", None)] if given["json"] else []
+    targets += [formats.Target("-", "json", None)] if flags.json else []
     if sum(target.path == "-" for target in set(targets)) > 1:
         raise click.UsageError("only one format can go to standard output")
     try:

@@ -1,5 +1,6 @@
 """The options that commands share, and the function that reads a model as they say."""
 
+import glob
 import re
 import sys
 from collections.abc import Callable, Iterable
@@ -10,13 +11,11 @@ import click
 from qcqpload import limits
 from qcqpload.cli.terminal import progress_bar
 from qcqpload.diagnostics.selection import known_code
-from qcqpload.formats import SOLVERS
+from qcqpload.options import SOLVERS, ReadOptions
 
 if TYPE_CHECKING:
     from qcqpload.public_model import Model
-    from qcqpload.reading import Options
 
-Given = dict[str, Any]  # a command's values by name, such as `max_size` for `--max-size`
 _F = TypeVar("_F", bound=Callable[..., Any])
 _UNITS = {"": 1, "K": 1024, "M": 1024**2, "G": 1024**3}
 SOLVER = click.Choice(list(SOLVERS), case_sensitive=False)
@@ -27,7 +26,8 @@ def option(usage: str, help: str, **settings: Any) -> Callable[[_F], _F]:
     flags, _, metavar = usage.partition(" ")
     if not metavar and "type" not in settings:
         settings["is_flag"] = True
-    return click.option(flags, metavar=metavar or None, help=help, **settings)
+    names = ["solver"] if flags == "--for" else []  # a field cannot be named `for`
+    return click.option(flags, *names, metavar=metavar or None, help=help, **settings)
 
 
 def repeatable(usage: str, help: str, **settings: Any) -> Callable[[_F], _F]:
@@ -40,7 +40,7 @@ def format_option(formats: Iterable[str]) -> Callable[[_F], _F]:
 
 
 def reading_options(command: _F) -> _F:
-    """Add the options that `how_to_read` takes."""
+    """Add the options of `ReadOptions`, but for `--keep-senses`."""
     dialect = option(
         "--dialect",
         "Read the file as this solver does, where solvers differ. By default the file's header "
@@ -81,29 +81,20 @@ def checked_code(text: str, to_ignore: bool = False) -> str:
         raise click.BadParameter(str(error)) from None
 
 
-def how_to_read(given: Given) -> "Options":
-    from qcqpload.reading import Options
-
-    keep_senses = given.get("keep_senses", False)
-    return Options(given["dialect"], keep_senses, given["max_size"], given["max_diagnostics"])
-
-
-def read_model(path: str, given: Given) -> "Model":
+def read_model(path: str, options: ReadOptions) -> "Model":
     from qcqpload.reading import read_path
 
     path, *more = expanded([path])
     if more:
         raise click.UsageError("the wildcard matches several files; `qcqpload check` takes many")
     with progress_bar(path, "reading") as progress:
-        return read_path(path, how_to_read(given), progress)
+        return read_path(path, options, progress)
 
 
 def expanded(paths: Iterable[str]) -> list[str]:
     """Expand wildcards on Windows, whose shell does not. One without a match is kept as it is."""
     if sys.platform != "win32":
         return list(paths)
-    import glob
-
     # `[` is no wildcard there, and is common in names.
     matches = (sorted(glob.glob(p.replace("[", "[[]"), recursive=True)) or [p] for p in paths)
     return [path for found in matches for path in found]

@@ -8,9 +8,8 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from dataclasses import replace
 
-from qcqpload.cli.checking import Checks, check_file, failure
+from qcqpload.cli.one_file import Job, check_file, failure
 from qcqpload.cli.terminal import progress_bar, unwind_on_signals
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.limits import processors
@@ -22,13 +21,13 @@ _MAX_WINDOWS_WORKERS = 61  # one pool can wait for no more
 _SECONDS_BETWEEN_SIGNALS = 0.05
 
 
-def check_files(files: list[str], checks: Checks, jobs: int | None) -> Iterator[FileResult]:
+def check_files(files: list[str], job: Job, jobs: int | None) -> Iterator[FileResult]:
     processes = processes_for(files, jobs)
-    done = (yield from check_in_processes(files, checks, processes)) if processes > 1 else 0
-    activity = "fixing" if checks.fixing else "reading"
+    done = (yield from check_in_processes(files, job, processes)) if processes > 1 else 0
+    activity = "fixing" if job.fixing else "reading"
     for path in files[done:]:
         with progress_bar(path, activity) as progress, progress_bar(path, "solving") as solving:
-            result = check_file(path, replace(checks, on_solving=solving), progress)
+            result = check_file(path, job, progress, solving)
         yield result
 
 
@@ -43,7 +42,7 @@ def processes_for(files: list[str], jobs: int | None) -> int:
 
 
 def check_in_processes(
-    files: list[str], checks: Checks, processes: int
+    files: list[str], job: Job, processes: int
 ) -> Generator[FileResult, None, int]:
     """Results come in the order of `files`. If a worker dies, the next file is retried alone.
 
@@ -58,7 +57,7 @@ def check_in_processes(
         try:
             pool = ProcessPoolExecutor(workers, initializer=_prepare_worker)
             # `map` cancels waiting files when interrupted; Python 3.10 fails if a worker then dies.
-            waiting = deque(pool.submit(_check_in_worker, path, checks) for path in batch)
+            waiting = deque(pool.submit(_check_in_worker, path, job) for path in batch)
             while waiting:
                 yield waiting.popleft().result()
                 done += 1
@@ -110,10 +109,10 @@ def _end_with_parent() -> None:
             time.sleep(_SECONDS_BETWEEN_SIGNALS)
 
 
-def _check_in_worker(path: str, checks: Checks) -> FileResult:
+def _check_in_worker(path: str, job: Job) -> FileResult:
     try:
-        if checks.fixing == "write":  # not sooner: the pool prints an exception of its set-up
+        if job.fixing == "write":  # not sooner: the pool prints an exception of its set-up
             unwind_on_signals("SIGINT")
-        return check_file(path, checks)
+        return check_file(path, job)
     except SystemExit:  # from a signal; the pool would catch it, and start on the next file
         os._exit(1)

@@ -1,9 +1,11 @@
 """The settings of `check`: one TOML table, whose keys are the names of its options."""
 
+import difflib
 import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -11,16 +13,42 @@ import click
 from click.core import ParameterSource
 
 from qcqpload.cli.files import Pattern
-from qcqpload.cli.options import Given, checked_code
+from qcqpload.cli.options import checked_code
 from qcqpload.diagnostics.record import printable
+from qcqpload.options import ReadOptions
 
 _PER_FILE = "per-file-ignores"
 _ONLY_ON_THE_COMMAND_LINE = ("--isolated", "--json", "--diff", "--solution")
-_OPPOSITE = {"ignore": "error", "error": "ignore"}
 
 
-def with_settings(given: Given, paths: Sequence[str]) -> Given:
-    """Merge the settings into the command line's values, which win. May add `per_file_ignores`."""
+@dataclass(frozen=True, kw_only=True)
+class CheckFlags(ReadOptions):
+    """The options of `check`, by their names."""
+
+    format: str
+    json: bool
+    quiet: bool
+    strict: bool
+    ignore: Sequence[str]
+    error: Sequence[str]
+    portable: bool
+    solver: Sequence[str]  # `--for`
+    numerics: bool
+    feasibility: bool
+    time_limit: float
+    solution: str | None
+    include: Sequence[Pattern]
+    exclude: Sequence[Pattern]
+    force_exclude: bool
+    isolated: bool
+    fix: bool
+    diff: bool
+    jobs: int | None
+    per_file_ignores: Sequence[tuple[Pattern, Sequence[str]]] = ()  # only a setting
+
+
+def with_settings(flags: CheckFlags, paths: Sequence[str]) -> CheckFlags:
+    """Merge the settings into the command line's values, which win."""
     context = click.get_current_context()
     path, table = _nearest(paths)
     options = {
@@ -28,30 +56,31 @@ def with_settings(given: Given, paths: Sequence[str]) -> Given:
         for each in context.command.params
         if isinstance(each, click.Option) and each.opts[0] not in _ONLY_ON_THE_COMMAND_LINE
     }
-    typed = {key for key in given if context.get_parameter_source(key) != ParameterSource.DEFAULT}
-    merged, base = dict(given), os.path.dirname(path)
+    sources = {name: context.get_parameter_source(name) for name in context.params}
+    typed = {name for name, source in sources.items() if source != ParameterSource.DEFAULT}
+    merged, base = flags, os.path.dirname(path)
     for key, value in table.items():
-        name = key.replace("-", "_")
         try:
             if key == _PER_FILE:
-                merged[name] = _per_file(value, base)
+                merged = replace(merged, per_file_ignores=_per_file(value, base))
                 continue
             if key not in options:
                 raise click.BadParameter(_no_setting(key, [*options, _PER_FILE]))
             value = _converted(options[key], value, context)
         except click.BadParameter as error:
             raise _wrong(f"{path}: `{key}`: {error.message}") from None
-        if key in _OPPOSITE:
-            overriding = given[_OPPOSITE[key]]
+        if key in ("ignore", "error"):
+            overriding = flags.error if key == "ignore" else flags.ignore
             value = [code for code in value if not {code, code.split(":")[0]} & {*overriding}]
         elif key in ("include", "exclude"):
             value = [Pattern(pattern.glob, base) for pattern in value]
+        name = str(options[key].name)
         if options[key].multiple:
-            merged[name] = [*value, *given[name]]
-        elif name not in typed:
-            merged[name] = value
-    if "portable" in typed and not given["portable"]:
-        merged["for"] = given["for"]
+            value = [*value, *getattr(flags, name)]
+        if options[key].multiple or name not in typed:
+            merged = replace(merged, **{name: value})
+    if "portable" in typed and not flags.portable:
+        merged = replace(merged, solver=flags.solver)
     return merged
 
 
@@ -99,8 +128,6 @@ def _wrong(message: str) -> click.UsageError:
 
 
 def _no_setting(key: str, keys: list[str]) -> str:
-    import difflib
-
     if key == "tool":
         return "in this file the settings stand at the top, with no `[tool.qcqpload]` above them"
     close = difflib.get_close_matches(key.lower(), keys, 1)

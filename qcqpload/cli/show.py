@@ -9,6 +9,7 @@ from qcqpload.cli.options import read_model, reading_options, senses_option
 from qcqpload.cli.terminal import echo, show_diagnostics
 from qcqpload.diagnostics.record import printable, quoted
 from qcqpload.diagnostics.render import as_line_start
+from qcqpload.options import ReadOptions
 
 _LINES_PER_WRITE = 1000
 
@@ -18,7 +19,7 @@ _LINES_PER_WRITE = 1000
 @click.argument("patterns", metavar="[NAME...]", nargs=-1)
 @senses_option
 @reading_options
-def show(path: str, patterns: tuple[str, ...], **given: Any) -> None:
+def show(path: str, patterns: tuple[str, ...], **values: Any) -> None:
     """Show MODEL as it was read, each term beside the array entry that it became.
 
     A large model is cut short. Give names or globs to see those rows, columns and sets in full.
@@ -36,7 +37,8 @@ def show(path: str, patterns: tuple[str, ...], **given: Any) -> None:
     from qcqpload.parse.front_ends import parse_valid
     from qcqpload.translate.repeats import repeated_terms
 
-    model = read_model(path, given)
+    flags = ReadOptions(**values)
+    model = read_model(path, flags)
     show_diagnostics(model.diagnostics)
     names = [*model.rownames, *model.colnames, *model.setnames, model.objname or "objective"]
     for pattern in patterns:
@@ -49,7 +51,7 @@ def show(path: str, patterns: tuple[str, ...], **given: Any) -> None:
     source, repeats = origin_of(model).source, {}
     if source.text is not None:
         quiet = Report(source, 0)
-        repeats = repeated_terms(parse_valid(source.text, given["dialect"], quiet), quiet)
+        repeats = repeated_terms(parse_valid(source.text, flags.dialect, quiet), quiet)
     echo(f"{as_line_start(model.arguments.probname)}: {model.problem_class}, for {model.function}")
     if origin_of(model).is_rearranged:
         echo("Loading sorts the entries and merges repeats, so these positions are not the file's.")

@@ -4,14 +4,16 @@ import os
 import signal
 import sys
 import time
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
 import click
 
+from qcqpload.diagnostics.folding import folded
 from qcqpload.diagnostics.record import Diagnostic, printable
-from qcqpload.diagnostics.render import as_text, folded
+from qcqpload.diagnostics.render import as_text
 from qcqpload.version import VERSION
 
 PROGRESS_DELAY = 1.0  # seconds before a progress bar appears
@@ -78,8 +80,6 @@ def internal_error(error: BaseException) -> str:
     message = f"internal error in qcqpload {VERSION}, please report it: {error!r}"
     if os.environ.get("QCQPLOAD_TRACEBACK", "") in ("", "0"):
         return f"{message}; set QCQPLOAD_TRACEBACK=1 to see the traceback"
-    import traceback
-
     # The exception may quote the user's file, which a terminal must not obey.
     lines = "".join(traceback.format_exception(error)).rstrip("\n").split("\n")
     with suppress(OSError):

@@ -123,11 +123,6 @@ def quoted(text: str | bytes) -> str:
     return f"`{text}`"
 
 
-def and_more(count: int) -> str:
-    """How the message of a diagnostic ends that stands for `count` findings."""
-    return f" (and {count - 1:,} more of this kind)" if count > 1 else ""
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -5,15 +5,14 @@ import math
 import os
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import click
 
-from qcqpload.diagnostics.record import Diagnostic, and_more, counted, located, place, printable
+from qcqpload.diagnostics.record import Diagnostic, counted, located, place, printable
+from qcqpload.diagnostics.sarif import log
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 _FEASIBILITY = {
@@ -22,9 +21,6 @@ _FEASIBILITY = {
     "undecided": "feasibility undecided",
 }
 _MAX_RELATED = 20  # lines shown below one diagnostic
-_MAX_UNFOLDED = 10  # repeats of one mistake that are all shown
-_EXAMPLES = 3  # that are shown of more
-_DETAILS = r"`[^`]*`|-?[0-9][-+0-9.,e]*"  # in which the messages of such repeats differ
 
 
 class FileResult(NamedTuple):
@@ -36,33 +32,6 @@ class FileResult(NamedTuple):
     is_linear: bool = False
     feasibility: str | None = None  # the verdict of `--feasibility`
     objective: float | None = None  # at the point of `--solution`
-
-
-def folded(diagnostics: Iterable[Diagnostic]) -> Iterator[Diagnostic]:
-    """Show a mistake that is repeated many times as a few examples and a count."""
-    keyed = [(_mistake(found), found) for found in diagnostics]
-    totals, seen, shown = (Counter[Hashable]() for _ in range(3))
-    for key, found in keyed:
-        totals[key] += found.count
-    for key, found in keyed:
-        seen[key] += 1
-        if key is None or totals[key] <= _MAX_UNFOLDED or seen[key] < _EXAMPLES:
-            shown[key] += found.count
-            yield found
-        elif seen[key] == _EXAMPLES:
-            count = totals[key] - shown[key]
-            yield replace(found, message=_own_message(found) + and_more(count), count=count)
-
-
-def _mistake(found: Diagnostic) -> Hashable:
-    """The same for repeats of one mistake. None for notes and the like, which are lists to read."""
-    if found.severity == "note" or found.code in ("violated", "infeasible"):
-        return None
-    return found.code, found.kind, found._rule or re.sub(_DETAILS, "", _own_message(found))
-
-
-def _own_message(found: Diagnostic) -> str:
-    return found.message.removesuffix(and_more(found.count))
 
 
 def tally(diagnostics: Iterable[Diagnostic]) -> str:
@@ -202,8 +171,6 @@ def github_report(results: Iterable[FileResult]) -> Iterator[str]:
 
 
 def sarif_report(results: Iterable[FileResult]) -> Iterator[str]:
-    from qcqpload.diagnostics.sarif import log
-
     found = [located(d, _in_workspace(each.path)) for each in results for d in each.diagnostics]
     document, remark = log(found)
     yield json.dumps(document, indent=1)

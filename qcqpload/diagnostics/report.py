@@ -6,8 +6,12 @@ from functools import cache
 from typing import NamedTuple
 
 from qcqpload import limits
-from qcqpload.diagnostics.record import Diagnostic, Edit, ModelError, Severity, and_more
+from qcqpload.diagnostics.codes import CODES
+from qcqpload.diagnostics.folding import THIS_KIND, and_more
+from qcqpload.diagnostics.record import Conflict, Diagnostic, Edit, ModelError, Related, Severity
 from qcqpload.diagnostics.source import Source
+
+_NO_PLACE = None, None
 
 
 class Replacement(NamedTuple):
@@ -23,6 +27,10 @@ class Finding(NamedTuple):
     message: str
     hint: str | None = None
     edits: Sequence[Replacement] = ()
+    related: Sequence[tuple[int, str]] = ()  # other places, by their offsets
+    conflict: Conflict | None = None
+    stands_for: int = 1  # findings, itself included
+    group: str = THIS_KIND  # of those
 
 
 class Report:
@@ -39,6 +47,7 @@ class Report:
     def clear(self) -> None:
         self.errors = 0
         self._counts: Counter[str] = Counter()
+        self._taken: Counter[str] = Counter()
         self._findings: list[tuple[str, Finding]] = []
 
     def add(
@@ -49,9 +58,13 @@ class Report:
         hint: str | None = None,
         edits: Sequence[Replacement] = (),
     ) -> None:
+        self.add_finding(code, Finding(offset, message, hint, edits))
+
+    def add_finding(self, code: str, finding: Finding) -> None:
         if self.room(code):
-            self._findings.append((code, Finding(int(offset), message, hint, edits)))
-        self.count(code, 1)
+            self._findings.append((code, finding._replace(offset=int(finding.offset))))
+            self._taken[code] += 1
+        self.count(code, finding.stands_for)
 
     def add_each(self, code: str, cases: Sized, describe: Callable[..., Finding]) -> None:
         """Add a finding for each case; `describe(case)` runs only for those that are kept."""
@@ -59,7 +72,7 @@ class Report:
             return
         shown = cases[: self.room(code)]  # type: ignore[index]
         for case in shown:
-            self.add(code, *describe(case))
+            self.add_finding(code, describe(case))
         self.count(code, len(cases) - len(shown))
 
     def add_at(self, code: str, offsets: Sized, message: str, hint: str | None = None) -> None:
@@ -69,7 +82,7 @@ class Report:
     def room(self, code: str) -> int:
         """How many more are kept: one beyond the limit, to stand for all the rest."""
         limit = limits.KEPT[_severity(code)] if self._kept is None else self._kept
-        return max(limit + 1 - self._counts[code], 0)
+        return max(limit + 1 - self._taken[code], 0)
 
     def findings(self, code: str) -> list[Finding]:
         return [finding for key, finding in self._findings if key.partition("/")[0] == code]
@@ -78,37 +91,55 @@ class Report:
         if self.errors:
             raise ModelError(self.diagnostics())
 
-    def diagnostics(self) -> list[Diagnostic]:
-        findings, source = sorted(self._findings, key=lambda item: item[1].offset), self.source
-        ends = [source.marked_end(finding.offset) for _, finding in findings]
-        edges = [at for _, finding in findings for edit in finding.edits for at in edit[:2]]
-        places = source.locate({*(finding.offset for _, finding in findings), *ends, *edges})
-        kept = Counter(key for key, _ in findings)
-        left, result = kept.copy(), []
-        for (key, (offset, message, hint, edits)), end in zip(findings, ends, strict=True):
-            left[key] -= 1
-            count = 1 if left[key] else 1 + self._counts[key] - kept[key]
-            code_and_kind, _, rule = key.partition("/")
-            code, _, kind = code_and_kind.partition(":")
-            (line, column), last = (places.get(at, (None, None)) for at in (offset, end))
-            found = Diagnostic(
-                code=code,
-                kind=kind or None,
-                severity=_severity(key),
-                message=message + and_more(count),
-                hint=hint,
-                path=source.path,
-                line=line,
-                column=column,
-                end_line=last[0],
-                end_column=last[1],
-                edits=tuple(Edit(*places[a], *places[b], t.decode()) for a, b, t in edits),
-                count=count,
-                excerpt=source.excerpt(offset),
-                _rule=rule or None,
-            )
-            result.append(found)
+    def diagnostics(self, in_file_order: bool = True) -> list[Diagnostic]:
+        """The last of each code also stands for those that there was no room for."""
+        findings, source = self._findings, self.source
+        if in_file_order:
+            findings = sorted(findings, key=lambda item: item[1].offset)
+        offsets = set[int]()
+        for _, finding in findings:
+            offsets |= {finding.offset, source.marked_end(finding.offset)}
+            offsets |= {at for edit in finding.edits for at in (edit.start, edit.end)}
+            offsets |= {at for at, _ in finding.related}
+        places, result = source.locate(offsets), []
+        later, unshown = self._taken.copy(), self._counts.copy()
+        for key, finding in findings:
+            later[key] -= 1
+            if not later[key] and not self.room(key):
+                finding = finding._replace(stands_for=unshown[key], group=THIS_KIND)
+            elif not later[key]:
+                finding = finding._replace(stands_for=unshown[key])
+            unshown[key] -= finding.stands_for
+            result.append(self._diagnostic(key, finding, places))
         return result
+
+    def _diagnostic(
+        self, key: str, finding: Finding, places: dict[int, tuple[int, int]]
+    ) -> Diagnostic:
+        code_and_kind, _, rule = key.partition("/")
+        code, _, kind = code_and_kind.partition(":")
+        line, column = places.get(finding.offset, _NO_PLACE)
+        end_line, end_column = places.get(self.source.marked_end(finding.offset), _NO_PLACE)
+        return Diagnostic(
+            code=code,
+            kind=kind or None,
+            severity=_severity(key),
+            message=finding.message + and_more(finding.stands_for, finding.group),
+            hint=finding.hint,
+            path=self.source.path,
+            line=line,
+            column=column,
+            end_line=end_line,
+            end_column=end_column,
+            edits=tuple(Edit(*places[a], *places[b], new.decode()) for a, b, new in finding.edits),
+            count=finding.stands_for,
+            related=tuple(
+                Related(text, *places.get(at, _NO_PLACE)) for at, text in finding.related
+            ),
+            conflict=finding.conflict,
+            excerpt=self.source.excerpt(finding.offset),
+            _rule=rule or None,
+        )
 
     def count(self, code: str, count: int) -> None:
         """Findings for which there is no room."""
@@ -119,6 +150,4 @@ class Report:
 
 @cache
 def _severity(code: str) -> Severity:
-    from qcqpload.diagnostics.codes import CODES  # a file without findings does not wait for it
-
     return CODES[code.partition("/")[0].partition(":")[0]].severity

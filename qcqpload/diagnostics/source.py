@@ -2,14 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from functools import cache
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import Excerpt
 
 _WINDOW = 80  # bytes shown on either side of a finding
-_MARKED = rb"[^\s\\+*^:<>=\]-]{1,60}[\x80-\xbf]*|[<>=]{1,2}|\S?"
-_compiled = cache(re.compile)  # on first use, so that the import does not wait
+_MARKED = re.compile(rb"[^\s\\+*^:<>=\]-]{1,60}[\x80-\xbf]*|[<>=]{1,2}|\S?")
 _CONTINUATION_BYTES = bytes(range(0x80, 0xC0))
 
 
@@ -34,7 +32,7 @@ class Source(NamedTuple):
 
     def marked_end(self, offset: int) -> int:
         """Where the word or symbol that begins at `offset` ends."""
-        marked = _compiled(_MARKED).match(self.text or b"", offset)
+        marked = _MARKED.match(self.text or b"", offset)
         return max(marked.end() if marked else 0, offset)
 
     def excerpt(self, offset: int) -> Excerpt | None:

@@ -7,7 +7,9 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.diff import summary
 from qcqpload.diff.exact import ExactDifferences
+from qcqpload.diff.graph import Graph
 from qcqpload.diff.operand import KINDS, Detail, Operand, Pairing
+from qcqpload.diff.refinement import Refinement
 from qcqpload.diff.remarks import likely_causes
 from qcqpload.diff.wording import Difference
 from qcqpload.model.data import ModelData
@@ -74,9 +76,6 @@ class Comparison:
         candidates, proves_difference, gave_up = list[ExactDifferences](), True, False
 
         def attempt(start: Pairing, kept: list[str], detail: Detail) -> list[bool]:
-            from qcqpload.diff.graph import Graph
-            from qcqpload.diff.refinement import Refinement
-
             pairing, *outcome = Refinement(Graph((a, b), start, kept, tolerance, detail)).run()
             candidates.append(ExactDifferences(self._operands, pairing, tolerance))
             return outcome

@@ -8,13 +8,14 @@ from types import ModuleType
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from qcqpload.diagnostics.record import Diagnostic
+from qcqpload.formats.atomic import replacing
+from qcqpload.options import SOLVERS
+from qcqpload.text.compression import packed, without_suffix
 
 if TYPE_CHECKING:
     from qcqpload.model.data import ModelData
 
 FORMATS = ("json", "npz", "c", "lp", "mps", "png", "svg")
-SOLVERS = {"xpress": "Xpress", "cplex": "CPLEX", "gurobi": "Gurobi"}
-_COMPRESSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _C_NAME = "(?!XPRS|XPVERSION|__|_[A-Z])[A-Za-z_][A-Za-z0-9_]*"  # without a reserved prefix
 _C_WORDS = (
     "auto break case char const continue default do double else enum extern float for goto if "
@@ -51,9 +52,8 @@ class Target(NamedTuple):
 def target_of(path: str | os.PathLike[str], default: str | None = None) -> Target:
     """Raises `ValueError` if neither the suffix nor the default names a format."""
     path = os.fspath(path)
-    stem, suffix = os.path.splitext(path.lower())
-    if compression := _COMPRESSIONS.get(suffix):
-        suffix = os.path.splitext(stem)[1]
+    plain, compression = without_suffix(path)
+    suffix = os.path.splitext(plain)[1].lower()
     if not (name := suffix[1:] if suffix[1:] in FORMATS else default):
         raise ValueError(f"the suffix of {path!r} is none of .{' .'.join(FORMATS)}")
     return Target(path, name, compression)
@@ -75,9 +75,6 @@ def write(model: "ModelData", stream: IO[bytes], name: str, choices: Choices) ->
 
 
 def save(model: "ModelData", target: Target, choices: Choices) -> list[Diagnostic]:
-    from qcqpload.formats.atomic import replacing
-    from qcqpload.text.unpack import packed
-
     # A signal during the import of orjson crashes Python, which would leave the temporary file.
     _writer(target.format)
     with replacing(target.path) as stream:

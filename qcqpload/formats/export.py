@@ -14,7 +14,7 @@ from qcqpload.checks.portability.features import unsafe_features
 from qcqpload.checks.portability.name_rules import LONGEST
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
-from qcqpload.model.arguments import INFINITY
+from qcqpload.model.arguments import to_finite
 from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.escapes import escaped
 from qcqpload.model.names import unused_name
@@ -61,8 +61,8 @@ class Export(ABC):
         # A range is an L row. So is a free row, with no limit, since solvers drop a second N row.
         is_at_least = (lower > -np.inf) & (upper >= np.inf) & (lower < upper)
         self.row_types = np.select([lower == upper, is_at_least], ["E", "G"], "L")
-        self.rhs = np.select([is_at_least, upper < np.inf], [lower, upper], NO_LIMIT)
-        self.rhs = self.rhs.clip(-INFINITY, INFINITY)
+        sides = [to_finite(lower), to_finite(upper)]
+        self.rhs = np.select([is_at_least, upper < np.inf], sides, NO_LIMIT)
         self.ranged = np.flatnonzero((lower > -np.inf) & (upper < np.inf) & (lower < upper))
         self.ordinary_rows = np.delete(np.arange(len(lower)), model.delayed_rows + model.model_cuts)
 

@@ -5,6 +5,7 @@ last word. A file with no suspects and no errors never imports the rules.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable
 from functools import cached_property
 
@@ -17,7 +18,7 @@ from qcqpload.lint.name_table import NameTable
 from qcqpload.lint.suspects import Suspect, Suspects
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.parsed import Parsed
-from qcqpload.parse.lp.patterns import DIGITS, LETTERS, LazyPattern
+from qcqpload.parse.lp.patterns import DIGITS, LETTERS
 from qcqpload.parse.symbols import UNUSED
 
 PUNCTUATION = "!\"#$%&'(),./;?`{|}•◦▪●○‣€£“”‘’"
@@ -29,7 +30,7 @@ _FOREIGN_TWINS = str.maketrans(
     "\u200c\u200d",
 )
 # `4 <= x` above `- y <= 9` is a range to the grammar.
-TWO_ROWS = LazyPattern(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
+TWO_ROWS = re.compile(rb"[^<>=]*[<>=]+[^<>=]*?[^-+\s<>=][ \t\r]*\n\s*(-)")
 _LONGEST_LIST_NUMBER = 7  # digits
 _LARGEST_INDENT = 8
 _SHORT_NAME = 2  # bytes; two longer names often make a third that is meant, such as `netcost`
@@ -153,8 +154,6 @@ class _Screening:
         names = self._names.names
         folded = text = self._names.text
         if not text.isascii():
-            import unicodedata
-
             folded = unicodedata.normalize("NFKC", text)
             if re.search(f"[{''.join(map(chr, _FOREIGN_TWINS))}]", folded):
                 folded = folded.translate(_FOREIGN_TWINS)

@@ -1,6 +1,5 @@
 """What screening hands to the rules: places in valid text, by what is unusual about them."""
 
-from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from qcqpload.arrays import Ints
@@ -36,18 +35,18 @@ class Suspect(Enum):
     CONSTANT_IN_A_RANGE = auto()  # the same, where `Ranges` gives the sides
 
 
-@dataclass
 class Suspects:
     """The ascending offsets of each kind. It is false if there are none at all."""
 
-    offsets: dict[Suspect, Ints] = field(default_factory=dict)
-    twins: dict[str, str] = field(default_factory=dict)  # for a column, one that looks the same
+    def __init__(self) -> None:
+        self._offsets: dict[Suspect, Ints] = {}
+        self.twins: dict[str, str] = {}  # for a column, one that looks the same
 
     def __getitem__(self, kind: Suspect) -> Ints:
-        return self.offsets.get(kind, OFFSETS)
+        return self._offsets.get(kind, OFFSETS)
 
     def __setitem__(self, kind: Suspect, offsets: Ints) -> None:
-        self.offsets[kind] = offsets
+        self._offsets[kind] = offsets
 
     def __bool__(self) -> bool:
-        return any(map(len, self.offsets.values()))
+        return any(map(len, self._offsets.values()))

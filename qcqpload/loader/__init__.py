@@ -2,6 +2,7 @@
 
 from qcqpload.diagnostics.record import ModelError
 from qcqpload.loader.arguments import check_arguments
+from qcqpload.loader.causes import explained
 from qcqpload.loader.metadata import check_metadata
 from qcqpload.model.data import Draft, ModelData
 
@@ -12,6 +13,4 @@ def load(draft: Draft) -> ModelData:
         arguments = check_arguments(draft.arguments, copy=not draft.is_trusted)
         return check_metadata(draft, arguments)
     except ModelError as error:
-        from qcqpload.loader.causes import explained
-
         raise explained(error, draft) from None

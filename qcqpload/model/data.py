@@ -84,6 +84,9 @@ class ModelData:
     _spellings: Mapping[str, str] = field(default_factory=dict)  # as in `Draft`
     _range_lowers: Floats | None = None  # as for `view`
 
+    def __post_init__(self) -> None:
+        """Only the loader makes these. `Model`, which anyone can make, checks itself here."""
+
     @property
     def function(self) -> str:
         """`XPRSloadqcqp` or `XPRSloadmiqcqp`."""

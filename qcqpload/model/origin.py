@@ -24,3 +24,10 @@ class Origin(NamedTuple):
     # one that makes the column binary. A model that had no text has None.
     lower_bounds: Ints | None = None
     upper_bounds: Ints | None = None
+
+    def bound(self, column: int, is_upper: bool) -> int:
+        """A bound that is not written stands where its column first appears."""
+        places = self.upper_bounds if is_upper else self.lower_bounds
+        if places is None or places[column] == BY_DEFAULT:
+            places = self.columns
+        return int(places[column])

@@ -9,8 +9,8 @@ from typing import IO, Any
 
 from qcqpload.arrays import prepare_heap
 from qcqpload.diagnostics.record import ModelError, refusal
+from qcqpload.text.compression import compression_of
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}
 _BLOCK = 1 << 22
 _KEPT_WHILE_MEASURING = 32  # blocks; larger content is measured first, then unpacked again
 
@@ -19,11 +19,6 @@ def read_bytes(stream: IO[Any], max_size: int) -> bytes | str:
     """All that a binary or text stream holds, decompressed."""
     data = read_raw(stream, max_size)
     return unpacked(data, max_size) if isinstance(data, bytes) else data
-
-
-def compression_of(data: bytes) -> str | None:
-    """The standard module that unpacks the data."""
-    return next((module for magic, module in _COMPRESSIONS.items() if data.startswith(magic)), None)
 
 
 def unpacked(data: bytes, max_size: int) -> bytes:
@@ -47,12 +42,6 @@ def unpacked(data: bytes, max_size: int) -> bytes:
     except (OSError, EOFError, own_error) as error:
         raise refusal("damaged-file", f"the compressed data is damaged: {error}") from None
     return held.getvalue()
-
-
-def packed(data: bytes, module: str | None) -> bytes:
-    """The same bytes for the same data: gzip gets no time stamp."""
-    options = {"mtime": 0, "compresslevel": 6} if module == "gzip" else {}
-    return import_module(module).compress(data, **options) if module else data
 
 
 def read_raw(stream: IO[Any], max_size: int) -> bytes | str:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from qcqpload.arrays import Ints, gather
+from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.diagnostics.suggest import nearest_name
 from qcqpload.model.escapes import unescaped
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
@@ -21,7 +22,7 @@ class Columns:
         return len(self.names)
 
     def of(self, symbols: Ints) -> Ints:
-        return gather(self.of_symbol, symbols)
+        return self.of_symbol.take(symbols)
 
     def quoted(self, column: int) -> str:
         return quoted(self.names[column])
@@ -68,8 +69,7 @@ def constant_symbol(s: Statements, name: str | None) -> int | None:
 def _report_unused(
     unused: list[tuple[int, str]], columns: Columns, statements: Statements, report: Report
 ) -> None:
-    from qcqpload.diagnostics.suggest import nearest_name
-    from qcqpload.parse.lp.misspellings import as_heading, nearest_keywords
+    from qcqpload.parse.lp.misspellings import as_heading, nearest_keywords  # not for MPS
 
     def describe(mention: tuple[int, str]) -> Finding:
         offset, name = mention

@@ -1,7 +1,5 @@
 """Make the names of rows, sets and columns unique."""
 
-import numpy as np
-
 from qcqpload.arrays import Ints
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
@@ -10,22 +8,11 @@ from qcqpload.model.names import fill_in, unused_name
 
 def unique_names(names: list[str], offsets: Ints, what: str, report: Report) -> list[str]:
     """Make up the names that are missing, and change those that repeat an earlier one."""
-    if _are_surely_distinct(names):
-        return names
     taken = set(names)
     nameless = names.count("") if "" in taken else 0
     if len(taken) - bool(nameless) < len(names) - nameless:
         _rename_repeats(names, offsets, taken, what, report)
     return fill_in(names, what, taken) if nameless else names
-
-
-def _are_surely_distinct(names: list[str]) -> bool:
-    """True only if no name is empty or repeated. On many names this is quicker than a `set`."""
-    hashes = np.fromiter(map(hash, names), np.int64, len(names))
-    if not hashes.all():  # the empty name hashes to 0
-        return False
-    hashes.sort()
-    return not (hashes[1:] == hashes[:-1]).any()
 
 
 def _rename_repeats(

@@ -18,14 +18,12 @@ from qcqpload.checks.portability.claims import ALL, CLAIMS, REFUSES, UNKNOWN
 from qcqpload.checks.portability.lp_rules import SHAPE_RULES, TEXT_RULES
 from qcqpload.checks.portability.name_rules import LINE_OPENERS, refused_by
 from qcqpload.checks.portability.shapes import shape_of
-from qcqpload.cli.checking import Checks, check_file
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
 from qcqpload.model.solver_keywords import KEYWORDS
 from qcqpload.parse.dialects import DIALECTS
-from qcqpload.parse.lp import keywords
 from qcqpload.parse.front_ends import parse_valid
-from qcqpload.reading import Options
+from qcqpload.parse.lp import keywords
 
 LP_CLAIMS = CLAIMS | {key: rule.claim for key, rule in (SHAPE_RULES | TEXT_RULES).items()}
 SEMI = "Bounds\n 2 <= x <= 5\nSemis\n x"
@@ -150,9 +148,9 @@ EXAMPLES = {
 
 
 def notes(path, dialect="auto", solvers=ALL):
-    result = check_file(str(path), Checks(Options(dialect), solvers))
-    assert result.convexity is not None
-    return [found.message for found in result.diagnostics if found.code == "portability"]
+    every = qcqpload.check(path, dialect=dialect, portable=solvers)
+    assert all(found.severity != "error" for found in every)
+    return [found.message for found in every if found.code == "portability"]
 
 
 def named(messages):
@@ -370,10 +368,8 @@ def test_names(write, dialect, is_column):
 
 
 def test_a_note_on_a_name_has_its_place(write):
-    result = check_file(str(write(lp("c: x + e1 >= 1"))), Checks(Options(), ALL))
-    assert [(d.line, d.column, named([d.message])) for d in result.diagnostics] == [
-        (4, 9, {"CPLEX"})
-    ]
+    found = qcqpload.check(write(lp("c: x + e1 >= 1")), portable=True)
+    assert [(d.line, d.column, named([d.message])) for d in found] == [(4, 9, {"CPLEX"})]
 
 
 @pytest.mark.parametrize("path", GOOD_SAMPLES[1:], ids=lambda path: path.stem)

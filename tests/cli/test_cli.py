@@ -203,10 +203,10 @@ if __name__ == "__main__":
 """
 DIES_ON_B = """
 import os
-from qcqpload.cli import checking
+from qcqpload.cli import one_file
 
 def check_file(path, checks):
-    return os._exit(9) if path.endswith("b.lp") else checking.check_file(path, checks)
+    return os._exit(9) if path.endswith("b.lp") else one_file.check_file(path, checks)
 """
 SLOW = """
 import contextlib, os, time
@@ -259,7 +259,7 @@ def test_a_process_that_dies_does_not_stop_the_rest(write, check_with):
 
 REFUSES = """
 import itertools, multiprocessing, os, threading
-from qcqpload.cli.checking import check_file
+from qcqpload.cli.one_file import check_file
 
 def refusing(call, allowed, error):
     count = itertools.count()
@@ -288,7 +288,7 @@ def test_files_are_checked_where_no_workers_can_start(write, check_with, refusal
 
 STOPPED_AS_THEY_START = """
 import multiprocessing, os, threading, time
-from qcqpload.cli.checking import check_file
+from qcqpload.cli.one_file import check_file
 
 def start(thread):
     time.sleep(60 if multiprocessing.parent_process() else 0.5)

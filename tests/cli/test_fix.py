@@ -11,7 +11,7 @@ import pytest
 from helpers import command, lp
 
 from qcqpload.cli.fixing import fixed
-from qcqpload.reading import Options
+from qcqpload.options import ReadOptions
 
 TYPED = "\\ Größe\n" + lp("größe: 2*x - y <= 0, y <= 4 \\ é", objective="x + y + chêne")
 MEANT = "\\ Größe\n" + lp("größe: 2 x - y <= 0\n y <= 4 \\ é", objective="x + y + chêne")
@@ -171,5 +171,5 @@ def test_a_repeated_mistake_is_folded_in_the_text_report(write):
 
 def test_fixing_reports_progress():
     text, calls = lp("\n ".join(f"c{k}: 2*x >= 1" for k in range(50))).encode(), []
-    fixed(text, Options(), lambda _: True, progress=lambda *place: calls.append(place))
+    fixed(text, ReadOptions(), lambda _: True, progress=lambda *place: calls.append(place))
     assert len({done for done, _ in calls}) >= 50 and all(done <= total for done, total in calls)

@@ -84,3 +84,8 @@ def test_dataclasses_replace_goes_through_the_loader():
             dataclasses.replace(model, **wrong)
     moved = dataclasses.replace(model, arguments=dataclasses.replace(model.arguments, rhs=[2.6]))
     assert problem_of(moved).row_lower.tolist() == [2]
+
+
+def test_a_free_row_is_written_with_a_side_that_every_solver_takes_for_infinity(tmp_path):
+    qcqpload.loads(lp("open: x - y <= inf")).save(path := tmp_path / "free.lp")
+    assert " open: x - y <= 1e+30\n" in path.read_text()

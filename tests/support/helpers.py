@@ -14,10 +14,10 @@ import qcqpload
 from qcqpload import cli
 from qcqpload.cli.fixing import fixed
 from qcqpload.formats import stored
+from qcqpload.options import ReadOptions
 from qcqpload.parse.lp import driver
 from qcqpload.parse.lp.bulk import scanner, tokens
 from qcqpload.parse.words import numbers
-from qcqpload.reading import Options
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "samples"
@@ -52,7 +52,7 @@ def findings(text, **options):
 
 def fix(text):
     """The text after `check --fix`."""
-    return fixed(text.encode(), Options(), lambda _: True).after.decode()
+    return fixed(text.encode(), ReadOptions(), lambda _: True).after.decode()
 
 
 def contents(model):

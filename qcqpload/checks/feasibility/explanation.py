@@ -6,8 +6,8 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
-from qcqpload.checks.placing import Explanation, bound_offset, placed
 from qcqpload.diagnostics.record import Conflict, Diagnostic, counted, listed, quoted, signed
+from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.limits import KEPT
 from qcqpload.model.data import ModelData, origin_of
 from qcqpload.model.families import Families
@@ -27,11 +27,12 @@ class Explainer:
 
     def findings(self, proofs: list[Proof], rays: list[Ray], kept: int | None) -> list[Diagnostic]:
         kept = KEPT["warning"] if kept is None else kept  # each takes several lines
-        if proofs:
-            return placed("infeasible", proofs, self._conflict, self._origin.source, kept)
-        return placed("unbounded", rays, self._ray, self._origin.source, kept)
+        report = Report(self._origin.source, kept)
+        report.add_each("infeasible", proofs, self._conflict)
+        report.add_each("unbounded", [] if proofs else rays, self._ray)
+        return report.diagnostics(in_file_order=False)
 
-    def _conflict(self, proof: Proof) -> Explanation:
+    def _conflict(self, proof: Proof) -> Finding:
         sides, bounds = proof.sides, proof.bounds.tolist()
         conflict = Conflict(
             rows=tuple(self._rownames[row] for row in distinct(sides >> 1)),
@@ -55,9 +56,11 @@ class Explainer:
             related = []
         for bound in bounds[: _MAX_RELATED - len(related)]:
             related.append((self._bound_offset(bound), self._bound(bound) + self._remark(bound)))
-        return Explanation(offset, message, self._default_hint(bounds), related, conflict)
+        return Finding(
+            offset, message, self._default_hint(bounds), related=related, conflict=conflict
+        )
 
-    def _ray(self, ray: Ray) -> Explanation:
+    def _ray(self, ray: Ray) -> Finding:
         names, steps = [self._colnames[j] for j in ray.bounds >> 1], ray.steps / ray.steps.min()
         moves = [
             f"{'raising' if bound & 1 else 'lowering'} {quoted(name)} by {_number(step)}"
@@ -74,7 +77,7 @@ class Explainer:
         offsets = self._origin.columns[ray.bounds >> 1].tolist()
         leader = self._relaxation.gains()[ray.bounds].argmax()
         related = list(zip(offsets, moves, strict=False)) if len(names) > 1 else []
-        return Explanation(offsets[leader], message, hint, related)
+        return Finding(offsets[leader], message, hint, related=related)
 
     def _sum(self, proof: Proof, weights: Floats) -> tuple[int, str]:
         """The sides of one direction ask for a value that the others and the bounds rule out."""
@@ -183,7 +186,7 @@ class Explainer:
         return int(self._origin.rows[side >> 1])
 
     def _bound_offset(self, bound: int) -> int:
-        return bound_offset(self._origin, bound >> 1, bool(bound & 1))
+        return self._origin.bound(bound >> 1, bool(bound & 1))
 
     def _line(self, offset: int) -> str:
         has_text = self._origin.source.text is not None

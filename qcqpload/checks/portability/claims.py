@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import listed
+from qcqpload.options import SOLVERS
 from qcqpload.parse.dialects import DIALECTS, Dialect
 
 REFUSES = "refuses the file"
@@ -16,7 +17,7 @@ MISREADS = "refuses the file or reads another model"
 UNKNOWN = "might refuse or misread it"
 REWRITE = "`-o OUT.mps` writes a form that all three read"
 RENAME = "`-o OUT.lp` writes names that all three read"
-ALL = ("Xpress", "CPLEX", "Gurobi")
+ALL = tuple(SOLVERS.values())
 Sections = list[tuple[str, int, int]]  # each with its kind, start and end
 Notes = Iterator[tuple[int, "Claim"]]  # each with its offset
 

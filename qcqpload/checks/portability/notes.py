@@ -44,9 +44,9 @@ def note_portability(model: ModelData, report: Report, solvers: Collection[str] 
     notes += unsafe_names(statements, origin.encoding)
     disputed = set(CODES).difference(_AGREED) if statements.is_mps else {"writer-convention"}
     for code in sorted(disputed):
-        for offset, _, hint, _ in warnings.findings(code):
+        for found in warnings.findings(code):
             what = f"the text that gets the warning `{code}`"
-            notes.append((offset, claims.unknown(what, hint or claims.REWRITE)))
+            notes.append((found.offset, claims.unknown(what, found.hint or claims.REWRITE)))
     said = set()
     for offset, claim in sorted(notes, key=lambda note: note[0]):
         message = claim.sentence(solvers, statements.dialect)

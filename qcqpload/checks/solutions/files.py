@@ -7,6 +7,7 @@ import re
 from contextlib import suppress
 from itertools import takewhile
 from typing import Any, NamedTuple
+from xml.etree import ElementTree
 
 from qcqpload.diagnostics.record import quoted
 
@@ -96,8 +97,6 @@ def _json(text: str) -> Solution:
 
 def _cplex(text: str) -> Solution:
     """Of a pool, the first solution, which is the incumbent."""
-    from xml.etree import ElementTree
-
     try:
         root = ElementTree.fromstring(text)
     except (ElementTree.ParseError, ValueError) as error:

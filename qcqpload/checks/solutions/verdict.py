@@ -10,9 +10,10 @@ import numpy as np
 
 from qcqpload import limits
 from qcqpload.arrays import Floats
-from qcqpload.checks.placing import Explanation, bound_offset, placed
 from qcqpload.checks.solutions.files import BadSolution, Entry, Solution, at_line, read_solution
 from qcqpload.diagnostics.record import Diagnostic, ModelError, counted, quoted, refusal
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.diagnostics.suggest import nearest_name
 from qcqpload.model import values
 from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.values import TOLERANCE, Violation
@@ -40,10 +41,14 @@ def check_solution(
     violations = sorted(values.violations(model, point, TOLERANCE), key=lambda each: -each.amount)
     real = [each for each in violations if not describer.may_be_rounding(each)]
     rounded = [each for each in violations if describer.may_be_rounding(each)]
-    found = placed("violated", real, describer.explain, source, kept)
+    report = Report(source, kept)
+    report.add_each("violated", real, describer.explain)
+    report.add_each("violated:rounding", rounded, describer.explain)
     hint = f"the solution's format prints only {solution.digits} digits, which can explain this"
-    for each in placed("violated:rounding", rounded, describer.explain, source, kept):
-        found.append(replace(each, severity="note", hint=hint))
+    found = [
+        replace(each, severity="note", hint=hint) if each.kind else each
+        for each in report.diagnostics(in_file_order=False)
+    ]
     return values.objective_value(problem_of(model), point), found
 
 
@@ -72,8 +77,6 @@ def _point(model: ModelData, solution: Solution) -> Floats:
         else:
             raise BadSolution(f"{at_line(entry.line)}{quoted(entry.name)} is given a second time")
     if unknown:
-        from qcqpload.diagnostics.suggest import nearest_name
-
         first, close = unknown[0], nearest_name(unknown[0].name, model.colnames)
         raise BadSolution(
             f"{at_line(first.line)}{quoted(first.name)} is unknown: it is no column of the model"
@@ -113,30 +116,28 @@ class _Describer:
             error = self._errors[self._columns[found.name]] if found.kind != "set" else 0
         return bool(found.amount <= TOLERANCE + error)
 
-    def explain(self, found: Violation) -> Explanation:
+    def explain(self, found: Violation) -> Finding:
         name, origin, a, value = quoted(found.name), self._origin, self._written, found.value
         if found.kind == "set":
             place = self._sets[found.name]
             is_first_type = a.sets.types[place] == b"1"
             allowed = f"{'one member' if is_first_type else 'two neighbours'} of set {name}"
             message = f"only {allowed} may be nonzero, but another member is {value:.12g}"
-            return Explanation(origin.sets[place], message)
+            return Finding(origin.sets[place], message)
         if found.kind in ("row", "indicator"):
             row = self._rows[found.name]
             state = " is switched on and" if found.kind == "indicator" else ""
             miss = _miss(found, self._lower[row], self._upper[row], "limit")
-            return Explanation(origin.rows[row], f"row {name}{state} {miss}")
+            return Finding(origin.rows[row], f"row {name}{state} {miss}")
         column = self._columns[found.name]
         if found.kind == "integrality":
             message = f"{name} is {value:.15g}, but must be an integer"
-            return Explanation(origin.columns[column], message)
-        offset = bound_offset(origin, column, value > a.upper[column])
+            return Finding(origin.columns[column], message)
+        offset = origin.bound(column, value > a.upper[column])
         if found.kind == "threshold":
             allowed = f"0 or at least {self._thresholds[column]:.15g}"
-            return Explanation(offset, f"{name} is {value:.15g}, but must be {allowed}")
-        return Explanation(
-            offset, f"{name} {_miss(found, a.lower[column], a.upper[column], 'bound')}"
-        )
+            return Finding(offset, f"{name} is {value:.15g}, but must be {allowed}")
+        return Finding(offset, f"{name} {_miss(found, a.lower[column], a.upper[column], 'bound')}")
 
 
 def _miss(found: Violation, lower: float, upper: float, noun: str) -> str:

@@ -1,5 +1,6 @@
 """Rules about what comes along with pasted text, and about other languages' notations."""
 
+import html
 import re
 import unicodedata
 
@@ -74,8 +75,6 @@ def latex_between(place: Place, start: int, end: int) -> Hit | None:
 
 
 def _unescaped(place: Place, found: re.Match[bytes]) -> list[bytes]:
-    import html  # slow to import, and rarely needed
-
     char = html.unescape(found[0].decode())
     typed = " " if char.isspace() else PASTED.get(char) or _TYPED.get(char, char)
     return [_in_place(place, typed, *found.span())] if typed.isprintable() else []

@@ -5,7 +5,7 @@ table take longer than reading a file of several megabytes, so each table is sto
 grammar. `python -m qcqpload.parse.lp.grammar` rewrites them; a stale one is built afresh.
 """
 
-import os
+import pkgutil
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -14,9 +14,6 @@ from typing import Any, Protocol, TypeVar
 
 from qcqpload.parse.lp.token import END_OF_FILE
 
-# The build copies the folder into the package. In a clone it lies beside the package.
-_FOLDERS = ("grammars", "../grammars")
-_PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
 _Entry = TypeVar("_Entry")
 
 
@@ -130,10 +127,13 @@ def _first_line(name: str) -> str:
 
 
 def _file(name: str) -> bytes:
-    """A file of `grammars/`. It is opened directly, since `importlib.resources` imports slowly."""
-    for folder in _FOLDERS:
-        with suppress(FileNotFoundError), open(os.path.join(_PACKAGE, folder, name), "rb") as file:
-            if content := file.read():
+    """A file of `grammars/`: the build copies that into the package, and in a clone it lies beside.
+
+    The package's own loader reads it, which also works in a zip file.
+    """
+    for folder in ("grammars", "../grammars"):
+        with suppress(OSError):
+            if content := pkgutil.get_data("qcqpload", f"{folder}/{name}"):
                 return content.replace(b"\r\n", b"\n")
     raise ImportError(f"qcqpload's own file grammars/{name} is missing or empty; install it again")
 

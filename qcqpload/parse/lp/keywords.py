@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from qcqpload.parse.lp.clean import Text
 from qcqpload.parse.lp.grammar import spellings
-from qcqpload.parse.lp.patterns import LazyPattern, Patterns
+from qcqpload.parse.lp.patterns import Patterns
 from qcqpload.parse.lp.token import UNSUPPORTED
 from qcqpload.parse.statements import COLUMN_TYPES
 
@@ -26,16 +26,16 @@ FEATURES = {
 FUNCTIONS = ("sqrt", "sqr", "abs", "log", "ln", "exp", "sin", "cos", "pow", "max", "min", "sum")
 LIST_LETTERS = "(?:[a-h]|i{1,3}|iv|vi{1,3}|ix)"  # `(v)` and `(x)` are more often columns
 
-NOTHING_MORE = LazyPattern(rb"[\s\0\x1a]*\Z")  # DOS ends a file with Ctrl-Z
-_COLON = LazyPattern(rb"\s*:")
-_HEADING_TAIL = LazyPattern(rb"[ \t]*:|")
-_LAZY_LEVEL = LazyPattern(rb"[ \t]+[123](?=[ \t\r]*\n)|[ \t]*:|")
-_LINE_END = LazyPattern(rb"[ \t\r]*(?:\n|\Z)")
-_OPERATOR_ON_LINE = LazyPattern(rb"[ \t]*(?:[<>=^*\]]|(?i:free)[ \t\r]*\n)")
-_SIGN_ON_LINE = LazyPattern(rb"[ \t]*[+-]")
-_RELATION_AND_VALUE = LazyPattern(rb"\s*[<>=]{1,2}[-+\s]*(?:[0-9.]|(?i:inf))")
-_GOES_ON = LazyPattern(rb"\s*(?:[-+<>=]|(?i:free))")
-_CONTINUATION = LazyPattern(rb"\s*(?:[-+<>=^*\]]|(?i:subject\s+to\b))")
+NOTHING_MORE = re.compile(rb"[\s\0\x1a]*\Z")  # DOS ends a file with Ctrl-Z
+_COLON = re.compile(rb"\s*:")
+_HEADING_TAIL = re.compile(rb"[ \t]*:|")
+_LAZY_LEVEL = re.compile(rb"[ \t]+[123](?=[ \t\r]*\n)|[ \t]*:|")
+_LINE_END = re.compile(rb"[ \t\r]*(?:\n|\Z)")
+_OPERATOR_ON_LINE = re.compile(rb"[ \t]*(?:[<>=^*\]]|(?i:free)[ \t\r]*\n)")
+_SIGN_ON_LINE = re.compile(rb"[ \t]*[+-]")
+_RELATION_AND_VALUE = re.compile(rb"\s*[<>=]{1,2}[-+\s]*(?:[0-9.]|(?i:inf))")
+_GOES_ON = re.compile(rb"\s*(?:[-+<>=]|(?i:free))")
+_CONTINUATION = re.compile(rb"\s*(?:[-+<>=^*\]]|(?i:subject\s+to\b))")
 
 
 class Keyword(NamedTuple):

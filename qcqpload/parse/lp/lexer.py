@@ -14,18 +14,17 @@ from qcqpload.diagnostics.record import quoted
 from qcqpload.parse.lp import keywords
 from qcqpload.parse.lp.grammar import terminal, words
 from qcqpload.parse.lp.parsed import Parsed
-from qcqpload.parse.lp.patterns import LazyPattern
 from qcqpload.parse.lp.token import END_OF_FILE, INVALID, UNSUPPORTED, Token
 from qcqpload.parse.statements import COLUMN_TYPES
 
 if TYPE_CHECKING:
     from qcqpload.parse.lp.bulk.scanner import BulkScanner
 
-_MALFORMED_TAIL = LazyPattern(rb"[,_'][0-9]|[.;]")
+_MALFORMED_TAIL = re.compile(rb"[,_'][0-9]|[.;]")
 _SIDE_BELOW = rb"[<>=][ \t\r]*\n[-+\s]*[0-9.]+ *\Z"
 _SIDE_REACH = 200  # bytes before a row in which the side above it is sought
-_TERM_ON_LINE = LazyPattern(rb"[ \t]*[^\s<>=+*^-]")
-_RELATION_ON_LINE = LazyPattern(rb"[^\n:<>=]*[<>=]")
+_TERM_ON_LINE = re.compile(rb"[ \t]*[^\s<>=+*^-]")
+_RELATION_ON_LINE = re.compile(rb"[^\n:<>=]*[<>=]")
 _STATEMENT_RUNS = frozenset(("ROW_RUN", "BOUND_RUN", "RANGE_RUN", "NAME_RUN", "SET_RUN"))
 _FREE, _SET_TYPES, _INFINITIES = map(words, ("_FREE", "SET_TYPE", "INFINITY"))
 _ENDS_ROW = ("NUMBER", "INFINITY", "ROW_RUN", "SET_TYPE")

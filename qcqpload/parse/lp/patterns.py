@@ -1,8 +1,7 @@
 """The regular expressions of the token-by-token lexer, built from the grammar's terminals."""
 
 import re
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache
 
 from qcqpload.parse.dialects import Dialect
 from qcqpload.parse.lp.grammar import terminal
@@ -18,17 +17,6 @@ _OPERATORS = "_ARROW SIGN RELATION OPEN _CLOSE _TIMES _SQUARE HALF _COLON"
 def _one_of(characters: bytes) -> bytes:
     """A class of these name characters. Listing the few others instead compiles more quickly."""
     return b"[^\0- %s]" % re.escape(bytes(range(ord("!"), 256)).translate(None, characters))
-
-
-class LazyPattern:
-    """Compiled on first use, since most files need few patterns."""
-
-    def __init__(self, source: bytes) -> None:
-        self._source = source
-
-    @cached_property
-    def match(self) -> Callable[..., re.Match[bytes] | None]:
-        return re.compile(self._source).match
 
 
 class Patterns:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, changes, distinct, follows, gather
+from qcqpload.arrays import Ints, Mask, changes, distinct, follows
 from qcqpload.arrays.sorting import is_ascending, stable_order
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.diagnostics.suggest import nearest_name
 from qcqpload.parse.dialects import Repeat
 from qcqpload.parse.mps.records import Records, SectionTable
 from qcqpload.parse.statements import Statements
@@ -35,7 +36,7 @@ class Meaning:
 
     def rows(self, symbols: Ints, offsets: Ints) -> Ints:
         """Each symbol's row. One that is unknown is an error."""
-        rows = gather(self.row_of, symbols)
+        rows = self.row_of.take(symbols)
         at = np.flatnonzero(rows == UNKNOWN)
         outcome = "Xpress would drop this, and CPLEX refuses the file"
         self.report_unknown("unknown-name", self.records.rows, symbols[at], offsets[at], outcome)
@@ -47,8 +48,6 @@ class Meaning:
         """Report rows or columns that their section does not define, each name once."""
         if not len(symbols):
             return
-        from qcqpload.diagnostics.suggest import nearest_name
-
         names, section = defined.names, defined.section
         known = np.array(names, object)[distinct(defined["symbol"])].tolist()
 

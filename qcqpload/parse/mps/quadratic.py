@@ -9,7 +9,7 @@ QCMATRIX              all of Q                a row's x'Qx, or the objective's x
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, changes, gather, owners
+from qcqpload.arrays import Floats, Ints, Mask, changes, owners
 from qcqpload.arrays.sorting import is_ascending, stable_order
 from qcqpload.diagnostics.record import quoted
 from qcqpload.model import halving
@@ -33,7 +33,7 @@ def add_matrices(meaning: Meaning) -> None:
         table.keep(counts.take(matrix))
         matrix = matrix[counts.take(matrix)]
     first, second, places = table["first"], table["second"], meaning.places()
-    at, values = _one_triangle(meaning, matrix, gather(places, first), gather(places, second))
+    at, values = _one_triangle(meaning, matrix, places.take(first), places.take(second))
     matrix, first, second = matrix[at], first[at], second[at]
     written, rows = halving.written(first, second, values), rows.take(matrix)
     written[(rows >= 0) & (matrices["is_qsection"] > 0).take(matrix)] /= 2

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, gather
+from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Finding
 from qcqpload.model.arguments import INFINITY
@@ -212,7 +212,7 @@ def _terms(meaning: Meaning, table: Table) -> tuple[Table, Ints]:
         message += "and CPLEX refuses the file or takes the last"
         return Finding(offsets[k], message, "write one entry")
 
-    later, _, counts = repeated(rule, gather(meaning.places(), columns), rows)
+    later, _, counts = repeated(rule, meaning.places().take(columns), rows)
     meaning.report.add_each("repeated-entry", later, describe)
     terms.keep(counts)
     return terms, rows[counts]

@@ -9,6 +9,7 @@ begin in the first column too, so `RHS hours 40` is data if the file has a row `
 
 import math
 import re
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -159,8 +160,6 @@ class SectionReader:
 
     def _open_unknown(self, heading: Line) -> None:
         """A lone word in the first column: a misspelled keyword, or the word below `NAME`."""
-        from difflib import get_close_matches
-
         offset, word = heading[0]
         meant = next(iter(get_close_matches(word.upper(), CODES, 1, _LEAST_SIMILARITY)), None)
         if self._section in ("NAME", "OBJNAME") and not meant:

@@ -1,6 +1,6 @@
 """From the bytes of many names to their symbols, with no Python object per occurrence."""
 
-from _thread import allocate_lock  # `threading.Lock`, without the time to import that module
+import threading
 from collections import defaultdict
 from collections.abc import Callable
 
@@ -29,7 +29,7 @@ class NameIndex:
         self._tables: dict[int, KeyTable] = {}
         self._asked: dict[str, int] = {}
         self._singles: defaultdict[int, list[tuple[bytes, int]]] = defaultdict(list)
-        self._lock = allocate_lock()
+        self._lock = threading.Lock()
 
     def symbol(self, name: str) -> int:
         if (symbol := self._asked.get(name)) is None:

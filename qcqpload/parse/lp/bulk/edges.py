@@ -61,7 +61,7 @@ def _keep_leading_operators(window: Window, operators: Mask, non_space: Mask) ->
     octets, separators = window.octets, ~non_space
     _mark(window, b"*[]", operators)
     _mark(window, b":", separators)
-    inner = _few_nonzero(operators & ~follows(separators))
+    inner = np.flatnonzero(operators & ~follows(separators))
     operators[inner] = False
     ends_power = (octets.take(inner - 1) == ord("2")) & (octets.take(inner - 2) == ord("^"))
     operators[inner.compress(ends_power)] = True
@@ -73,20 +73,12 @@ def _keep_leading_operators(window: Window, operators: Mask, non_space: Mask) ->
         inner = inner.compress(~follows_operator)
 
 
-def _few_nonzero(rare: Mask) -> Ints:
-    """`flatnonzero` for a mask that is nearly empty: it looks at eight entries at a time."""
-    whole = len(rare) // 8 * 8
-    groups = np.flatnonzero(rare[:whole].view(np.uint64) != 0)
-    bits = np.flatnonzero(rare[:whole].view(np.uint64).take(groups).view(bool))
-    return groups.take(bits >> 3) * 8 + (bits & 7)  # what is cut off lies in the margin
-
-
 def _exponent_signs(octets: Bytes, signs: Mask) -> Ints:
     """The signs in `5e-3`. One in `x5e-3` gives an invalid name, whose kind is OTHER."""
     lowered = octets[:-1] | np.uint8(0x20)
     after_e = np.equal(lowered, ord("e"), out=lowered.view(bool))
     after_e &= signs[1:]
-    at = _few_nonzero(after_e) + 1
+    at = np.flatnonzero(after_e) + 1
     before, after = octets.take(at - 2), octets.take(at + 1)
     is_digit = within(before, ord("0"), ord("9")) | (before == ord("."))
     return at.compress(is_digit & within(after, ord("0"), ord("9")))
@@ -104,5 +96,5 @@ def _join_subscripts(octets: Bytes, words: Mask, signs: Mask) -> None:
     opens = touching.take(at - 1) & ~closing.take(at)
     closes = follows(opens) & closing.take(at)
     words[at] = opens | closes
-    tight = _few_nonzero(np.logical_and(signs[1:], octets[:-1] > ord(" "), out=touching[1:])) + 1
+    tight = np.flatnonzero(np.logical_and(signs[1:], octets[:-1] > ord(" "), out=touching[1:])) + 1
     words[tight.compress(np.append(closes, False).take(at.searchsorted(tight)))] = True

@@ -1,0 +1,90 @@
+"""Check one file for the command: open it, fix it if asked, and turn any failure into a finding."""
+
+import io
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import IO, Literal, cast
+
+from qcqpload.checks.suite import CheckOptions
+from qcqpload.cli.files import Pattern
+from qcqpload.cli.fixing import fixed
+from qcqpload.cli.settings import CheckFlags
+from qcqpload.cli.terminal import internal_error
+from qcqpload.diagnostics.record import ModelError, located, refusal
+from qcqpload.diagnostics.render import FileResult
+from qcqpload.diagnostics.selection import Codes, Selection
+from qcqpload.formats.atomic import replacing
+from qcqpload.options import ReadOptions
+from qcqpload.parse import Progress
+from qcqpload.reading import STANDARD_INPUT, opened
+from qcqpload.text.compression import compression_of, packed
+from qcqpload.text.patch import patch
+from qcqpload.text.unpack import read_raw
+from qcqpload.validation import solution_content, solvers_to_ask, validate
+
+
+@dataclass(frozen=True)
+class Job:
+    """What is to be done with each file."""
+
+    reading: ReadOptions
+    options: CheckOptions
+    codes: Codes
+    ignored_in: Sequence[tuple[Pattern, Collection[str]]] = ()
+    fixing: Literal["write", "show"] | None = None
+
+
+def job_for(flags: CheckFlags) -> Job:
+    codes = Codes(flags.ignore, flags.error)
+    options = CheckOptions(
+        portable=solvers_to_ask(flags.portable, flags.solver, codes),
+        numerics=flags.numerics or codes.promotes("numerics"),
+        time_limit=flags.time_limit if flags.feasibility else None,
+        solution=solution_content(flags.solution),
+    )
+    fixing: Literal["write", "show"] | None = "write" if flags.fix else None
+    return Job(flags, options, codes, flags.per_file_ignores, "show" if flags.diff else fixing)
+
+
+def check_file(
+    path: str, job: Job, on_reading: Progress = None, on_solving: Progress = None
+) -> FileResult:
+    shown = STANDARD_INPUT if path == "-" else path
+    try:
+        ignored = [key for glob, keys in job.ignored_in if glob.matches(shown) for key in keys]
+        selection = Selection(shown, job.codes, ignored)
+
+        def validated(stream: IO[bytes]) -> FileResult:
+            return validate(stream, job.reading, job.options, selection, on_reading, on_solving)
+
+        with opened(path) as stream:
+            if not job.fixing:
+                return validated(stream)
+            file = cast(bytes, read_raw(stream, job.reading.max_size))
+        done = fixed(file, job.reading, selection.is_wanted, selection.read_comments, on_reading)
+        result = validated(io.BytesIO(done.after))._replace(fixed=done.fixes)
+        if done.fixes and job.fixing == "show":
+            return result._replace(patch=patch(shown, done.before, done.after, done.origins))
+        return _written(result, file, done.after) if done.fixes else result
+    except ModelError as error:
+        return failure(shown, error.diagnostics[0].code, error.diagnostics[0].message)
+    except OSError as error:
+        return failure(shown, "unreadable", f"cannot be read: {error.strerror or error}")
+    except MemoryError:
+        return failure(shown, "limit", "there is not enough memory to check this file")
+    except Exception as error:  # one file must never stop the rest
+        return failure(shown, "internal", internal_error(error))
+
+
+def _written(result: FileResult, file: bytes, text: bytes) -> FileResult:
+    """Put the fixed text in the place of the file's content."""
+    try:
+        with replacing(result.path, expected=file) as stream:
+            stream.write(packed(text, compression_of(file)))
+    except OSError as error:
+        return failure(result.path, "unreadable", f"cannot be fixed: {error.strerror or error}")
+    return result
+
+
+def failure(path: str, code: str, message: str) -> FileResult:
+    return FileResult(path, None, [located(refusal(code, message).diagnostics[0], path)])

@@ -1,0 +1,91 @@
+"""Validate a file: read it, check the model if it loads, and keep the wanted findings."""
+
+import os
+from collections.abc import Collection, Mapping
+from typing import IO, Any
+
+from qcqpload import limits
+from qcqpload.checks.suite import CheckOptions, check_model
+from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order
+from qcqpload.diagnostics.render import FileResult
+from qcqpload.diagnostics.selection import Codes, Selection, as_error, known_code
+from qcqpload.options import SOLVERS, DialectName, ReadOptions
+from qcqpload.parse import Progress
+from qcqpload.reading import as_stream, path_of, read
+
+
+def check(
+    file: str | os.PathLike[str] | IO[bytes] | IO[str],
+    *,
+    portable: bool | str | Collection[str] = False,
+    numerics: bool = False,
+    feasibility: bool = False,
+    time_limit: float = limits.TIME_LIMIT,
+    solution: str | os.PathLike[str] | Mapping[str, float] | None = None,
+    strict: bool = False,
+    ignore: str | Collection[str] = (),
+    error: str | Collection[str] = (),
+    dialect: DialectName = "auto",
+    max_size: int = limits.MAX_SIZE,
+    max_diagnostics: int | None = None,
+) -> list[Diagnostic]:
+    """What `qcqpload check --isolated` finds in a file, errors included.
+
+    The keywords are the command's options. `portable` may also name solvers, as `--for` does, and
+    `solution` may be values by name. `strict` turns the warnings into errors. Raises `OSError` if
+    a file cannot be read, and `ValueError` for a wrong option.
+    """
+    codes = Codes(
+        ignored=[known_code(code, to_ignore=True) for code in _listed(ignore)],
+        promoted=[known_code(code) for code in _listed(error)],
+    )
+    solvers = () if isinstance(portable, bool) else _listed(portable)
+    reading = ReadOptions(dialect, max_size=max_size, max_diagnostics=max_diagnostics)
+    options = CheckOptions(
+        portable=solvers_to_ask(bool(portable), solvers, codes),
+        numerics=numerics or codes.promotes("numerics"),
+        time_limit=time_limit if feasibility else None,
+        solution=solution_content(solution),
+    )
+    with as_stream(file) as stream:
+        found = validate(stream, reading, options, Selection(path_of(stream), codes)).diagnostics
+    return [as_error(each) if strict and each.severity == "warning" else each for each in found]
+
+
+def solution_content(
+    solution: str | os.PathLike[str] | Mapping[str, float] | None,
+) -> bytes | Mapping[str, float] | None:
+    """A solution file is read once, since it may be a pipe and there may be many models."""
+    if not isinstance(solution, str | os.PathLike):
+        return solution
+    with open(solution, "rb") as file:
+        return file.read()
+
+
+def _listed(words: str | Collection[str]) -> Collection[str]:
+    return words.split(",") if isinstance(words, str) else words
+
+
+def solvers_to_ask(portable: bool, named: Collection[str], codes: Codes) -> list[str]:
+    """Making `portability` an error asks for that check too."""
+    if unknown := {name.lower() for name in named} - SOLVERS.keys():
+        raise ValueError(f"{min(unknown)!r} is not one of {', '.join(SOLVERS)}")
+    names = named or (SOLVERS if portable or codes.promotes("portability") else ())
+    return list(dict.fromkeys(SOLVERS[name.lower()] for name in names))
+
+
+def validate(
+    stream: IO[Any],
+    reading: ReadOptions,
+    options: CheckOptions,
+    selection: Selection,
+    on_reading: Progress = None,
+    on_solving: Progress = None,
+) -> FileResult:
+    try:
+        model = read(stream, selection.path, reading, on_reading, selection.read_comments)
+    except ModelError as error:
+        result = FileResult(selection.path or "", None, in_file_order(error.diagnostics))
+    else:
+        result = check_model(model, options, reading.max_diagnostics, on_solving)
+    return result._replace(diagnostics=selection.applied(result.diagnostics))
