@@ -33,7 +33,9 @@ def reordered(size: int, edges: Triangle, order: Ints) -> Triangle:
     return Triangle(low, high, edges.values).only(low >= 0)
 
 
-def sparse_order(banded: Ints, edges: Triangle, max_work: float, max_fill: float) -> Ints | None:
+def sparse_order(
+    banded: Ints, edges: Triangle, max_work: float, max_fill: float, cheap_work: float = _CHEAP_WORK
+) -> Ints | None:
     """`banded` or a minimum degree order, with hubs last; None if both are past a limit."""
     size, best = len(banded), None
     degrees = np.bincount(np.append(edges.first, edges.second), minlength=size)
@@ -46,9 +48,16 @@ def sparse_order(banded: Ints, edges: Triangle, max_work: float, max_fill: float
         work, fill = _cost(size, edges, order := np.append(inner, hubs))
         if work <= max_work and fill <= max_fill:
             best, max_work = order, work
-            if work < _CHEAP_WORK:
+            if work < cheap_work:
                 break
     return best
+
+
+def small_fill_order(size: int, edges: Triangle) -> Ints:
+    """For a block that is known to fit the limits."""
+    banded: Ints = csgraph.reverse_cuthill_mckee(graph(size, edges), True)
+    order = sparse_order(banded, edges, np.inf, np.inf, cheap_work=0)
+    return banded if order is None else order
 
 
 def _cost(size: int, edges: Triangle, order: Ints) -> tuple[float, float]:
