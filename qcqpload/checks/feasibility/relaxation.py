@@ -1,14 +1,12 @@
-"""The linear relaxation of a model, and the proofs that it is infeasible or unbounded.
+"""The linear relaxation of a model, in the form that proofs need.
 
-Bounds are numbered: 2j is the lower bound of column j, and 2j + 1 its upper bound. Each is kept as
-an upper limit, on -x and on x, so that one formula serves both. The sides of rows are numbered in
-the same way, and each is kept as a lower limit, on the row and on minus the row:
+Each bound is kept as an upper limit, on -x and on x, so that one formula serves both. Each side is
+kept as a lower limit, on the row and on minus the row. `proofs.py` says how they are numbered.
 
     2 <= x <= 5      limits = [-2, 5]
     x - y <= 4       sides = [-inf, -4]
 """
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,32 +14,12 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, offsets, owners, spans
 from qcqpload.arrays.sorting import stable_order
+from qcqpload.checks.feasibility.proofs import CANCELLED, Proof, interleaved
 from qcqpload.model.problem import Problem
 from qcqpload.model.values import TOLERANCE
 
 ROUNDING = 1e-10  # relative; more than a sum of a million terms loses in practice
-CANCELLED = 1e-12  # a sum this small beside its terms counts as zero
-
-
-class Proof(NamedTuple):
-    """No point satisfies these sides and these bounds.
-
-    With `weights`, the weighted sum of the sides asks for more than the bounds allow. Without
-    them, the `steps` derive tighter bounds, which the last side cannot meet; there the bounds
-    of integer columns are rounded inward.
-    """
-
-    sides: Ints
-    bounds: Ints
-    weights: Floats | None = None
-    steps: Sequence[tuple[int, int]] = ()  # a side, and the bound that follows from it
-
-
-class Ray(NamedTuple):
-    """The objective improves without limit as the columns move toward these absent bounds."""
-
-    bounds: Ints
-    steps: Floats  # positive; any multiple of them will do
+CLEAR_GAP = 10 * TOLERANCE  # a long conflict counts if it is missed by this much in total
 
 
 class SideTerms(NamedTuple):
@@ -61,13 +39,13 @@ class Relaxation:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.written_sides = _interleaved(problem.row_lower, -problem.row_upper)
+        self.written_sides = interleaved(problem.row_lower, -problem.row_upper)
         self.sides = self.written_sides.copy()
         self.sides.reshape(-1, 2)[
             np.append(problem.quadratic_rows, problem.switches.rows)
         ] = -np.inf
         # A semi-continuous column has the lower bound 0 already.
-        self.limits = _interleaved(-problem.lower, problem.upper)
+        self.limits = interleaved(-problem.lower, problem.upper)
         self.is_integer = problem.is_integer().repeat(2)  # for each bound
         self.row_lengths = problem.row_lengths
 
@@ -84,7 +62,7 @@ class Relaxation:
     def gains(self) -> Floats:
         """For each bound, how much a unit step of its column toward it improves the objective."""
         upward = self.problem.costs * (1 if self.problem.maximize else -1)
-        return _interleaved(-upward, upward)
+        return interleaved(-upward, upward)
 
     def open_directions(self) -> Mask:
         """For each bound, whether it is absent from a column that is in no set and no product.
@@ -129,10 +107,10 @@ class Relaxation:
         limits = np.maximum(self.limits[bounds], self.rounded(self.limits[bounds], bounds))
         parts = np.append(weights * self.sides[sides], -sizes * limits)
         loose = np.append(weights, sizes[~self.is_integer[bounds]])
-        slack = min(TOLERANCE * loose.sum(), enough * loose.max(initial=0))
-        is_proved = parts.sum() > slack + CANCELLED * np.abs(parts).sum()
+        is_proved = parts.sum() > tolerated(loose, enough) + CANCELLED * np.abs(parts).sum()
         return Proof(sides, bounds, weights) if is_proved else None
 
 
-def _interleaved(even: Floats, odd: Floats) -> Floats:
-    return np.column_stack([even, odd]).ravel()
+def tolerated(weights: Floats, enough: float) -> float:
+    """What a weighted sum gains if each member is loosened by the tolerance, or all by `enough`."""
+    return float(min(TOLERANCE * weights.sum(), enough * weights.max(initial=0)))
