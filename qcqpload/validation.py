@@ -7,7 +7,7 @@ from typing import IO, Any
 from qcqpload import limits
 from qcqpload.checks.suite import CheckOptions, check_model
 from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order
-from qcqpload.diagnostics.render import FileResult
+from qcqpload.diagnostics.render import Feasibility, FileResult
 from qcqpload.diagnostics.selection import Codes, Selection, as_error, known_code
 from qcqpload.options import SOLVERS, DialectName, ReadOptions
 from qcqpload.parse import Progress
@@ -20,6 +20,7 @@ def check(
     portable: bool | str | Collection[str] = False,
     numerics: bool = False,
     feasibility: bool = False,
+    relax: str | Collection[str] = (),
     time_limit: float = limits.TIME_LIMIT,
     solution: str | os.PathLike[str] | Mapping[str, float] | None = None,
     strict: bool = False,
@@ -44,7 +45,8 @@ def check(
     options = CheckOptions(
         portable=solvers_to_ask(bool(portable), solvers, codes),
         numerics=numerics or codes.promotes("numerics"),
-        time_limit=time_limit if feasibility else None,
+        time_limit=time_limit if feasibility or relax else None,
+        relax=[relax] if isinstance(relax, str) else list(relax),
         solution=solution_content(solution),
     )
     with as_stream(file) as stream:
@@ -86,6 +88,7 @@ def validate(
         model = read(stream, selection.path, reading, on_reading, selection.read_comments)
     except ModelError as error:
         result = FileResult(selection.path or "", None, in_file_order(error.diagnostics))
+        result = result._replace(feasibility=None if options.time_limit is None else Feasibility())
     else:
         result = check_model(model, options, reading.max_diagnostics, on_solving)
     return result._replace(diagnostics=selection.applied(result.diagnostics))

@@ -1,10 +1,10 @@
 """Run the checks that were asked for on a model that has loaded."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from qcqpload.checks.convexity.verdict import Convexity
-from qcqpload.checks.feasibility.verdict import quick_findings, solved_findings
+from qcqpload.checks.feasibility.quick import quick_findings
 from qcqpload.checks.numerics import numerics_findings
 from qcqpload.diagnostics.record import in_file_order, located
 from qcqpload.diagnostics.render import FileResult
@@ -18,6 +18,7 @@ class CheckOptions:
     portable: Collection[str] = ()  # the solvers to ask about
     numerics: bool = False
     time_limit: float | None = None  # seconds for `--feasibility`; None without that
+    relax: Sequence[str] = ()  # globs
     solution: bytes | Mapping[str, float] | None = None  # a file's content, or values by name
 
     def __post_init__(self) -> None:
@@ -34,7 +35,11 @@ def check_model(
     if options.time_limit is None:
         proofs = quick_findings(model, kept)
     else:
-        feasibility, proofs = solved_findings(model, options.time_limit, kept, on_solving)
+        from qcqpload.checks.feasibility.verdict import solved_findings
+
+        feasibility, proofs = solved_findings(
+            model, options.time_limit, options.relax, kept, on_solving
+        )
     found += proofs
     if options.portable:
         from qcqpload.checks.portability.notes import note_portability

@@ -62,7 +62,12 @@ class _Command(click.Command):
 )
 @option(
     "--feasibility/--no-feasibility",
-    "Solve the linear relaxation, and fail on a model that is infeasible or unbounded.",
+    "Ask solvers about the whole model, and fail if it is infeasible or unbounded.",
+)
+@repeatable(
+    "--relax GLOB",
+    "As --feasibility, with the least change of these rows' sides and columns' bounds that makes "
+    "the model feasible",
 )
 @option(
     "--time-limit SECONDS",
@@ -97,6 +102,7 @@ def check(paths: list[str], **values: Any) -> int:
       qcqpload check models/ --strict --ignore nonconvex:binary --format github
       qcqpload check model.lp --portable
       qcqpload check model.lp --feasibility
+      qcqpload check model.lp --relax risk
       qcqpload check model.lp --solution model.sol
       qcqpload check model.lp --fix
 

@@ -39,7 +39,8 @@ def job_for(flags: CheckFlags) -> Job:
     options = CheckOptions(
         portable=solvers_to_ask(flags.portable, flags.solver, codes),
         numerics=flags.numerics or codes.promotes("numerics"),
-        time_limit=flags.time_limit if flags.feasibility else None,
+        time_limit=flags.time_limit if flags.feasibility or flags.relax else None,
+        relax=flags.relax,
         solution=solution_content(flags.solution),
     )
     fixing: Literal["write", "show"] | None = "write" if flags.fix else None

@@ -35,6 +35,7 @@ class CheckFlags(ReadOptions):
     solver: Sequence[str]  # `--for`
     numerics: bool
     feasibility: bool
+    relax: Sequence[str]
     time_limit: float
     solution: str | None
     include: Sequence[Pattern]
@@ -81,6 +82,8 @@ def with_settings(flags: CheckFlags, paths: Sequence[str]) -> CheckFlags:
             merged = replace(merged, **{name: value})
     if "portable" in typed and not flags.portable:
         merged = replace(merged, solver=flags.solver)
+    if "feasibility" in typed and not flags.feasibility:
+        merged = replace(merged, relax=flags.relax)
     return merged
 
 

@@ -32,8 +32,9 @@ def show(path: str, patterns: tuple[str, ...], **values: Any) -> None:
     """
     from qcqpload.diagnostics.report import Report
     from qcqpload.diagnostics.suggest import nearest_name
-    from qcqpload.formats.listing import Listing, picked
+    from qcqpload.formats.listing import Listing
     from qcqpload.model.data import origin_of
+    from qcqpload.model.names import picked
     from qcqpload.parse.front_ends import parse_valid
     from qcqpload.translate.repeats import repeated_terms
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qcqpload.arrays import CACHED_ENTRIES, Floats, blocks
 from qcqpload.checks.convexity.verdict import Convexity
-from qcqpload.checks.feasibility.verdict import quick_findings
+from qcqpload.checks.feasibility.quick import quick_findings
 from qcqpload.cli.terminal import echo, show_diagnostics
 from qcqpload.diagnostics.record import counted, in_file_order, printable
 from qcqpload.diagnostics.render import as_line_start, tally

@@ -36,12 +36,37 @@ class Related(NamedTuple):
     column: int | None
 
 
-class Conflict(NamedTuple):
-    """No point satisfies these rows, and the lower and upper bounds of these columns."""
-
+class _RowsAndBounds(NamedTuple):
     rows: tuple[str, ...]
     lower: tuple[str, ...]
     upper: tuple[str, ...]
+
+
+class Conflict(_RowsAndBounds):
+    """No point satisfies these rows and sets, and the lower and upper bounds of these columns.
+
+    `sets` is no part of the tuple, which programs unpack as three.
+    """
+
+    sets: tuple[str, ...] = ()
+
+    def with_sets(self, sets: Iterable[str]) -> "Conflict":
+        conflict = Conflict(*self)
+        conflict.sets = tuple(sets)
+        return conflict
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__().removesuffix(')')}, sets={self.sets!r})"
+
+
+class Change(NamedTuple):
+    """One side of a row, or one bound of a column, as it is written and as it would have to be."""
+
+    kind: Literal["row", "column"]
+    name: str
+    side: Literal["lower", "upper"]
+    before: float
+    after: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +87,7 @@ class Diagnostic:
     count: int = 1  # above 1 if this also stands for later findings of its code
     related: tuple[Related, ...] = field(default=(), repr=False)
     conflict: Conflict | None = field(default=None, repr=False)  # for the code `infeasible`
+    change: Change | None = field(default=None, repr=False)  # for the code `repair`
     excerpt: Excerpt | None = field(default=None, repr=False)
     _rule: str | None = field(default=None, repr=False, compare=False)  # the one that found it
 

@@ -15,12 +15,15 @@ from qcqpload.diagnostics.record import Diagnostic, counted, located, place, pri
 from qcqpload.diagnostics.sarif import log
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
-_FEASIBILITY = {
-    "feasible": "feasible",
-    "relaxation-feasible": "feasible linear relaxation (this does not prove the model feasible)",
-    "undecided": "feasibility undecided",
-}
 _MAX_RELATED = 20  # lines shown below one diagnostic
+
+
+class Feasibility(NamedTuple):
+    """What `--feasibility` has decided."""
+
+    verdict: str | None = None  # JSON's `feasibility`; None if the model did not load
+    is_feasible: bool | None = None
+    words: str = ""  # for the file's line in the text report
 
 
 class FileResult(NamedTuple):
@@ -30,7 +33,7 @@ class FileResult(NamedTuple):
     fixed: int = 0  # fixes applied before this check
     patch: bytes = b""  # those fixes, where they were not written
     is_linear: bool = False
-    feasibility: str | None = None  # the verdict of `--feasibility`
+    feasibility: Feasibility | None = None
     objective: float | None = None  # at the point of `--solution`
 
 
@@ -99,8 +102,8 @@ def text_report(results: Iterable[FileResult]) -> Iterator[str]:
 def _status(result: FileResult) -> Iterator[str]:
     yield "linear" if result.is_linear else result.convexity or "not loaded"
     yield from {found.code for found in result.diagnostics} & {"infeasible", "unbounded"}
-    if result.feasibility in _FEASIBILITY:
-        yield _FEASIBILITY[result.feasibility]
+    if result.feasibility and result.feasibility.words:
+        yield result.feasibility.words
     if result.objective is not None:
         broken = [found for found in result.diagnostics if found.code == "violated"]
         verdict = "satisfies the model up to its rounding" if broken else "satisfies the model"
@@ -125,7 +128,9 @@ def _file_as_json(result: FileResult) -> dict[str, Any]:
     fields: dict[str, Any] = {"path": valid_text(result.path), "convexity": result.convexity}
     fields.update(diagnostics=list(map(as_json, result.diagnostics)), fixed=result.fixed)
     if result.feasibility:
-        fields["feasibility"] = result.feasibility
+        if result.feasibility.verdict:
+            fields["feasibility"] = result.feasibility.verdict
+        fields["feasible"] = result.feasibility.is_feasible
     if result.objective is not None:
         fields["objective"] = result.objective if math.isfinite(result.objective) else None
     return fields
@@ -138,7 +143,9 @@ def as_json(found: Diagnostic) -> dict[str, Any]:
     if found.related:
         fields["related"] = [other._asdict() for other in found.related]
     if found.conflict:
-        fields["conflict"] = found.conflict._asdict()
+        fields["conflict"] = found.conflict._asdict() | {"sets": found.conflict.sets}
+    if found.change:
+        fields["change"] = found.change._asdict()
     return fields
 
 

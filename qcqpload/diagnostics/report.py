@@ -8,7 +8,15 @@ from typing import NamedTuple
 from qcqpload import limits
 from qcqpload.diagnostics.codes import CODES
 from qcqpload.diagnostics.folding import THIS_KIND, and_more
-from qcqpload.diagnostics.record import Conflict, Diagnostic, Edit, ModelError, Related, Severity
+from qcqpload.diagnostics.record import (
+    Change,
+    Conflict,
+    Diagnostic,
+    Edit,
+    ModelError,
+    Related,
+    Severity,
+)
 from qcqpload.diagnostics.source import Source
 
 _NO_PLACE = None, None
@@ -29,6 +37,7 @@ class Finding(NamedTuple):
     edits: Sequence[Replacement] = ()
     related: Sequence[tuple[int, str]] = ()  # other places, by their offsets
     conflict: Conflict | None = None
+    change: Change | None = None
     stands_for: int = 1  # findings, itself included
     group: str = THIS_KIND  # of those
 
@@ -137,6 +146,7 @@ class Report:
                 Related(text, *places.get(at, _NO_PLACE)) for at, text in finding.related
             ),
             conflict=finding.conflict,
+            change=finding.change,
             excerpt=self.source.excerpt(finding.offset),
             _rule=rule or None,
         )

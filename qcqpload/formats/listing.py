@@ -1,31 +1,21 @@
 """The output of `show`: each term of the model beside the array entry that it became."""
 
 from collections.abc import Callable, Iterator, Sequence
-from fnmatch import fnmatchcase
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, offsets
+from qcqpload.arrays import Ints, offsets
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.diagnostics.record import counted, signed, spelled
 from qcqpload.model.arguments import TYPE_NAMES, shortest_lower
 from qcqpload.model.data import ModelData, problem_of
+from qcqpload.model.names import picked
 from qcqpload.translate.repeats import Repeats
 
 # Unless names are given: the rows, columns or sets that are shown, and the terms of each.
 _MAX_PARTS, _MAX_TERMS = 30, 20
 _LEFT_WIDTH = 36  # characters before the array entries
 _OBJECTIVE = -1  # in place of a row
-
-
-def picked(names: list[str], patterns: Sequence[str]) -> Mask:
-    """A pattern that is a name picks just that, since `x[1]` would also be a glob."""
-    exact = set(patterns) & set(names)
-    globs = [glob for glob in patterns if glob not in exact and set(glob) & set("*?[")]
-    # Brackets in a glob are those of a subscript more often than a set of characters.
-    globs += [glob.replace("[", "[[]") for glob in globs if "[" in glob]
-    matches = [name in exact or any(fnmatchcase(name, glob) for glob in globs) for name in names]
-    return np.array(matches, bool)
 
 
 class Listing:

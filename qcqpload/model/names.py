@@ -1,6 +1,11 @@
-"""Find repeated names, and make up names for rows, columns and sets that have none."""
+"""Find repeated names, pick names by globs, and make up names for parts that have none."""
 
 from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from qcqpload.arrays import Mask
 
 _PREFIXES = {"row": "_R", "column": "_C", "set": "_S"}
 MADE_UP = r"_[RS][0-9]+_*"  # the pattern of such a name for a row or a set
@@ -29,3 +34,13 @@ def repeated_names(names: Sequence[str | bytes]) -> list[int]:
         return []
     first = dict(zip(reversed(names), reversed(range(len(names))), strict=True))
     return [k for k, name in enumerate(names) if name and first[name] < k]
+
+
+def picked(names: list[str], patterns: Sequence[str]) -> Mask:
+    """A pattern that is a name picks just that, since `x[1]` would also be a glob."""
+    exact = set(patterns) & set(names)
+    globs = [glob for glob in patterns if glob not in exact and set(glob) & set("*?[")]
+    # Brackets in a glob are those of a subscript more often than a set of characters.
+    globs += [glob.replace("[", "[[]") for glob in globs if "[" in glob]
+    matches = [name in exact or any(fnmatchcase(name, glob) for glob in globs) for name in names]
+    return np.array(matches, bool)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from qcqpload.arrays import Ints
+from qcqpload.arrays import Floats, Ints
 from qcqpload.diagnostics.source import Source
 
 BY_DEFAULT = -1  # in place of an offset: no statement sets this bound
@@ -24,6 +24,15 @@ class Origin(NamedTuple):
     # one that makes the column binary. A model that had no text has None.
     lower_bounds: Ints | None = None
     upper_bounds: Ints | None = None
+    # For each row, where its lower and its upper side are given, if that may be apart from the row.
+    sides: Ints | None = None
+    left_constants: Floats | None = None  # for each row, what was moved from its left to its sides
+
+    def side(self, row: int, is_upper: bool) -> int:
+        """A side that has no line of its own stands at its row."""
+        if self.sides is None or self.sides[row, int(is_upper)] == BY_DEFAULT:
+            return int(self.rows[row])
+        return int(self.sides[row, int(is_upper)])
 
     def bound(self, column: int, is_upper: bool) -> int:
         """A bound that is not written stands where its column first appears."""

@@ -78,6 +78,7 @@ class Statements:
         self.term_rows: Ints | None = None
         self.product_rows: Ints | None = None
         self.range_widths: Floats | None = None
+        self.side_offsets: Ints | None = None  # as `Origin.sides`
 
         self.bounds = Table(offset=OFFSETS, symbol=INTS, lower=DOUBLES, upper=DOUBLES)
         # `section` is a position in COLUMN_TYPES.
@@ -88,6 +89,7 @@ class Statements:
 
         # The rest is only in LP, where `lp/settle.py` applies it. A `row` may be OBJECTIVE.
         self.constants = Table(offset=OFFSETS, row=INTS, value=DOUBLES)  # numbers used as terms
+        self.left_constants: Floats | None = None  # their sum for each row
         # Brackets with no `/ 2` in the objective, or with one in a row, and their span of products.
         self.odd_brackets = Table(offset=OFFSETS, row=INTS, first=OFFSETS, count=OFFSETS)
         self.ranges = Table(offset=OFFSETS, symbol=INTS, lower=DOUBLES, upper=DOUBLES)

@@ -63,6 +63,8 @@ def translate(
         statements.objective_offset,
         lower_bounds=domains.lower_at,
         upper_bounds=domains.upper_at,
+        sides=statements.side_offsets,
+        left_constants=statements.left_constants,
     )
     negated = np.zeros(0, int) if keep_senses else problem.rows_to_negate()
     return draft_of(problem, statements.probname or probname, negated, labels), origin

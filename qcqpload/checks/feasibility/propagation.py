@@ -8,7 +8,8 @@ the tolerance first, so that what is found is not an effect of rounding.
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, distinct
-from qcqpload.checks.feasibility.relaxation import ROUNDING, Proof, Relaxation, SideTerms
+from qcqpload.checks.feasibility.proofs import Proof
+from qcqpload.checks.feasibility.relaxation import ROUNDING, Relaxation, SideTerms
 from qcqpload.model.values import TOLERANCE
 
 MAX_ROUNDS = 12
@@ -67,6 +68,11 @@ class Propagation:
                 break
             active = SideTerms(owners[chosen], bounds[chosen], sizes[chosen])
         return []
+
+    def implied_bounds(self) -> tuple[Floats, Floats]:
+        """Each column's lower and upper bound after those rounds, a little loosened."""
+        self.contradiction()
+        return -self._limits[0::2], self._limits[1::2]
 
     def _shortest(self, is_wanted: Mask, most_terms: float) -> Mask:
         """The shortest of the wanted sides, up to this many terms in all."""

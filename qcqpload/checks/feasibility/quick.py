@@ -3,18 +3,36 @@
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, owners, spans
+from qcqpload.checks.feasibility.intervals import unreachable_quadratic_rows
+from qcqpload.checks.feasibility.proofs import Proof, Ray
 from qcqpload.checks.feasibility.propagation import Propagation
-from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
+from qcqpload.checks.feasibility.relaxation import Relaxation
 from qcqpload.checks.parallel_rows import parallel_rows
+from qcqpload.diagnostics.record import Diagnostic
+from qcqpload.model.data import ModelData, problem_of
 from qcqpload.model.values import TOLERANCE
 
 _MAX_PAIRS = 1000  # that are verified, one by one
+
+
+# An overflow gives inf or NaN, and neither proves anything.
+@np.errstate(all="ignore")
+def quick_findings(model: ModelData, kept: int | None = None) -> list[Diagnostic]:
+    """The notes `infeasible` and `unbounded`, as far as they can be proved without a solver."""
+    relaxation = Relaxation(problem_of(model))
+    proofs, rays = quick_proofs(relaxation)
+    if not (proofs or rays):
+        return []
+    from qcqpload.checks.feasibility.explanation import Explainer  # a sound model does not wait
+
+    return Explainer(model, relaxation).findings(proofs, rays, kept)
 
 
 def quick_proofs(relaxation: Relaxation) -> tuple[list[Proof], list[Ray]]:
     """Bounds are propagated only if there is no simpler proof, which that would often repeat."""
     propagation = Propagation(relaxation)
     proofs = propagation.columns_without_integer() + propagation.unreachable_sides()
+    proofs += unreachable_quadratic_rows(relaxation.problem)
     proofs = (proofs + _contradicting_rows(relaxation)) or propagation.contradiction()
     del propagation  # its arrays are as long as the matrix
     return proofs, [] if proofs else _unlimited_columns(relaxation)

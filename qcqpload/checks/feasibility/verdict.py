@@ -1,84 +1,129 @@
-"""Decide whether a model can work: by quick proofs, and on request by solving its relaxation."""
+"""`--feasibility` and `--relax`: the quick proofs, then the solvers, and the findings of both."""
 
-import threading
-import time
-from dataclasses import replace
+import sys
+from collections.abc import Sequence
+from importlib.util import find_spec
 
 import numpy as np
 
+from qcqpload.checks.feasibility import isolation, parts
+from qcqpload.checks.feasibility.changes import repair_findings
+from qcqpload.checks.feasibility.explanation import Explainer
+from qcqpload.checks.feasibility.proofs import (
+    NEEDS_SCIP,
+    OUT_OF_TIME,
+    SHORT_CONFLICT,
+    Decision,
+    Movable,
+    Proof,
+    Question,
+    Ray,
+)
 from qcqpload.checks.feasibility.quick import quick_proofs
-from qcqpload.checks.feasibility.relaxation import Proof, Ray, Relaxation
+from qcqpload.checks.feasibility.relaxation import Relaxation
 from qcqpload.diagnostics.record import Diagnostic
-from qcqpload.diagnostics.report import Report
+from qcqpload.diagnostics.render import Feasibility
+from qcqpload.diagnostics.report import Finding, Report
+from qcqpload.diagnostics.selection import as_error
 from qcqpload.model.data import ModelData, origin_of, problem_of
+from qcqpload.model.names import picked
+from qcqpload.model.problem import Problem
 from qcqpload.parse import Progress
 
-_SHORT = 2  # rows of a quick proof for which no smaller conflict is sought
-_TICK = 0.1  # seconds between reports of progress
+_HINTS = {
+    OUT_OF_TIME: "--time-limit SECONDS allows more",
+    NEEDS_SCIP: "`pip install pyscipopt`, or the extra: `pip install '.[scip]'`",
+}
+
+
+def has_scip() -> bool:
+    if "pyscipopt" in sys.modules:
+        return sys.modules["pyscipopt"] is not None
+    try:
+        return find_spec("pyscipopt") is not None
+    except ImportError:
+        return False
 
 
 # An overflow gives inf or NaN, and neither proves anything.
 @np.errstate(all="ignore")
-def quick_findings(model: ModelData, kept: int | None = None) -> list[Diagnostic]:
-    """The notes `infeasible` and `unbounded`, as far as they can be proved without a solver."""
-    relaxation = Relaxation(problem_of(model))
-    return _findings(model, relaxation, *quick_proofs(relaxation), kept)
-
-
 def solved_findings(
-    model: ModelData, time_limit: float, kept: int | None = None, progress: Progress = None
-) -> tuple[str, list[Diagnostic]]:
-    """The verdict of `--feasibility`, and the findings of quick proofs and solver, as errors."""
-    # HiGHS does not return until it is done. Meanwhile this thread draws, and reacts to Ctrl-C.
-    # An executor's thread would not do, since Python waits for that on exit.
-    from concurrent.futures import Future, wait
+    model: ModelData,
+    time_limit: float,
+    relax: Sequence[str] = (),
+    kept: int | None = None,
+    progress: Progress = None,
+) -> tuple[Feasibility, list[Diagnostic]]:
+    """`infeasible` and `unbounded` are errors here."""
+    problem, origin = problem_of(model), origin_of(model)
+    proofs, rays = quick_proofs(relaxation := Relaxation(problem))
+    known = min(proofs, key=lambda proof: len(proof.sides), default=None)
+    movable, decision = _movable(model, relax), Decision()
+    if movable or not known or len(known.sides) > SHORT_CONFLICT:
+        question = Question(problem, time_limit, has_scip(), known, bool(rays), movable)
+        decision = isolation.decided(question, progress)
+    if decision.conflict and (not known or len(decision.conflict.sides) <= len(known.sides)):
+        proofs = [decision.conflict]
+    rays = rays or ([decision.ray] if decision.ray else [])
+    found = list(map(as_error, Explainer(model, relaxation).findings(proofs, rays, kept)))
 
-    def solve() -> None:
-        try:
-            job.set_result(_solved(model, time_limit, kept))
-        except BaseException as error:
-            job.set_exception(error)
+    def doubted(subject: str, doubt: str) -> Finding:
+        reason = f"the time limit of {time_limit:g} s ran out" if doubt == OUT_OF_TIME else doubt
+        return Finding(origin.objective, f"{subject} is undecided: {reason}", _HINTS.get(doubt))
 
-    job, began = Future[tuple[str, list[Diagnostic]]](), time.monotonic()
-    threading.Thread(target=solve, daemon=True).start()
-    while not wait([job], _TICK).done:
-        if progress and time_limit:
-            progress(int(100 * min((time.monotonic() - began) / time_limit, 1)), 100)
-    return job.result()
-
-
-@np.errstate(all="ignore")
-def _solved(model: ModelData, time_limit: float, kept: int | None) -> tuple[str, list[Diagnostic]]:
-    from qcqpload.checks.feasibility.solving import Solver, Undecided
-
-    relaxation, report = Relaxation(problem_of(model)), Report(origin_of(model).source)
-    solver = Solver(relaxation, time_limit)
-    proofs, rays = quick_proofs(relaxation)
-    try:
-        shortest = min((len(proof.sides) for proof in proofs), default=np.inf)
-        if shortest > _SHORT and (proof := solver.conflict(is_infeasible=bool(proofs))):
-            proofs = [proof] if len(proof.sides) <= shortest else proofs
-        if not (proofs or rays):
-            rays = solver.rays()
-    except Undecided as undecided:
-        if not proofs:
-            reason, *hint = undecided.args
-            message = f"whether the model can work is undecided: {reason}"
-            report.add("undecided:feasibility", origin_of(model).objective, message, *hint)
-    found = [
-        replace(each, severity="error") for each in _findings(model, relaxation, proofs, rays, kept)
-    ]
-    found += report.diagnostics()
-    is_own_relaxation = model.problem_class in ("LP", "QP") and not model.indicators
-    verdict = "feasible" if is_own_relaxation else "relaxation-feasible"
-    return found[0].code if found else verdict, found
+    report = Report(origin.source)
+    if proofs and relax:
+        found += repair_findings(model, relax, decision.repair if movable else None, doubted)
+    elif not proofs and (question_left := _open_question(problem, decision, rays)):
+        code, subject = question_left
+        report.add_finding(code, doubted(subject, decision.doubt))
+    return _feasibility(problem, decision, proofs, rays), found + report.diagnostics()
 
 
-def _findings(
-    model: ModelData, relaxation: Relaxation, proofs: list[Proof], rays: list[Ray], kept: int | None
-) -> list[Diagnostic]:
-    if not (proofs or rays):
-        return []
-    from qcqpload.checks.feasibility.explanation import Explainer
+def _movable(model: ModelData, globs: Sequence[str]) -> Movable | None:
+    if not globs:
+        return None
+    rows, columns = (
+        np.flatnonzero(picked(each, globs)) for each in (model.rownames, model.colnames)
+    )
+    is_any = len(rows) or len(columns)
+    return Movable(rows, columns, origin_of(model).left_constants) if is_any else None
 
-    return Explainer(model, relaxation).findings(proofs, rays, kept)
+
+def _is_own_relaxation(problem: Problem) -> bool:
+    return parts.is_continuous(problem) and not len(problem.quadratic_rows)
+
+
+def _open_question(problem: Problem, decision: Decision, rays: list[Ray]) -> tuple[str, str] | None:
+    """The code and the subject of the note on what was not decided."""
+    if not decision.is_relaxation_feasible:
+        return "undecided:feasibility", "whether the model can work"
+    if not decision.is_feasible:
+        return "undecided:model", "the linear relaxation is feasible, but whether the model is"
+    if decision.is_bounded or rays:
+        return None
+    is_linear = _is_own_relaxation(problem) and not len(problem.objective_q.values)
+    code = "undecided:feasibility" if is_linear else "undecided:model"
+    return code, "the model is feasible, but whether it is bounded"
+
+
+def _feasibility(
+    problem: Problem, decision: Decision, proofs: list[Proof], rays: list[Ray]
+) -> Feasibility:
+    if proofs:
+        return Feasibility("infeasible", False)
+    if rays:
+        return Feasibility("unbounded", decision.is_feasible or None)
+    if not decision.is_relaxation_feasible:
+        return Feasibility("undecided", None, "feasibility undecided")
+    if not decision.is_feasible:
+        words = "feasible linear relaxation (this does not prove the model feasible)"
+        return Feasibility("relaxation-feasible", None, words)
+    verdict, words = "feasible", "feasible"
+    if not decision.is_bounded:
+        verdict, words = "undecided", "feasible, but boundedness undecided"
+    elif decision.searcher:
+        words = f"feasible, and bounded by {decision.searcher}'s search"
+    return Feasibility(
+        verdict if _is_own_relaxation(problem) else "relaxation-feasible", True, words
+    )

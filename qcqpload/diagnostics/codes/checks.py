@@ -25,15 +25,21 @@ CODES = {
         "warning", "`-o` wrote over the file that it had read. The output is made from the arrays, "
         "so it has neither the comments nor the layout of the input."),
     "infeasible": row_code(
-        "note", "No point satisfies the rows and bounds that the message names, so the model has "
-        "no solution. With `--feasibility` this is an error, and the linear relaxation is solved "
-        "to find more.",
+        "note", "No point satisfies the rows, sets and bounds that the message names, so the model "
+        "has no solution. With `--feasibility` this is an error, and solvers are asked to find "
+        "more.",
         "need: x + y >= 10", "need: x + y >= 6", "Bounds\n x <= 3\n y <= 3"),
     "unbounded": objective_code(
         "note", "If the model has a solution at all, moving the named columns improves the "
-        "objective without limit. With `--feasibility` this is an error, and the linear relaxation "
-        "is solved to find more.",
+        "objective without limit. With `--feasibility` this is an error, and solvers are asked to "
+        "find more.",
         "x - y", "x + y"),
+    "repair": Code(
+        "note", "With `--relax`: move this side or bound to the given value. Together, the notes "
+        "of this code are the least total change that makes the model feasible."),
+    "no-repair": Code(
+        "note", "With `--relax`: the model stays infeasible however far the named sides and bounds "
+        "are moved, or the globs name none."),
     "violated": Code(
         "error", "With `--solution`: the point breaks this row, bound, integrality or set by more "
         "than 1e-6."),
@@ -57,8 +63,12 @@ KINDS = {
     "numerics:duplicate-row": "A linear row is a copy or a multiple of an earlier one.",
     "numerics:empty-row": "A row has no terms.",
     "numerics:unused-column": "A column is in no row.",
-    "undecided:feasibility": "With `--feasibility`: the time limit ran out, the solver's "
-    "answer could not be verified, or the answer depends on the tolerance.",
+    "infeasible:search": "The conflict rests on the search of a solver that branches, and not on "
+    "multipliers that were verified.",
+    "undecided:feasibility": "With `--feasibility`, for the linear relaxation: the time limit ran "
+    "out, the solver's answer could not be verified, or the answer depends on the tolerance.",
+    "undecided:model": "With `--feasibility`: the linear relaxation is feasible, but whether the "
+    "model is feasible, or bounded, or what the least repair is, stays open. The message says why.",
     "violated:rounding": "The solution file prints so few digits that rounding can explain the "
     "violation. This kind is a note.",
 }

@@ -7,6 +7,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, changes, spans
 from qcqpload.diagnostics.record import quoted, signed, spelled
 from qcqpload.diagnostics.report import Finding
+from qcqpload.model.origin import BY_DEFAULT
 from qcqpload.parse.lp.keywords import OBJECTIVES
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import ABSENT, OBJECTIVE
@@ -51,6 +52,8 @@ def _apply_ranges(parsed: Parsed) -> list[int]:
     report.add_each("repeated-bound", np.setdiff1d(np.flatnonzero(rows >= 0), first), repeated)
     for side in ("lower", "upper"):
         s.rows[side][rows[first]] = s.ranges[side][first]
+    s.side_offsets = np.full((len(s.rows), 2), BY_DEFAULT)
+    s.side_offsets[rows[first]] = offsets[first, None]
     ranged: list[int] = np.setdiff1d(rows[first], s.ranged_rows).tolist()
     s.ranged_rows.extend(ranged)
     return ranged
@@ -84,6 +87,8 @@ def _move_constants(parsed: Parsed, overridden: list[int]) -> None:
     with np.errstate(over="ignore"):
         for side in ("lower", "upper"):
             s.rows[side][rows] -= totals
+    if len(rows):
+        s.left_constants = np.bincount(rows, totals, len(s.rows)).astype(np.float64)
     is_overridden = np.isin(rows, overridden)
     parsed.irregular.constants = offsets[(totals != 0) & ~is_overridden]
     parsed.irregular.constants_in_ranges = offsets[(totals != 0) & is_overridden]

@@ -8,6 +8,7 @@ from qcqpload.arrays import Floats, Ints, Mask
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.diagnostics.report import Finding
 from qcqpload.model.arguments import INFINITY
+from qcqpload.model.origin import BY_DEFAULT
 from qcqpload.parse.dialects import Repeat
 from qcqpload.parse.mps.fields import Field, Line
 from qcqpload.parse.mps.meaning import COUNTING, DROPPED, Meaning, repeated
@@ -156,6 +157,8 @@ def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
     rows, values, offsets = _by_row(meaning, records.sides, meaning.dialect.repeated_side)
     rhs = np.zeros(len(types))
     rhs[rows[rows >= 0]] = values[rows >= 0]
+    s.side_offsets = np.full((len(types), 2), BY_DEFAULT)
+    s.side_offsets[rows[rows >= 0]] = offsets[rows >= 0, None]
     for k in np.flatnonzero(rows == OBJECTIVE):
         _set_constant(meaning, float(values[k]), int(offsets[k]))
     lower, upper = np.where(types == _L, ABSENT, rhs), np.where(types == _G, ABSENT, rhs)
@@ -170,7 +173,7 @@ def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
         message = "RANGES stands above RHS; it is read as if below, "
         message += "but all three solvers refuse that"
         meaning.report.add("disputed-form", start, message, "put RHS first")
-    rows, values = rows[rows >= 0], values[rows >= 0]
+    rows, values, offsets = rows[rows >= 0], values[rows >= 0], offsets[rows >= 0]
     widths = np.abs(values)
     rises: Mask = (types[rows] == _G) | ((types[rows] == _E) & (values > 0))
     reach = np.where(widths < INFINITY, widths, np.inf)
@@ -178,6 +181,7 @@ def _sides(meaning: Meaning, types: Ints) -> tuple[Floats, Floats]:
         upper[rows[rises]] = (rhs[rows] + reach)[rises]
         lower[rows[~rises]] = (rhs[rows] - reach)[~rises]
     is_range = (types[rows] != _E) | (values != 0)
+    s.side_offsets[rows[is_range], rises[is_range].astype(int)] = offsets[is_range]
     s.ranged_rows.extend(rows[is_range].tolist())
     s.range_widths = widths[is_range]
     return lower, upper

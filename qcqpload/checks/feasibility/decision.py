@@ -1,0 +1,112 @@
+"""Decide a model with the solvers, step by step. Each step gives all that is known so far."""
+
+import time
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from qcqpload.arrays import Floats
+from qcqpload.checks.feasibility import parts, shrinking
+from qcqpload.checks.feasibility.boundedness import Boundedness
+from qcqpload.checks.feasibility.choice import Rung, climb
+from qcqpload.checks.feasibility.proofs import SHORT_CONFLICT, Decision, Question
+from qcqpload.checks.feasibility.repair import repair
+from qcqpload.checks.feasibility.solvers import clarabel, highs
+from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
+from qcqpload.model.problem import Problem
+
+_LEAST_SECONDS = 2.0  # for shrinking a conflict, and again for explaining it
+_TIMES_AS_LONG = 3  # as finding it took, which shrinking may take too
+
+_Outcome = tuple[Decision, Floats | None, Rung | None]  # with the point, or where the conflict is
+
+
+def decide(question: Question) -> Iterator[Decision]:
+    deadline, began = Deadline(question.seconds), time.monotonic()
+    problem, has_scip, rung = question.problem.simplified(), question.has_scip, None
+    with np.errstate(all="ignore"):  # an overflow gives inf or NaN, and neither proves anything
+        if known := question.known_conflict:
+            is_short = len(known.sides) <= SHORT_CONFLICT
+            decision = Decision(conflict=None if is_short else highs.conflict(problem, deadline))
+            yield decision
+        else:
+            boundedness = Boundedness(problem, deadline, has_scip)
+            decision, point, rung = yield from _feasibility(
+                problem, boundedness, deadline, has_scip
+            )
+            if not decision.conflict:
+                if not question.has_ray and decision.is_relaxation_feasible:
+                    yield boundedness.decide(decision, point)
+                return
+        seconds = time.monotonic() - began
+        if question.movable:
+            decision = decision._replace(
+                repair=repair(problem, question.movable, deadline, has_scip)
+            )
+            yield decision
+        if rung and rung.solver is not highs.solve:  # its conflicts are irreducible already
+            yield from _explained(decision, rung, deadline, seconds)
+
+
+def _feasibility(
+    problem: Problem, boundedness: Boundedness, deadline: Deadline, has_scip: bool
+) -> Generator[Decision, None, _Outcome]:
+    decision, rows = Decision(), parts.without_objective(problem)
+    point, held = _convex_shortcut(problem, boundedness, deadline)
+    if point is not None:
+        yield (decision := Decision(is_relaxation_feasible=True, is_feasible=True))
+        return decision, point, None
+    for step, (rung, answer) in enumerate(climb(rows, deadline, has_scip, held)):
+        has_point = answer.point is not None
+        if answer.conflict:
+            is_linear = rung.solver is highs.solve
+            conflict = answer.conflict._replace(may_be_reducible=not is_linear)
+            yield (decision := decision._replace(conflict=conflict))
+            return decision, None, rung
+        if has_point and rung.is_whole:
+            yield (decision := Decision(is_relaxation_feasible=True, is_feasible=True))
+            return decision, answer.point, None
+        if has_point or decision.is_relaxation_feasible or not step:
+            is_feasible = decision.is_relaxation_feasible or has_point
+            decision = Decision(is_relaxation_feasible=is_feasible, doubt=answer.doubt)
+        yield decision
+    return decision, None, None
+
+
+def _convex_shortcut(
+    problem: Problem, boundedness: Boundedness, deadline: Deadline
+) -> tuple[Floats | None, Answer | None]:
+    """Most convex models are feasible, and one solve by Clarabel shows that, and their bound.
+
+    Returns a point, or else Clarabel's answer for the rows alone, which need not be asked again.
+    """
+    is_quadratic = len(problem.quadratic_rows) or len(problem.objective_q.values)
+    rows = parts.without_objective(problem)
+    if not (is_quadratic and parts.is_continuous(problem)):
+        return None, None
+    if not parts.has_all_sides_of(convex := parts.convex_rows(rows), problem):
+        return None, None
+    point = None if boundedness.is_plain else boundedness.convex_answer.point
+    if point is not None and clarabel.is_clean(problem, point):
+        return point, None
+    if not len(convex.quadratic_rows):
+        return None, None
+    answer = clarabel.solve(convex, deadline)
+    is_clean = answer.point is not None and clarabel.is_clean(problem, answer.point)
+    return answer.point if is_clean else None, answer
+
+
+def _explained(
+    decision: Decision, rung: Rung, deadline: Deadline, seconds: float
+) -> Iterator[Decision]:
+    """`seconds` is how long the conflict took to find."""
+    assert decision.conflict
+    conflict, seconds = decision.conflict, max(_TIMES_AS_LONG * seconds, _LEAST_SECONDS)
+    for conflict in shrinking.shrunk(rung, decision.conflict, deadline.within(seconds)):
+        yield decision._replace(conflict=conflict)
+    if conflict.searcher:
+        conflict = shrinking.with_causes(rung, conflict, deadline.within(seconds / 2))
+        yield decision._replace(conflict=conflict)
+    yield decision._replace(
+        conflict=shrinking.with_reach(rung, conflict, deadline.within(seconds / 2))
+    )
