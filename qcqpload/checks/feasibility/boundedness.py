@@ -18,8 +18,12 @@ from qcqpload.checks.feasibility.relaxation import Relaxation
 from qcqpload.checks.feasibility.solvers import clarabel, highs
 from qcqpload.checks.feasibility.solvers.interface import ANY_GAP, Answer, Deadline
 from qcqpload.model.problem import NO_SWITCHES, Problem
+from qcqpload.model.values import objective_value
 
-_SEARCH_SECONDS = 10.0  # a search that has found no bound by then seldom finds one
+_SEARCH_SECONDS = 5.0  # a search that has found no bound by then seldom finds one
+_SEARCH_GAP = 0.1  # relative
+_SLACK = 0.01  # relative; by this much a point may beat a bound that holds
+_FAR = 1e4  # times a point's own size: how far the box around it reaches
 
 
 class Boundedness:
@@ -68,21 +72,41 @@ class Boundedness:
         """Without a point, only a ray is sought that would serve for any point."""
         if self.is_plain or (point is not None and self._has_verified_bound()):
             return decision._replace(is_bounded=True)
-        if (direction := next(self._rays(point), None)) is not None:
-            columns = np.flatnonzero(direction)
-            ray = Ray(2 * columns + (direction[columns] > 0), np.abs(direction[columns]))
+        if ray := _ray(self._rays_from_any_point()):
             return decision._replace(ray=ray)
         if point is None:
             return decision
-        doubt = "neither a bound on the objective nor a direction could be verified"
-        is_convex = self._convex is not None and parts.is_continuous(self._problem)
-        if not (is_convex and self._convex and parts.has_all_sides_of(self._convex, self._problem)):
+        if ray := _ray(self._rays_from(point)):
+            return decision._replace(ray=ray)
+        problem, convex = self._problem, self._convex
+        if not (
+            convex and parts.is_continuous(problem) and parts.has_all_sides_of(convex, problem)
+        ):
             if not self._has_scip:
                 return decision._replace(doubt=NEEDS_SCIP)
-            answer = scip()(self._problem, self._deadline.within(_SEARCH_SECONDS), ANY_GAP)
-            if answer.bound > -np.inf:
-                return decision._replace(is_bounded=True, searcher=answer.searcher)
+            if found := self._by_search(decision, point):
+                return found
+        doubt = "neither a bound on the objective nor a direction could be verified"
         return decision._replace(doubt=doubt if self._deadline.left() else OUT_OF_TIME)
+
+    def _by_search(self, decision: Decision, point: Floats) -> Decision | None:
+        """The best point within a wide box has the switches and sets that a ray would need.
+
+        SCIP may call an unbounded problem solved, so its bound counts only if that point keeps it.
+        """
+        problem, deadline = self._problem, self._deadline
+        reach = _FAR * np.maximum(np.abs(point), 1)
+        lower = np.where(np.isinf(problem.lower), point - reach, problem.lower)
+        upper = np.where(np.isinf(problem.upper), point + reach, problem.upper)
+        boxed = replace(problem, lower=lower, upper=upper)
+        far = scip()(boxed, deadline.within(_SEARCH_SECONDS), _SEARCH_GAP).point
+        if far is not None and (ray := _ray(self._rays_from(far))):
+            return decision._replace(ray=ray)
+        answer = scip()(problem, deadline.within(_SEARCH_SECONDS), ANY_GAP)
+        least = objective_value(problem, point if far is None else far)
+        if not -np.inf < answer.bound <= least + _SLACK * (abs(least) + 1):
+            return None
+        return decision._replace(is_bounded=True, searcher=answer.searcher)
 
     def _has_verified_bound(self) -> bool:
         if self._convex is None:
@@ -95,26 +119,35 @@ class Boundedness:
             return True
         return highs.solve(cone, self._deadline, ANY_GAP).bound > -np.inf
 
-    def _rays(self, point: Floats | None) -> Iterator[Floats]:
-        problem, deadline = self._problem, self._deadline
-        # From any point: every switch may be on, and no member of a set moves.
+    def _rays_from_any_point(self) -> Iterator[Floats]:
+        """Every switch may be on, and no member of a set moves."""
+        problem = self._problem
         lower, upper = problem.lower.copy(), problem.upper.copy()
         lower[problem.sets.columns] = upper[problem.sets.columns] = 0
         strict = parts.continuous(replace(problem, lower=lower, upper=upper, switches=NO_SWITCHES))
-        for direction in recession.flat_rays(recession.flat_directions(strict), deadline):
+        for direction in recession.flat_rays(recession.flat_directions(strict), self._deadline):
             if recession.is_ray(strict, np.zeros(problem.ncol), direction):
                 yield direction
-        if point is None:
-            return
-        chosen = parts.with_choices_of(problem, point, fixes_integers=False)
+
+    def _rays_from(self, point: Floats) -> Iterator[Floats]:
+        problem, deadline = self._problem, self._deadline
         is_linear = not (len(problem.quadratic_rows) or len(problem.objective_q.values))
         if is_linear and not problem.nsets and not len(problem.switches.rows):
-            return
+            return  # then the point makes no difference
+        chosen = parts.with_choices_of(problem, point, fixes_integers=False)
         for guesses in (
             recession.flat_rays(recession.flat_directions(chosen, point), deadline),
             recession.curved_guesses(chosen, point, deadline, self._has_scip),
         ):
             yield from (each for each in guesses if recession.is_ray(chosen, point, each))
+
+
+def _ray(directions: Iterator[Floats]) -> Ray | None:
+    """The first of them."""
+    for direction in directions:
+        columns = np.flatnonzero(direction)
+        return Ray(2 * columns + (direction[columns] > 0), np.abs(direction[columns]))
+    return None
 
 
 def _is_convex(problem: Problem) -> bool:

@@ -13,6 +13,7 @@ from qcqpload.checks.feasibility.proofs import SHORT_CONFLICT, Decision, Questio
 from qcqpload.checks.feasibility.repair import repair
 from qcqpload.checks.feasibility.solvers import clarabel, highs
 from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
+from qcqpload.checks.solutions.misses import satisfies
 from qcqpload.model.problem import Problem
 
 _LEAST_SECONDS = 2.0  # for shrinking a conflict, and again for explaining it
@@ -32,7 +33,7 @@ def decide(question: Question) -> Iterator[Decision]:
         else:
             boundedness = Boundedness(problem, deadline, has_scip)
             decision, point, rung = yield from _feasibility(
-                problem, boundedness, deadline, has_scip
+                problem, None if question.has_ray else boundedness, deadline, has_scip
             )
             if not decision.conflict:
                 if not question.has_ray and decision.is_relaxation_feasible:
@@ -49,10 +50,10 @@ def decide(question: Question) -> Iterator[Decision]:
 
 
 def _feasibility(
-    problem: Problem, boundedness: Boundedness, deadline: Deadline, has_scip: bool
+    problem: Problem, boundedness: Boundedness | None, deadline: Deadline, has_scip: bool
 ) -> Generator[Decision, None, _Outcome]:
     decision, rows = Decision(), parts.without_objective(problem)
-    point, held = _convex_shortcut(problem, boundedness, deadline)
+    point, held = _shortcut(problem, boundedness, deadline)
     if point is not None:
         yield (decision := Decision(is_relaxation_feasible=True, is_feasible=True))
         return decision, point, None
@@ -73,22 +74,25 @@ def _feasibility(
     return decision, None, None
 
 
-def _convex_shortcut(
-    problem: Problem, boundedness: Boundedness, deadline: Deadline
+def _shortcut(
+    problem: Problem, boundedness: Boundedness | None, deadline: Deadline
 ) -> tuple[Floats | None, Answer | None]:
-    """Most convex models are feasible, and one solve by Clarabel shows that, and their bound.
+    """Most models are feasible. Often 0 shows that, and for a convex one a single solve does.
 
     Returns a point, or else Clarabel's answer for the rows alone, which need not be asked again.
     """
+    if satisfies(problem, zero := parts.tidied(problem, np.zeros(problem.ncol)), tolerance=0):
+        return zero, None
     is_quadratic = len(problem.quadratic_rows) or len(problem.objective_q.values)
     rows = parts.without_objective(problem)
     if not (is_quadratic and parts.is_continuous(problem)):
         return None, None
     if not parts.has_all_sides_of(convex := parts.convex_rows(rows), problem):
         return None, None
-    point = None if boundedness.is_plain else boundedness.convex_answer.point
-    if point is not None and clarabel.is_clean(problem, point):
-        return point, None
+    if boundedness and not boundedness.is_plain:
+        best = boundedness.convex_answer.point
+        if best is not None and clarabel.is_clean(problem, best):
+            return best, None
     if not len(convex.quadratic_rows):
         return None, None
     answer = clarabel.solve(convex, deadline)

@@ -21,7 +21,8 @@ from typing import IO, Any
 from qcqpload.checks.feasibility.proofs import Decision, Question
 from qcqpload.parse import Progress
 
-_GRACE = 1.2  # seconds beyond the time limit, for starting and for the last message
+_MAX_GRACE = 1.7  # seconds beyond the time limit, however long the process takes to start
+_LAST_MESSAGE = 0.3  # seconds that the solvers get to report, once their time is up
 _TICK = 0.1  # seconds between reports of progress
 _READY, _DONE, _ENDED = "ready", "done", "ended"
 # The path is set first, so that no module is taken from the working folder by accident.
@@ -32,7 +33,7 @@ _idle: list["_Process"] = []
 def decided(question: Question, progress: Progress = None) -> Decision:
     if not question.seconds:
         return Decision()
-    end = time.monotonic() + question.seconds + _GRACE
+    end = time.monotonic() + question.seconds + _MAX_GRACE
     for may_reuse in (True, False):  # a process that has waited may have been killed meanwhile
         try:
             process = _idle.pop() if may_reuse and _idle else _Process()
@@ -61,7 +62,7 @@ class _Process:
     def ask(self, question: Question, end: float, progress: Progress) -> Decision | None:
         """None if the process never took the question."""
         messages, decision, has_begun = queue.SimpleQueue[Any](), Decision(), False
-        message = None
+        message, began = None, time.monotonic()
         try:
             threading.Thread(target=self._talk, args=(question, messages), daemon=True).start()
             while (left := end - time.monotonic()) > 0:
@@ -69,14 +70,8 @@ class _Process:
                     message = messages.get(timeout=min(left, _TICK))
                 except queue.Empty:
                     if progress:
-                        progress(
-                            int(
-                                100 * max(1 - left / (question.seconds + _GRACE), 0)
-                                if left < float("inf")
-                                else 0
-                            ),
-                            100,
-                        )
+                        share = (time.monotonic() - began) / question.seconds
+                        progress(int(100 * min(share, 1)), 100)
                     continue
                 if isinstance(message, Decision):
                     decision = message
@@ -84,6 +79,7 @@ class _Process:
                     raise message
                 elif message == _READY:
                     has_begun = True
+                    end = min(end, time.monotonic() + question.seconds + _LAST_MESSAGE)
                 elif message == _DONE:
                     return decision
                 else:

@@ -99,7 +99,10 @@ def _open_question(problem: Problem, decision: Decision, rays: list[Ray]) -> tup
     if not decision.is_relaxation_feasible:
         return "undecided:feasibility", "whether the model can work"
     if not decision.is_feasible:
-        return "undecided:model", "the linear relaxation is feasible, but whether the model is"
+        return (
+            "undecided:model",
+            "the linear relaxation is feasible, but whether the whole model can work",
+        )
     if decision.is_bounded or rays:
         return None
     is_linear = _is_own_relaxation(problem) and not len(problem.objective_q.values)

@@ -25,7 +25,7 @@ from qcqpload.checks.feasibility.solvers.interface import (
     is_within_gap,
 )
 from qcqpload.checks.feasibility.solvers.scaling import Scaling, scalings
-from qcqpload.checks.solutions.misses import largest_miss, satisfies
+from qcqpload.checks.solutions.misses import largest_miss, row_misses, satisfies
 from qcqpload.model import values
 from qcqpload.model.problem import Problem
 
@@ -77,8 +77,15 @@ def solve(problem: Problem, deadline: Deadline, gap: float = 0.0) -> Answer:
 
 def is_clean(problem: Problem, point: Floats) -> bool:
     """Whether the point needs so little of the tolerance that no conflict need be sought."""
-    noise = _CLEAN if len(problem.quadratic_rows) else CANCELLED
-    return largest_miss(problem, point, noise) <= _HARMLESS and satisfies(problem, point)
+    if not len(rows := problem.quadratic_rows):
+        return largest_miss(problem, point, CANCELLED) <= _HARMLESS and satisfies(problem, point)
+    misses = row_misses(problem, point)
+    is_near = (misses.amounts - _PRECISION * misses.sizes)[rows].max() <= _HARMLESS
+    return is_near and _is_nearly_clean(problem, point)
+
+
+def _is_nearly_clean(problem: Problem, point: Floats) -> bool:
+    return largest_miss(problem, point, _CLEAN) <= _HARMLESS and satisfies(problem, point)
 
 
 def _decide(conic: ConicForm, proposals: Iterator[_Proposal]) -> Answer:
@@ -92,6 +99,8 @@ def _decide(conic: ConicForm, proposals: Iterator[_Proposal]) -> Answer:
             if bound.value > tolerated(weights, CLEAR_GAP):
                 return Answer(conflict=Proof(bound.sides, bound.bounds))
             is_barely_infeasible |= bound.value > _HARMLESS * weights.max(initial=0)
+        if not is_barely_infeasible and _is_nearly_clean(problem, proposal.point):
+            return Answer(proposal.point)
         if satisfies(problem, proposal.point):
             point = proposal.point
     if is_barely_infeasible:

@@ -22,6 +22,7 @@ def _run(problem: Problem, settings: Settings, deadline: Deadline) -> Found:
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.setParam("misc/catchctrlc", False)
+    scip.setParam("misc/usesymmetry", 0)  # SCIP 10 can crash or hang in its search for symmetry
     scip.setParam("numerics/feastol", settings.tolerance)
     if settings.gap == ANY_GAP:
         scip.setParam("limits/dual", -_LARGEST_BOUND)

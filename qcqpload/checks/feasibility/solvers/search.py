@@ -15,7 +15,7 @@ from qcqpload.arrays import Floats
 from qcqpload.checks.feasibility import parts
 from qcqpload.checks.feasibility.proofs import OUT_OF_TIME
 from qcqpload.checks.feasibility.solvers import clarabel, highs
-from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
+from qcqpload.checks.feasibility.solvers.interface import ANY_GAP, Answer, Deadline
 from qcqpload.checks.feasibility.solvers.scaling import Scaling, is_safe, scalings
 from qcqpload.checks.solutions.misses import row_misses, satisfies
 from qcqpload.model.problem import Problem
@@ -57,7 +57,7 @@ class Searcher:
                 point = verified_point(problem, found.point, deadline)
                 found = found._replace(is_infeasible=found.is_infeasible and is_leak)
                 doubt = f"the points of {self.name} miss the model by more than the tolerance"
-            if point is not None:
+            if point is not None or (gap == ANY_GAP and found.bound > -np.inf):
                 return Answer(point, bound=found.bound, searcher=self.name, doubt=OUT_OF_TIME)
             if found.is_infeasible:
                 seconds = max(time.monotonic() - began, _LEAST_SECOND_RUN)
