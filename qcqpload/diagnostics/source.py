@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qcqpload.diagnostics.record import Excerpt
 
+NO_PLACE = -2  # in place of an offset, for what does not stand in the text
 _WINDOW = 80  # bytes shown on either side of a finding
 _MARKED = re.compile(rb"[^\s\\+*^:<>=\]-]{1,60}[\x80-\xbf]*|[<>=]{1,2}|\S?")
 _CONTINUATION_BYTES = bytes(range(0x80, 0xC0))
@@ -22,7 +23,7 @@ class Source(NamedTuple):
         if self.text is None:
             return {}
         places, line, column, done = {}, 1, 1, 0
-        for offset in sorted(offsets):
+        for offset in sorted(each for each in offsets if each >= 0):
             if (last_break := self.text.rfind(b"\n", done, offset)) >= 0:
                 line += self.text.count(b"\n", done, offset)
                 column, done = 1, last_break + 1
@@ -32,11 +33,11 @@ class Source(NamedTuple):
 
     def marked_end(self, offset: int) -> int:
         """Where the word or symbol that begins at `offset` ends."""
-        marked = _MARKED.match(self.text or b"", offset)
+        marked = _MARKED.match(self.text or b"", offset) if offset >= 0 else None
         return max(marked.end() if marked else 0, offset)
 
     def excerpt(self, offset: int) -> Excerpt | None:
-        if not self.text:
+        if not self.text or offset < 0:
             return None
         end = self.marked_end(offset)
         _, starts_line, before = self.text[max(offset - _WINDOW, 0) : offset].rpartition(b"\n")

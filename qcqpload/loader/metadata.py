@@ -39,7 +39,7 @@ def check_metadata(draft: Draft, a: Arguments) -> ModelData:
     def names(key: str, length: int, what: str) -> list[str]:
         listed: Any = given.get(key)
         if not draft.is_trusted:
-            listed = _names(key, listed, length, what)
+            listed = checked_names(key, listed, length, what)
         return listed if isinstance(listed, ReadOnlyList) else ReadOnlyList(listed)
 
     objname = given.get("objname")
@@ -79,11 +79,12 @@ def _listed(name: str, values: object) -> list[Any]:
     return list(np.atleast_1d(values).tolist() if isinstance(values, np.ndarray) else values)
 
 
-def _names(name: str, values: object, length: int, what: str) -> list[str]:
+def checked_names(name: str, values: object, length: int | None, what: str) -> list[str]:
+    """Without `values`, the names are made up. Without a `length`, any will do."""
     if values is None:
-        return fill_in([""] * length, what, set())
+        return fill_in([""] * (length or 0), what, set())
     names = _listed(name, values)
-    if len(names) != length:
+    if length is not None and len(names) != length:
         raise refuse(f"{name} has {len(names)} entries, but there are {length} {what}s")
     if set(map(type, names)) - {str} or not all(names) or not fields.is_c_text("".join(names)):
         names = [fields.text(f"{name}[{k}]", value) for k, value in enumerate(names)]

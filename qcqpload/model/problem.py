@@ -184,6 +184,11 @@ class Problem:
         """The lower bounds as files and `milp` have them: a threshold stands in their place."""
         return np.where(self.is_semi(), self.thresholds, self.lower)
 
+    def integrality(self) -> Ints:
+        """Each column's type as `scipy.optimize.milp` numbers it; a partial integer counts as 1."""
+        types = self.types
+        return np.select([types == b"C", types == b"S", types == b"R"], [0, 2, 3], default=1)
+
     def linear_matrix(self) -> "csc_array":
         from scipy.sparse import csc_array
 

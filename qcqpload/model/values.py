@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from qcqpload.arrays import Floats, Ints, Mask, changes, precedes
 from qcqpload.model.data import ModelData, problem_of
+from qcqpload.model.labels import labelled_values
+from qcqpload.model.names import repeated_names
 from qcqpload.model.problem import Problem, Sets
 
 TOLERANCE = 1e-6  # absolute: by how much a point may break a row or a bound
@@ -24,6 +26,10 @@ class Violation(NamedTuple):
 
 
 def as_array(model: ModelData, x: Point) -> Floats:
+    if (pairs := labelled_values(x, model.colnames)) is not None:
+        if again := repeated_names([name for name, _ in pairs]):
+            raise ValueError(f"the point has {pairs[again[0]][0]!r} twice")
+        x = dict(pairs)
     if isinstance(x, Mapping):
         if unknown := x.keys() - set(model.colnames):
             raise ValueError(f"the point has {min(map(repr, unknown))}, which is no column")
