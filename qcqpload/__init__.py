@@ -8,7 +8,7 @@ from qcqpload.version import VERSION as __version__
 if TYPE_CHECKING:
     from qcqpload.diagnostics.record import Diagnostic, ModelError
     from qcqpload.model.arguments import Arguments, MipArguments
-    from qcqpload.public_model import Model, loadmiqcqp, loadqcqp
+    from qcqpload.public_model import Model, from_matrices, loadmiqcqp, loadqcqp
     from qcqpload.reading import load, loads
     from qcqpload.validation import check
 
@@ -20,6 +20,7 @@ __all__ = [
     "ModelError",
     "__version__",
     "check",
+    "from_matrices",
     "load",
     "loadmiqcqp",
     "loadqcqp",
@@ -31,7 +32,7 @@ _NAMES_BY_MODULE = {
     "validation": ["check"],
     "diagnostics.record": ["Diagnostic", "ModelError"],
     "model.arguments": ["Arguments", "MipArguments"],
-    "public_model": ["Model", "loadmiqcqp", "loadqcqp"],
+    "public_model": ["Model", "from_matrices", "loadmiqcqp", "loadqcqp"],
     "reading": ["load", "loads"],
 }
 

@@ -1,15 +1,15 @@
-"""The public `Model`, and the two loaders that make one from a caller's arrays.
+"""The public `Model`, and the functions that make one from a caller's arrays.
 
 The methods import what they need when called, so that a command pays only for what it uses.
 """
 
 import os
 import sys
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from qcqpload import loader
@@ -27,8 +27,13 @@ if TYPE_CHECKING:
 
     from qcqpload.checks.convexity.verdict import Convexity
     from qcqpload.diff.wording import Difference
+    from qcqpload.formats.answers import Solution
 
 Array = ArrayLike | None
+Vector = ArrayLike | Sequence[float | None] | Mapping[Any, float | None]
+Matrix = Any  # dense, sparse, a DataFrame, or a dict of entries
+Limits = Sequence[Vector | None] | Mapping[Any, Sequence[float | None]]  # (lower, upper)
+Sense = Literal["minimize", "maximize"]
 
 
 class Model(ModelData):
@@ -60,17 +65,20 @@ class Model(ModelData):
     def __hash__(self) -> int:
         return hash(self.arguments.ncol)
 
-    def linear_matrix(self) -> "csc_array":
-        """The rows' linear coefficients: `nrow` by `ncol`."""
-        return self._rows(as_written=False).linear_matrix()
+    def linear_matrix(self, *, as_written: bool = False) -> "csc_array":
+        """The rows' linear coefficients: `nrow` by `ncol`.
+
+        Here and below, a row in `negated_rows` comes negated, unless it is wanted `as_written`.
+        """
+        return self._rows(as_written).linear_matrix()
 
     def objective_matrix(self) -> "csc_array":
         """The full symmetric Q of the objective's `x'Qx / 2`."""
         return self._problem.objective_q.matrix(self._problem.ncol)
 
-    def row_matrix(self, row: int | str) -> "csc_array":
+    def row_matrix(self, row: int | str, *, as_written: bool = False) -> "csc_array":
         """The full symmetric Q of a row's `x'Qx`, by index or name; empty for a linear row."""
-        problem = self._rows(as_written=False)
+        problem = self._rows(as_written)
         if isinstance(row, str) and row not in self.rownames:
             raise KeyError(f"no row is named {row!r}")
         index = self.rownames.index(row) if isinstance(row, str) else row
@@ -78,8 +86,10 @@ class Model(ModelData):
             raise IndexError(f"row {index} is not among the {problem.nrow} rows")
         return problem.row_q.of_row(index).matrix(problem.ncol)
 
-    def row_bounds(self) -> tuple[Floats, Floats]:
-        """Each row's lower and upper side, as stored, and infinite where there is none."""
+    def row_bounds(self, *, as_written: bool = False) -> tuple[Floats, Floats]:
+        """Each row's lower and upper side, infinite where there is none."""
+        if as_written:
+            return self._problem.row_lower.copy(), self._problem.row_upper.copy()
         return stored_sides(self.arguments)
 
     def _rows(self, as_written: bool) -> Problem:
@@ -104,19 +114,18 @@ class Model(ModelData):
         These are the types of `scipy.optimize.milp`. It has none for a partial-integer column, so
         such a column raises `ValueError`.
         """
-        types = self._problem.simplified().types
-        if (is_partial := types == b"P").any():
+        if (is_partial := self._problem.types == b"P").any():
             name = self.colnames[is_partial.argmax()]
             raise ValueError(f"{name!r} is partial-integer, and milp has no such type")
-        return np.select([types == b"C", types == b"S", types == b"R"], [0, 2, 3], default=1)
+        return self._problem.simplified().integrality()
 
     def objective_value(self, x: Point) -> float:
-        """The objective at a point, with its constant. A point is a sequence, or a dict by name."""
+        """The objective at a point, with its constant. `x` is a sequence, a dict or a Series."""
         return values.objective_value(self._problem, values.as_array(self, x))
 
-    def row_values(self, x: Point) -> Floats:
-        """Each row at a point, as stored: a row in `negated_rows` gives minus what was written."""
-        return values.row_values(self._rows(as_written=False), values.as_array(self, x))
+    def row_values(self, x: Point, *, as_written: bool = False) -> Floats:
+        """Each row at a point."""
+        return values.row_values(self._rows(as_written), values.as_array(self, x))
 
     def violations(self, x: Point, tolerance: float = 1e-6) -> list[Violation]:
         """All that the point breaks by more than the absolute tolerance."""
@@ -142,6 +151,57 @@ class Model(ModelData):
         from qcqpload.checks.convexity.verdict import Convexity
 
         return Convexity(self)
+
+    def replace(
+        self,
+        *,
+        obj: Vector | None = None,
+        objective_matrix: Matrix | None = None,
+        linear_matrix: Matrix | None = None,
+        row_matrices: Mapping[Any, Matrix | None] | None = None,
+        row_bounds: Limits | None = None,
+        column_bounds: Limits | None = None,
+        integrality: Vector | None = None,
+        objsense: Sense | None = None,
+        objconst: float | None = None,
+        probname: str | None = None,
+        colnames: Iterable[str] | Mapping[Any, str] | None = None,
+        rownames: Iterable[str] | Mapping[Any, str] | None = None,
+    ) -> "Model":
+        """A checked copy, with the keywords of `from_matrices`. All that is not named is kept.
+
+        A dict by name changes only its entries. Raises `ModelError` for a wrong argument.
+        """
+        from qcqpload.matrices.building import replaced
+        from qcqpload.matrices.inputs import Given
+
+        given = Given(
+            obj=obj,
+            objective_matrix=objective_matrix,
+            linear_matrix=linear_matrix,
+            row_matrices=row_matrices,
+            row_bounds=row_bounds,
+            column_bounds=column_bounds,
+            integrality=integrality,
+            objsense=objsense,
+            objconst=objconst,
+            probname=probname,
+            colnames=colnames,
+            rownames=rownames,
+        )
+        return published(replaced(self, given))
+
+    def to_cvxpy(self) -> Any:
+        """A `cvxpy.Problem`, for a convex model. Needs the `cvxpy` extra."""
+        from qcqpload.formats.cvxpy import to_cvxpy
+
+        return to_cvxpy(self)
+
+    def solution(self, problem: Any) -> "Solution":
+        """The objective, values and duals of a solved `to_xpress()` or `to_cvxpy()`, by name."""
+        from qcqpload.formats.answers import solution
+
+        return solution(self, problem)
 
     def to_xpress(self) -> Any:
         """A ready `xpress.problem`. Needs the `xpress` extra."""
@@ -174,6 +234,47 @@ def published(loaded: ModelData) -> Model:
     model = object.__new__(Model)
     model.__setstate__(loaded.__getstate__())
     return model
+
+
+def from_matrices(
+    obj: Vector,
+    *,
+    objective_matrix: Matrix | None = None,
+    linear_matrix: Matrix | None = None,
+    row_matrices: Mapping[Any, Matrix | None] | None = None,
+    row_bounds: Limits | None = None,
+    column_bounds: Limits | None = None,
+    integrality: Vector | None = None,
+    objsense: Sense = "minimize",
+    objconst: float = 0.0,
+    probname: str | None = None,
+    colnames: Iterable[str] | None = None,
+    rownames: Iterable[str] | None = None,
+) -> Model:
+    """A model from dense, sparse or pandas data, with the halving done for you.
+
+    The objective is `obj'x + x'Qx / 2 + objconst`, with Q the `objective_matrix`. A row is
+    `a'x + x'Sx`, with `a` from the `linear_matrix`, and S from `row_matrices`. Bounds are pairs
+    `(lower, upper)`, and columns default to [0, +inf). Raises `ModelError` for a wrong argument.
+    """
+    from qcqpload.matrices.building import built
+    from qcqpload.matrices.inputs import Given
+
+    given = Given(
+        obj=obj,
+        objective_matrix=objective_matrix,
+        linear_matrix=linear_matrix,
+        row_matrices=row_matrices,
+        row_bounds=row_bounds,
+        column_bounds=column_bounds,
+        integrality=integrality,
+        objsense=objsense,
+        objconst=objconst,
+        probname=probname,
+        colnames=colnames,
+        rownames=rownames,
+    )
+    return published(built(given))
 
 
 # fmt: off

@@ -6,16 +6,18 @@ from typing import IO, Any
 
 from qcqpload import limits
 from qcqpload.checks.suite import CheckOptions, check_model
-from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order
+from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order, located
 from qcqpload.diagnostics.render import Feasibility, FileResult
 from qcqpload.diagnostics.selection import Codes, Selection, as_error, known_code
+from qcqpload.model.data import origin_of
 from qcqpload.options import SOLVERS, DialectName, ReadOptions
 from qcqpload.parse import Progress
+from qcqpload.public_model import Model
 from qcqpload.reading import as_stream, path_of, read
 
 
 def check(
-    file: str | os.PathLike[str] | IO[bytes] | IO[str],
+    file: str | os.PathLike[str] | IO[bytes] | IO[str] | Model,
     *,
     portable: bool | str | Collection[str] = False,
     numerics: bool = False,
@@ -30,7 +32,7 @@ def check(
     max_size: int = limits.MAX_SIZE,
     max_diagnostics: int | None = None,
 ) -> list[Diagnostic]:
-    """What `qcqpload check --isolated` finds in a file, errors included.
+    """What `qcqpload check --isolated` finds in a file or in a `Model`, errors included.
 
     The keywords are the command's options. `portable` may also name solvers, as `--for` does, and
     `solution` may be values by name. `strict` turns the warnings into errors. Raises `OSError` if
@@ -49,9 +51,25 @@ def check(
         relax=[relax] if isinstance(relax, str) else list(relax),
         solution=solution_content(solution),
     )
-    with as_stream(file) as stream:
-        found = validate(stream, reading, options, Selection(path_of(stream), codes)).diagnostics
+    if isinstance(file, Model):
+        found = _of_model(file, reading, options, codes)
+    else:
+        with as_stream(file) as stream:
+            found = validate(
+                stream, reading, options, Selection(path_of(stream), codes)
+            ).diagnostics
     return [as_error(each) if strict and each.severity == "warning" else each for each in found]
+
+
+def _of_model(
+    model: Model, reading: ReadOptions, options: CheckOptions, codes: Codes
+) -> list[Diagnostic]:
+    if reading.dialect != "auto":
+        raise ValueError("dialect says how a file is read, and a Model has been read already")
+    source = origin_of(model).source
+    selection = Selection(source.path, codes)
+    selection.read_comments(source.text or b"")
+    return selection.applied(check_model(model, options, reading.max_diagnostics).diagnostics)
 
 
 def solution_content(
@@ -91,4 +109,9 @@ def validate(
         result = result._replace(feasibility=None if options.time_limit is None else Feasibility())
     else:
         result = check_model(model, options, reading.max_diagnostics, on_solving)
+        found = [
+            located(each, selection.path) if each.code in ("violated", "bad-solution") else each
+            for each in result.diagnostics
+        ]
+        result = result._replace(diagnostics=found)
     return result._replace(diagnostics=selection.applied(result.diagnostics))

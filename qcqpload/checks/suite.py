@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from qcqpload.checks.convexity.verdict import Convexity
 from qcqpload.checks.feasibility.quick import quick_findings
 from qcqpload.checks.numerics import numerics_findings
-from qcqpload.diagnostics.record import in_file_order, located
+from qcqpload.diagnostics.record import in_file_order
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.diagnostics.report import Report
 from qcqpload.model.data import ModelData, origin_of
@@ -53,7 +53,7 @@ def check_model(
         from qcqpload.checks.solutions.verdict import check_solution
 
         objective, broken = check_solution(model, options.solution, kept)
-        found += [located(each, source.path) for each in broken]
+        found += broken
     return FileResult(
         source.path or "",
         convexity.verdict,

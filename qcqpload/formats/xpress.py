@@ -1,10 +1,12 @@
-"""Hand a model to the real Xpress."""
+"""Hand a model to the real Xpress, and take its answer."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from qcqpload.arrays import Floats
 from qcqpload.model.data import ModelData
 
 # Xpress's Python interface takes these from the lengths of the arrays.
@@ -12,6 +14,8 @@ _COUNTS = ("ncol", "nrow", "nqtr", "qmn", "ngents", "nsets")
 _OBJECTIVE_Q = ("mqcol1", "mqcol2", "dqe")
 _SETS = ("qstype", "msstart", "mscols", "dref")
 _MAXIMIZE = -1  # as in C; Xpress 10 deprecates the name that Xpress 9.4 has for it
+_OPTIMAL, _FEASIBLE = 1, 2  # of `solstatus`
+_NO_SOLUTION = {3: "is infeasible", 4: "is unbounded"}
 NAMESPACES = {"rownames": 1, "colnames": 2, "setnames": 3, "objname": 6}
 
 
@@ -68,6 +72,35 @@ def to_xpress(model: ModelData) -> Any:
             call(method, *arrays.values())
     problem.controls.outputlog = logging
     return problem
+
+
+def answer(model: ModelData, problem: Any) -> tuple[float, Floats, Floats | None]:
+    """The objective, the columns' values, and the duals of the rows as written, if there are any.
+
+    Rows and columns that were added to the problem are left out.
+    """
+
+    def method(*names: str) -> Any:
+        return next(getattr(problem, name) for name in names if hasattr(problem, name))
+
+    attributes, ncol, nrow = problem.attributes, len(model.colnames), len(model.rownames)
+    sizes = attributes.inputcols, attributes.inputrows
+    for key, size in zip(("colnames", "rownames"), sizes, strict=True):
+        if (names := getattr(model, key)) and size >= len(names):
+            held = method("getNameList", "getnamelist")(NAMESPACES[key], 0, len(names) - 1)
+        if size < len(names) or (names and [*map(str.strip, held)] != [*map(str.strip, names)]):
+            raise ValueError(f"the problem was not made from this model: its {key} differ")
+    if (status := int(attributes.solstatus)) not in (_OPTIMAL, _FEASIBLE):
+        unsolved = "has not been solved: call `optimize()` first"
+        if int(attributes.solvestatus):
+            unsolved = "was stopped before Xpress found a solution"
+        raise ValueError(f"the problem {_NO_SOLUTION.get(status, unsolved)}")
+    values, duals = np.array(problem.getSolution(), np.float64)[:ncol], None
+    if status == _OPTIMAL and not model.problem_class.startswith("MI"):
+        with suppress(Exception):  # its own class, if it has solved a non-convex model globally
+            duals = np.array(method("getDuals", "getDual")(), np.float64)[:nrow]
+            duals[model.negated_rows] *= -1
+    return float(attributes.objval), values, duals
 
 
 def _plain(value: object) -> object:

@@ -1,12 +1,10 @@
-"""Which indefinite forms do little harm, and what shift of the diagonal makes one convex."""
-
-import math
+"""Which indefinite forms do little harm: those over binaries, and those from rounding."""
 
 import numpy as np
 
-from qcqpload.arrays import Floats, Ints, Mask, changes, distinct
+from qcqpload.arrays import Floats, Ints, Mask, changes
 from qcqpload.checks.convexity.definiteness import SEMIDEFINITE, Definiteness
-from qcqpload.checks.convexity.forms import Forms, Triangle
+from qcqpload.checks.convexity.forms import Forms
 
 _MAX_DIGITS = 13  # beyond that, rounding is within the tolerance
 _MIN_DIGITS, _MIN_DIGITS_IF_WHOLE = 4, 6  # shorter numbers are taken as exact
@@ -15,9 +13,6 @@ _MIN_DIGITS, _MIN_DIGITS_IF_WHOLE = 4, 6  # shorter numbers are taken as exact
 _PRINTED_AS = ((1, 1), (1, 2), (0.5, 0.5), (0.5, 1))
 _DEVIATIONS = 4  # how far a row's summed rounding errors may exceed their root sum of squares
 _SMALL_SHARE = 1e-3  # of a diagonal entry, up to which the plain sum of the errors is allowed
-_LARGEST_DENSE = 1000  # columns, up to which the least eigenvalue is worked out
-_EIGENVALUE_NOISE = 1e-11  # as a share of the largest eigenvalue
-_LARGEST_SHIFT = 1e300  # that can still be rounded up
 
 
 def over_binaries(forms: Forms, is_binary: Mask) -> Mask:
@@ -83,24 +78,3 @@ def _digits(mantissas: Floats, starts: Ints) -> Ints:
     common = np.gcd.reduceat(whole, starts)
     digits: Ints = 1 + (common[:, None] % 10 ** np.arange(1, _MAX_DIGITS) > 0).sum(axis=1)
     return digits
-
-
-def least_shift(triangle: Triangle) -> float | None:
-    """Minus the least eigenvalue; None where that is costly, or lost in rounding."""
-    if len(triangle.values) > _LARGEST_DENSE**2:
-        return None
-    if len(columns := distinct(triangle.first, triangle.second)) > _LARGEST_DENSE:
-        return None
-    scale = np.abs(triangle.values).max()
-    eigenvalues = np.linalg.eigvalsh(triangle.dense(columns) / scale)
-    shift = -float(eigenvalues[0]) * float(scale)
-    is_clear = -eigenvalues[0] > _EIGENVALUE_NOISE * np.abs(eigenvalues).max()
-    return shift if is_clear and shift < _LARGEST_SHIFT else None
-
-
-def rounded_up(shift: float) -> str:
-    """To three digits; noise in the last bits does not make 1 into 1.01."""
-    near = float(f"{shift:.3g}")
-    if near < shift * (1 - 1e-14):
-        near += 10.0 ** (math.floor(math.log10(near)) - 2)
-    return f"{near:.3g}"

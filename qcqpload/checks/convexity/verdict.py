@@ -8,6 +8,7 @@ import numpy as np
 from qcqpload.checks.convexity import definiteness, kinds
 from qcqpload.checks.convexity.curvature import Curvature
 from qcqpload.checks.convexity.evidence import Evidence, evidence
+from qcqpload.checks.convexity.shifts import least_shift, rounded_up, sufficient_shift
 from qcqpload.diagnostics.record import Diagnostic, quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.data import ModelData, origin_of, problem_of
@@ -50,14 +51,28 @@ class Convexity:
 
         Q is negated for `maximize` and for a `>=` row. None if there is no such direction.
         """
-        if row is not None and row not in self.rows:
-            raise KeyError(f"no quadratic row is named {row!r}")
-        if not (
-            found := evidence(self._curvature.tested, 0 if row is None else self._form_of[row])
-        ):
+        if not (found := evidence(self._curvature.tested, self._form(row))):
             return None
         names = (self._model.colnames[column] for column in found.columns)
         return dict(zip(names, found.direction.tolist(), strict=True))
+
+    def shift(self, row: str | None = None) -> float:
+        """The least addition to Q's diagonal that makes a quadratic row or the objective convex.
+
+        It is subtracted for `maximize` and for a `>=` row, and is 0 for what is convex already.
+        Raises `ValueError` for an equality or a range, which no shift makes convex.
+        """
+        form = self._form(row)
+        if self._curvature.is_two_sided[form]:
+            raise ValueError(f"row {row!r} has two sides, so no shift makes it convex")
+        if self._curvature.status[form] <= definiteness.ONE_APEX:
+            return 0.0
+        return sufficient_shift(self._curvature.forms.triangle(form))
+
+    def _form(self, row: str | None) -> int:
+        if row is not None and row not in self.rows:
+            raise KeyError(f"no quadratic row is named {row!r}")
+        return 0 if row is None else self._form_of[row]
 
     @cached_property
     def _form_of(self) -> dict[str, int]:
@@ -119,16 +134,16 @@ class Convexity:
         if self._curvature.is_double_cone[form] and (unsigned := self._unsigned(form)):
             text = f"; it would be a cone, but no bound fixes the sign of {unsigned}"
             return text, "add a sign bound, such as `>= 0`, if that is meant"
-        least = None if is_two_sided else kinds.least_shift(self._curvature.forms.triangle(form))
+        least = None if is_two_sided else least_shift(self._curvature.forms.triangle(form))
         if code == "nonconvex:rounding":
-            shift = kinds.rounded_up(least or self._shifts[form])
+            shift = rounded_up(least or self._shifts[form])
             change = (
                 f"subtract {shift} from" if self._curvature.is_negated[form] else f"add {shift} to"
             )
             text = "; that is within the rounding of the printed digits, but solvers may refuse it"
             return text, f"{change} each diagonal entry of Q, or print more digits"
         if least:
-            return f"; the least diagonal shift to convexity is {kinds.rounded_up(least)}", None
+            return f"; the least diagonal shift to convexity is {rounded_up(least)}", None
         return "", hint
 
     def _unsigned(self, form: int) -> str:
