@@ -48,6 +48,10 @@ class Case:
     other_side: float = -30  # of row d
     indicator: int | None = None  # the value of x at which row c holds
     set_type: int | None = None  # of a set of x and y, with the weights 1 and 2
+    labels: dict = field(default_factory=dict)  # what a solver calls a column; "" for no name
+
+    def label(self, name):
+        return self.labels.get(name, name)
 
     @property
     def columns(self):

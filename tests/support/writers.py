@@ -48,12 +48,12 @@ def transposed(entries, width):
     return [[entry[k] for entry in entries] for k in range(width)]
 
 
-def by_gurobi(case):
+def gurobi_model(case):
     import gurobipy as gp
 
     model = solvers.gurobi_problem()
     x = {
-        name: model.addVar(lower, upper, 0, kind.replace("R", "N"), name)
+        name: model.addVar(lower, upper, 0, kind.replace("R", "N"), case.label(name))
         for name, (kind, lower, upper) in case.columns.items()
     }
     sense = gp.GRB.MAXIMIZE if case.sense == "maximize" else gp.GRB.MINIMIZE
@@ -68,10 +68,14 @@ def by_gurobi(case):
             model.addConstr(relation(left, lower, upper), name)
     if case.set_type:
         model.addSOS(case.set_type, [x["x"], x["y"]], [1, 2])
-    return model.write
+    return model
 
 
-def by_xpress(case):
+def by_gurobi(case):
+    return gurobi_model(case).write
+
+
+def xpress_model(case):
     import xpress as xp
 
     problem = solvers.xpress_problem()
@@ -80,7 +84,9 @@ def by_xpress(case):
     x = {}
     for name, (kind, lower, upper) in case.columns.items():
         low = {"threshold": lower} if kind in "SR" else {"lb": lower}
-        x[name] = problem.addVariable(name=name, ub=upper, vartype=types[kind], **low)
+        x[name] = problem.addVariable(
+            name=case.label(name) or None, ub=upper, vartype=types[kind], **low
+        )
     sense = xp.ObjSense.MAXIMIZE if case.sense == "maximize" else xp.ObjSense.MINIMIZE
     problem.setObjective(expression(case.objective, x, case.constant), sense=sense)
     for name, (terms, lower, upper) in case.rows.items():
@@ -90,10 +96,15 @@ def by_xpress(case):
         problem.setIndicators([0], [0], [1 if case.indicator else -1])
     if case.set_type:
         problem.addSOS([x["x"], x["y"]], [1, 2], case.set_type, "s")
+    return problem
+
+
+def by_xpress(case):
+    problem = xpress_model(case)
     return lambda path: problem.writeProb(path, "l" if path.endswith(".lp") else "")
 
 
-def by_cplex(case):
+def cplex_model(case):
     import cplex
 
     problem = cplex.Cplex()
@@ -101,7 +112,12 @@ def by_cplex(case):
         getattr(problem, f"set_{stream}_stream")(None)
     for name, (kind, lower, upper) in case.columns.items():
         types = "" if kind == "C" else kind.replace("R", "N")
-        problem.variables.add(lb=[lower], ub=[upper], types=types, names=[name])
+        problem.variables.add(
+            lb=[lower],
+            ub=[upper],
+            types=types,
+            names=[case.label(name)] if case.label(name) else None,
+        )
     objective = problem.objective
     objective.set_sense(getattr(objective.sense, case.sense))
     objective.set_offset(case.constant)
@@ -123,10 +139,14 @@ def by_cplex(case):
             problem.linear_constraints.add([linear], sense, [rhs], names=[name])
     if case.set_type:
         problem.SOS.add(str(case.set_type), [[0, 1], [1, 2]], "s")
-    return problem.write
+    return problem
 
 
-def by_highs(case):
+def by_cplex(case):
+    return cplex_model(case).write
+
+
+def highs_model(case):
     import highspy
 
     highs, types = highspy.Highs(), highspy.HighsVarType
@@ -134,7 +154,13 @@ def by_highs(case):
     types = {"C": types.kContinuous, "S": types.kSemiContinuous, "R": types.kSemiInteger}
     for name, (kind, lower, upper) in case.columns.items():
         cost = case.objective.get((name,), 0)
-        highs.addVariable(lower, upper, cost, types.get(kind, highspy.HighsVarType.kInteger), name)
+        highs.addVariable(
+            lower,
+            upper,
+            cost,
+            types.get(kind, highspy.HighsVarType.kInteger),
+            case.label(name) or None,
+        )
     highs.changeObjectiveSense(getattr(highspy.ObjSense, f"k{case.sense.title()}"))
     highs.changeObjectiveOffset(case.constant)
     for k, (name, (terms, lower, upper)) in enumerate(case.rows.items()):
@@ -145,16 +171,20 @@ def by_highs(case):
         starts = [sum(column < j for column in columns) for j in range(len(case.columns) + 1)]
         form = highspy.HessianFormat.kTriangular
         highs.passHessian(len(case.columns), len(values), form, starts, rows, values)
-    return highs.writeModel
+    return highs
 
 
-def by_scip(case):
+def by_highs(case):
+    return highs_model(case).writeModel
+
+
+def scip_model(case):
     import pyscipopt as scip
 
     model = scip.Model()
     model.hideOutput()
     x = {
-        name: model.addVar(name, kind, or_none(lower), or_none(upper))
+        name: model.addVar(case.label(name), kind, or_none(lower), or_none(upper))
         for name, (kind, lower, upper) in case.columns.items()
     }
     model.setObjective(expression(case.objective, x, scip.Expr() + case.constant), case.sense)
@@ -168,6 +198,11 @@ def by_scip(case):
             model.addCons(row, name)
     if case.set_type:
         getattr(model, f"addConsSOS{case.set_type}")([x["x"], x["y"]], [1, 2], "s")
+    return model
+
+
+def by_scip(case):
+    model = scip_model(case)
     return lambda path: model.writeProblem(path, verbose=False)
 
 
