@@ -4,6 +4,7 @@ import os
 
 MAX_SIZE = 2 * 1024**3  # bytes of a file, after decompression
 TIME_LIMIT = 60.0  # seconds of solving for each file, after which its feasibility is undecided
+TOLERANCE = 1e-6  # by how much a point may miss a row or a bound
 MAX_TOKEN = 65_536  # bytes of one name or number
 MAX_ERRORS = 10_000  # syntax errors after which reading stops; mere repeats of one do not count
 MAX_EXPANDED = 20_000  # products that one multiplication of sums may give, in a fix

@@ -1,19 +1,24 @@
 """Validate a file: read it, check the model if it loads, and keep the wanted findings."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import IO, Any
 
 from qcqpload import limits
+from qcqpload.checks.solutions.source import SolutionFile, solution_file
 from qcqpload.checks.suite import CheckOptions, check_model
 from qcqpload.diagnostics.record import Diagnostic, ModelError, in_file_order, located
 from qcqpload.diagnostics.render import Feasibility, FileResult
 from qcqpload.diagnostics.selection import Codes, Selection, as_error, known_code
+from qcqpload.limits import TOLERANCE
 from qcqpload.model.data import origin_of
+from qcqpload.model.values import Point
 from qcqpload.options import SOLVERS, DialectName, ReadOptions
 from qcqpload.parse import Progress
 from qcqpload.public_model import Model
 from qcqpload.reading import as_stream, path_of, read
+
+_OF_SOLUTIONS = ("violated", "bad-solution", "partial-solution")
 
 
 def check(
@@ -24,7 +29,8 @@ def check(
     feasibility: bool = False,
     relax: str | Collection[str] = (),
     time_limit: float = limits.TIME_LIMIT,
-    solution: str | os.PathLike[str] | Mapping[str, float] | None = None,
+    solution: str | os.PathLike[str] | Point | None = None,
+    tolerance: float = TOLERANCE,
     strict: bool = False,
     ignore: str | Collection[str] = (),
     error: str | Collection[str] = (),
@@ -35,8 +41,8 @@ def check(
     """What `qcqpload check --isolated` finds in a file or in a `Model`, errors included.
 
     The keywords are the command's options. `portable` may also name solvers, as `--for` does, and
-    `solution` may be values by name. `strict` turns the warnings into errors. Raises `OSError` if
-    a file cannot be read, and `ValueError` for a wrong option.
+    `solution` may be values by name or in the columns' order. `strict` turns the warnings into
+    errors. Raises `OSError` if a file cannot be read, and `ValueError` for a wrong option.
     """
     codes = Codes(
         ignored=[known_code(code, to_ignore=True) for code in _listed(ignore)],
@@ -49,7 +55,8 @@ def check(
         numerics=numerics or codes.promotes("numerics"),
         time_limit=time_limit if feasibility or relax else None,
         relax=[relax] if isinstance(relax, str) else list(relax),
-        solution=solution_content(solution),
+        solution=_given(solution, max_size),
+        tolerance=tolerance,
     )
     if isinstance(file, Model):
         found = _of_model(file, reading, options, codes)
@@ -72,14 +79,12 @@ def _of_model(
     return selection.applied(check_model(model, options, reading.max_diagnostics).diagnostics)
 
 
-def solution_content(
-    solution: str | os.PathLike[str] | Mapping[str, float] | None,
-) -> bytes | Mapping[str, float] | None:
-    """A solution file is read once, since it may be a pipe and there may be many models."""
-    if not isinstance(solution, str | os.PathLike):
-        return solution
-    with open(solution, "rb") as file:
-        return file.read()
+def _given(
+    solution: str | os.PathLike[str] | Point | None, max_size: int
+) -> SolutionFile | Point | None:
+    if isinstance(solution, str | os.PathLike):
+        return solution_file(solution, max_size)
+    return SolutionFile(solution, max_size, False) if isinstance(solution, bytes) else solution
 
 
 def _listed(words: str | Collection[str]) -> Collection[str]:
@@ -110,7 +115,7 @@ def validate(
     else:
         result = check_model(model, options, reading.max_diagnostics, on_solving)
         found = [
-            located(each, selection.path) if each.code in ("violated", "bad-solution") else each
+            located(each, selection.path) if each.code in _OF_SOLUTIONS else each
             for each in result.diagnostics
         ]
         result = result._replace(diagnostics=found)

@@ -1,5 +1,6 @@
 """`qcqpload check PATH...`"""
 
+import math
 import os
 from collections.abc import Iterable
 from typing import Any
@@ -13,7 +14,7 @@ from qcqpload.cli.settings import CheckFlags, with_settings
 from qcqpload.cli.terminal import complain, echo, emit, show_patch
 from qcqpload.diagnostics.folding import folded
 from qcqpload.diagnostics.render import REPORTS, FileResult, findings_report
-from qcqpload.limits import TIME_LIMIT
+from qcqpload.limits import TIME_LIMIT, TOLERANCE
 
 _WRONG_USAGE = ("unreadable", "bad-ignore")
 
@@ -27,6 +28,12 @@ def _seconds(_: click.Context, __: click.Parameter, seconds: float) -> float:
     if not seconds >= 0:
         raise click.BadParameter("it must be 0 or more")
     return seconds
+
+
+def _tolerance(_: click.Context, __: click.Parameter, tolerance: float) -> float:
+    if not 0 <= tolerance < math.inf:
+        raise click.BadParameter("it must be finite and 0 or more")
+    return tolerance
 
 
 class _Command(click.Command):
@@ -78,6 +85,12 @@ class _Command(click.Command):
 @option(
     "--solution FILE",
     "Report what the point in this solution file breaks, and its objective value.",
+)
+@option(
+    "--tolerance T",
+    f"By how much a point may miss a row, as a share of the row's scale; {TOLERANCE:g} by default.",
+    default=TOLERANCE,
+    callback=_tolerance,
 )
 @repeatable("--include GLOB", "In folders, also check these", type=Pattern)
 @repeatable("--exclude GLOB", "In folders, leave these out", type=Pattern)

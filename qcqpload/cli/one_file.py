@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import IO, Literal, cast
 
+from qcqpload.checks.solutions.source import solution_file
 from qcqpload.checks.suite import CheckOptions
 from qcqpload.cli.files import Pattern
 from qcqpload.cli.fixing import fixed
@@ -20,7 +21,7 @@ from qcqpload.reading import STANDARD_INPUT, opened
 from qcqpload.text.compression import compression_of, packed
 from qcqpload.text.patch import patch
 from qcqpload.text.unpack import read_raw
-from qcqpload.validation import solution_content, solvers_to_ask, validate
+from qcqpload.validation import solvers_to_ask, validate
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,8 @@ def job_for(flags: CheckFlags) -> Job:
         numerics=flags.numerics or codes.promotes("numerics"),
         time_limit=flags.time_limit if flags.feasibility or flags.relax else None,
         relax=flags.relax,
-        solution=solution_content(flags.solution),
+        solution=None if flags.solution is None else solution_file(flags.solution, flags.max_size),
+        tolerance=flags.tolerance,
     )
     fixing: Literal["write", "show"] | None = "write" if flags.fix else None
     return Job(flags, options, codes, flags.per_file_ignores, "show" if flags.diff else fixing)

@@ -38,6 +38,7 @@ class CheckFlags(ReadOptions):
     relax: Sequence[str]
     time_limit: float
     solution: str | None
+    tolerance: float
     include: Sequence[Pattern]
     exclude: Sequence[Pattern]
     force_exclude: bool

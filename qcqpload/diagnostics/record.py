@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "note"]
 _MAX_QUOTED, _QUOTED_START, _QUOTED_END = 70, 45, 20  # characters; a longer text loses its middle
+_MOST_DIGITS = 16  # with more, most numbers show the noise of their binary form
 _MAX_QUOTED_BYTES = 400  # that are decoded for a quotation
 
 
@@ -161,6 +162,14 @@ def listed(parts: Sequence[str], word: str = "and") -> str:
 def spelled(value: float) -> str:
     """The shortest text that reads back as the same double."""
     return repr(float(value)).removesuffix(".0")
+
+
+def apart(one: float, other: float, least: int = 6) -> tuple[str, str]:
+    """Two numbers, with at least so many digits, and with enough to tell them apart."""
+    for digits in range(least, _MOST_DIGITS, 3):
+        if len(set(texts := (f"{one + 0.0:.{digits}g}", f"{other + 0.0:.{digits}g}"))) == 2:
+            return texts
+    return spelled(one + 0.0), spelled(other + 0.0)
 
 
 def signed(value: float, name: str = "", spell: Callable[[float], str] = spelled) -> str:

@@ -26,6 +26,11 @@ class Feasibility(NamedTuple):
     words: str = ""  # for the file's line in the text report
 
 
+class CheckedSolution(NamedTuple):
+    objective: float | None  # at its point; None if it is partial
+    can_be_completed: bool = False  # it is partial, and `--feasibility` has found a whole point
+
+
 class FileResult(NamedTuple):
     path: str
     convexity: str | None
@@ -34,7 +39,7 @@ class FileResult(NamedTuple):
     patch: bytes = b""  # those fixes, where they were not written
     is_linear: bool = False
     feasibility: Feasibility | None = None
-    objective: float | None = None  # at the point of `--solution`
+    solution: CheckedSolution | None = None
 
 
 def tally(diagnostics: Iterable[Diagnostic]) -> str:
@@ -104,16 +109,26 @@ def _status(result: FileResult) -> Iterator[str]:
     yield from {found.code for found in result.diagnostics} & {"infeasible", "unbounded"}
     if result.feasibility and result.feasibility.words:
         yield result.feasibility.words
-    if result.objective is not None:
-        broken = [found for found in result.diagnostics if found.code == "violated"]
-        verdict = "satisfies the model up to its rounding" if broken else "satisfies the model"
-        if not all(found.kind == "rounding" for found in broken):
-            verdict = "breaks the model"
-        yield f"the solution {verdict}, objective value {result.objective:.12g}"
+    if result.solution:
+        yield _of_solution(result.solution, result.diagnostics)
     if result.diagnostics:
         yield tally(result.diagnostics)
     if result.fixed:
         yield f"{result.fixed:,} {'to fix' if result.patch else 'fixed'}"
+
+
+def _of_solution(solution: CheckedSolution, found: list[Diagnostic]) -> str:
+    kinds = {each.kind for each in found if each.code == "violated"}
+    verdict = "satisfies the model up to its rounding" if kinds else "satisfies the model"
+    if solution.objective is None:
+        verdict = "can be completed" if solution.can_be_completed else "breaks nothing so far"
+    if kinds - {"rounding"}:
+        verdict = "breaks the model" if None in kinds else "is in doubt"
+    if solution.objective is None:
+        return f"the solution is partial and {verdict}"
+    if not math.isfinite(solution.objective):
+        return f"the solution {verdict}, its objective value overflows"
+    return f"the solution {verdict}, objective value {solution.objective:.12g}"
 
 
 def findings_report(results: Iterable[FileResult]) -> Iterator[str]:
@@ -131,8 +146,8 @@ def _file_as_json(result: FileResult) -> dict[str, Any]:
         if result.feasibility.verdict:
             fields["feasibility"] = result.feasibility.verdict
         fields["feasible"] = result.feasibility.is_feasible
-    if result.objective is not None:
-        fields["objective"] = result.objective if math.isfinite(result.objective) else None
+    if result.solution and (objective := result.solution.objective) is not None:
+        fields["objective"] = objective if math.isfinite(objective) else None
     return fields
 
 

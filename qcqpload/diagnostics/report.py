@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from qcqpload import limits
-from qcqpload.diagnostics.codes import CODES
+from qcqpload.diagnostics.codes import severity_of
 from qcqpload.diagnostics.folding import THIS_KIND, and_more
 from qcqpload.diagnostics.record import (
     Change,
@@ -160,4 +160,4 @@ class Report:
 
 @cache
 def _severity(code: str) -> Severity:
-    return CODES[code.partition("/")[0].partition(":")[0]].severity
+    return severity_of(code.partition("/")[0])

@@ -7,7 +7,7 @@ from dataclasses import replace
 from heapq import merge
 from typing import NamedTuple
 
-from qcqpload.diagnostics.codes import CODES, KINDS, kinds_of
+from qcqpload.diagnostics.codes import CODES, KINDS, kinds_of, severity_of
 from qcqpload.diagnostics.record import Diagnostic, position, printable
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
@@ -65,7 +65,7 @@ def known_code(text: str, to_ignore: bool = False) -> str:
     key = text.strip().lower()
     code = key.partition(":")[0]
     if key in CODES or key in KINDS:
-        if to_ignore and CODES[code].severity == "error" and key != "violated:rounding":
+        if to_ignore and severity_of(key) == "error":
             raise ValueError(f"`{key}` is an error, and errors cannot be ignored")
         return key
     close = difflib.get_close_matches(key, kinds_of(code) or [*CODES, *KINDS], 1)

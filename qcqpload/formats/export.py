@@ -11,7 +11,7 @@ import numpy as np
 from qcqpload.arrays import Ints
 from qcqpload.checks.portability.claims import CLAIMS
 from qcqpload.checks.portability.features import unsafe_features
-from qcqpload.checks.portability.name_rules import LONGEST
+from qcqpload.checks.portability.name_rules import LONGEST_RESPELLED, UNSAFE, with_round_brackets
 from qcqpload.diagnostics.record import Diagnostic, printable, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.model.arguments import to_finite
@@ -21,10 +21,8 @@ from qcqpload.model.names import unused_name
 from qcqpload.parse.dialects import ALL_SOLVERS, DIALECTS
 
 NO_LIMIT = 1e30  # as a side or a bound, all three solvers take this for infinity
-_BRACKETS = str.maketrans("[]", "()")
 _LONGEST_ESCAPED = 1000  # bytes of a name that Xpress takes
 _LONGEST_PROBLEM_NAME = 200  # bytes
-_ROOM_FOR_SUFFIX = 20  # bytes left free in a shortened name, for what makes it unique
 
 
 def pick(names: list[str], positions: Ints) -> list[str]:
@@ -155,8 +153,8 @@ class Export(ABC):
     def _with_safe_characters(self, name: str) -> str:
         def letter_or_underscore(found: re.Match[str]) -> str:
             is_kept = found[0].isalpha() and found[0] != "ˆ"  # that letter is read as `^`
+            is_kept |= found[0] == "@" and not self.dialect.reads_escapes
             return found[0] if is_kept and found[0].encode(self.dialect.encoding, "ignore") else "_"
 
-        unsafe = r"[^A-Za-z0-9_.,()#]" if self.dialect.reads_escapes else r"[^A-Za-z0-9_.,()#@]"
-        safe = re.sub(unsafe, letter_or_underscore, name.translate(_BRACKETS))
-        return safe.encode()[: LONGEST - _ROOM_FOR_SUFFIX].decode(errors="ignore")
+        safe = UNSAFE.sub(letter_or_underscore, with_round_brackets(name))
+        return safe.encode()[:LONGEST_RESPELLED].decode(errors="ignore")

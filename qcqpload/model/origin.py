@@ -1,5 +1,6 @@
 """Where the parts of a model stand in its file, for the checks that run after loading."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from qcqpload.arrays import Floats, Ints
@@ -17,6 +18,8 @@ class Origin(NamedTuple):
     sets: Ints
     objective: int = 0
     dialect: str | None = None  # as it was asked for
+    writer: str | None = None  # the tool that the file shows as its writer
+    unused_names: Sequence[str] = ()  # only in bounds or type sections, and so no columns
     encoding: str = "utf-8"  # of the file, whose text is kept as UTF-8
     has_unusual_bytes: bool = False  # a byte-order mark, wide characters or lone CRs
     is_rearranged: bool = False  # the file has arrays, in another order than the model

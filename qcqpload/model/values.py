@@ -12,7 +12,6 @@ from qcqpload.model.labels import labelled_values
 from qcqpload.model.names import repeated_names
 from qcqpload.model.problem import Problem, Sets
 
-TOLERANCE = 1e-6  # absolute: by how much a point may break a row or a bound
 Point = ArrayLike | Mapping[str, float]
 
 

@@ -192,6 +192,11 @@ _MPS_WRITERS = {
     "'OBJROW'": _MPS._replace(writer="CBC"),
     "'RHS_V'": _MPS._replace(writer="HiGHS", threshold_without_lower=0),
 }
+# The columns in which a tool's model file and its solution differ.
+CONSTANT_COLUMNS = ("Constant", "ObjConstant", "ONE_VAR_CONSTANT")  # Gurobi, COPT and Pyomo
+RANGE_PREFIX = "Rg"  # before a row's name: the slack of that range, for CPLEX and Gurobi
+ADDED_BY_READERS = ("MPS_Rg.+", "quadobjvar", "qmatrixvar", "indslack_.+")  # Gurobi and SCIP
+DROP_UNUSED_COLUMNS = ("HiGHS", "SCIP")
 _OPENING_BYTES = 1 << 10  # below the comments
 
 

@@ -17,6 +17,7 @@ class Columns:
         self.names = names
         self.offsets = offsets  # where each column first appears
         self.of_symbol = of_symbol  # each symbol's column, or -1
+        self.unused_names: list[str] = []
 
     def __len__(self) -> int:
         return len(self.names)
@@ -48,6 +49,9 @@ def number_columns(statements: Statements, report: Report) -> Columns:
     columns = Columns(in_order, first_use[symbols], of_symbol)
     if len(unused) and not makes_columns:
         found = sorted((int(first_mention[symbol]), names[symbol]) for symbol in unused.tolist())
+        columns.unused_names = [name for _, name in found]
+        if statements.has_escapes:
+            columns.unused_names = unescaped(columns.unused_names)
         _report_unused(found, columns, statements, report)
     return columns
 

@@ -61,6 +61,8 @@ def translate(
         columns.offsets,
         set_offsets,
         statements.objective_offset,
+        writer=statements.dialect.writer,
+        unused_names=columns.unused_names,
         lower_bounds=domains.lower_at,
         upper_bounds=domains.upper_at,
         sides=statements.side_offsets,

@@ -8,6 +8,7 @@ With solvers:
 verdict, isolation        `--feasibility` and `--relax`; the process in which the rest runs
 decision, choice          the steps in their order; which solver is asked about what
 solvers/                  each solver behind one interface
+completion                whether a partial solution can be completed
 certificate               polishes and verifies multipliers
 shrinking, repair         a smaller conflict; the least change, by way of an `elastic` problem
 boundedness, recession    a limit of the objective, or a ray

@@ -3,10 +3,10 @@
 import numpy as np
 
 from qcqpload.arrays import Floats
-from qcqpload.checks.feasibility.citing import MAX_CITED, Citer, apart, number
+from qcqpload.checks.feasibility.citing import MAX_CITED, Citer, number
 from qcqpload.checks.feasibility.proofs import Proof
 from qcqpload.checks.feasibility.relaxation import Relaxation
-from qcqpload.diagnostics.record import listed
+from qcqpload.diagnostics.record import apart, listed
 
 
 def by_sum(cite: Citer, relaxation: Relaxation, proof: Proof, weights: Floats) -> tuple[int, str]:

@@ -146,9 +146,3 @@ def group(names: list[str], noun: str) -> str:
     rest = len(names) - int(families.sizes[largest].sum())
     parts += [counted(rest, "other")] if rest else []
     return f"{counted(len(names), noun)} ({', '.join(parts)})"
-
-
-def apart(one: float, other: float) -> tuple[str, str]:
-    """Two numbers, with enough digits to tell them apart."""
-    digits = next((n for n in (6, 9, 12) if number(one, n) != number(other, n)), 17)
-    return number(one, digits), number(other, digits)

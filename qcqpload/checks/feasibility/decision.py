@@ -13,7 +13,8 @@ from qcqpload.checks.feasibility.proofs import SHORT_CONFLICT, Decision, Questio
 from qcqpload.checks.feasibility.repair import repair
 from qcqpload.checks.feasibility.solvers import clarabel, highs
 from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
-from qcqpload.checks.solutions.misses import satisfies
+from qcqpload.limits import TOLERANCE
+from qcqpload.model.misses import satisfies
 from qcqpload.model.problem import Problem
 
 _LEAST_SECONDS = 2.0  # for shrinking a conflict, and again for explaining it
@@ -35,6 +36,9 @@ def decide(question: Question) -> Iterator[Decision]:
             decision, point, rung = yield from _feasibility(
                 problem, None if question.has_ray else boundedness, deadline, has_scip
             )
+            if point is not None:
+                yield (decision := _judged(problem, point, question.tolerance))
+                point = point if decision.is_feasible else None
             if not decision.conflict:
                 if not question.has_ray and decision.is_relaxation_feasible:
                     yield boundedness.decide(decision, point)
@@ -55,7 +59,6 @@ def _feasibility(
     decision, rows = Decision(), parts.without_objective(problem)
     point, held = _shortcut(problem, boundedness, deadline)
     if point is not None:
-        yield (decision := Decision(is_relaxation_feasible=True, is_feasible=True))
         return decision, point, None
     for step, (rung, answer) in enumerate(climb(rows, deadline, has_scip, held)):
         has_point = answer.point is not None
@@ -65,13 +68,20 @@ def _feasibility(
             yield (decision := decision._replace(conflict=conflict))
             return decision, None, rung
         if has_point and rung.is_whole:
-            yield (decision := Decision(is_relaxation_feasible=True, is_feasible=True))
             return decision, answer.point, None
         if has_point or decision.is_relaxation_feasible or not step:
             is_feasible = decision.is_relaxation_feasible or has_point
             decision = Decision(is_relaxation_feasible=is_feasible, doubt=answer.doubt)
         yield decision
     return decision, None, None
+
+
+def _judged(problem: Problem, point: Floats, tolerance: float) -> Decision:
+    """Every point that gets here has passed at the usual tolerance."""
+    if tolerance >= TOLERANCE or satisfies(problem, point, tolerance):
+        return Decision(is_relaxation_feasible=True, is_feasible=True)
+    doubt = f"the solver's point holds within {TOLERANCE:g}, but not within {tolerance:g}"
+    return Decision(satisfies(parts.linear_rows(problem), point, tolerance), doubt=doubt)
 
 
 def _shortcut(

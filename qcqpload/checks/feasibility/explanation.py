@@ -6,11 +6,11 @@ import numpy as np
 
 from qcqpload.arrays import Ints, distinct
 from qcqpload.checks.feasibility import arithmetic
-from qcqpload.checks.feasibility.citing import MAX_CITED, Citer, apart, group, number
+from qcqpload.checks.feasibility.citing import MAX_CITED, Citer, group, number
 from qcqpload.checks.feasibility.parts import restricted, used_columns
 from qcqpload.checks.feasibility.proofs import Proof, Ray, Reach, interleaved
 from qcqpload.checks.feasibility.relaxation import Relaxation
-from qcqpload.diagnostics.record import Conflict, Diagnostic, listed, quoted
+from qcqpload.diagnostics.record import Conflict, Diagnostic, apart, listed, quoted
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.limits import KEPT
 from qcqpload.model.data import ModelData, origin_of

@@ -9,8 +9,9 @@ from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.checks.feasibility.proofs import Proof, Reach, interleaved
 from qcqpload.checks.feasibility.relaxation import ROUNDING
+from qcqpload.limits import TOLERANCE
 from qcqpload.model.problem import Problem, Quadratic
-from qcqpload.model.values import TOLERANCE, row_values
+from qcqpload.model.values import row_values
 
 _MAX_ROWS = 1000  # for which a conflict is worked out
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints
+from qcqpload.limits import TOLERANCE
 from qcqpload.model.problem import Problem
 
 CANCELLED = 1e-12  # a sum this small beside its terms counts as zero
@@ -91,6 +92,7 @@ class Question(NamedTuple):
     known_conflict: Proof | None = None  # the shortest that they found
     has_ray: bool = False
     movable: Movable | None = None
+    tolerance: float = TOLERANCE  # by which a point is judged
 
 
 class Decision(NamedTuple):

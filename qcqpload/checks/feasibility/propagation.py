@@ -10,7 +10,7 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, Mask, distinct
 from qcqpload.checks.feasibility.proofs import Proof
 from qcqpload.checks.feasibility.relaxation import ROUNDING, Relaxation, SideTerms
-from qcqpload.model.values import TOLERANCE
+from qcqpload.limits import TOLERANCE
 
 MAX_ROUNDS = 12
 _FREE_WORK = 200_000  # terms that may be visited in any model

@@ -9,8 +9,8 @@ from qcqpload.checks.feasibility.propagation import Propagation
 from qcqpload.checks.feasibility.relaxation import Relaxation
 from qcqpload.checks.parallel_rows import parallel_rows
 from qcqpload.diagnostics.record import Diagnostic
+from qcqpload.limits import TOLERANCE
 from qcqpload.model.data import ModelData, problem_of
-from qcqpload.model.values import TOLERANCE
 
 _MAX_PAIRS = 1000  # that are verified, one by one
 

@@ -15,8 +15,8 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints, Mask, offsets, owners, spans
 from qcqpload.arrays.sorting import stable_order
 from qcqpload.checks.feasibility.proofs import CANCELLED, Proof, interleaved
+from qcqpload.limits import TOLERANCE
 from qcqpload.model.problem import Problem
-from qcqpload.model.values import TOLERANCE
 
 ROUNDING = 1e-10  # relative; more than a sum of a million terms loses in practice
 CLEAR_GAP = 10 * TOLERANCE  # a long conflict counts if it is missed by this much in total

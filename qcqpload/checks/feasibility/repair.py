@@ -13,8 +13,8 @@ from qcqpload.checks.feasibility.elastic import elastic
 from qcqpload.checks.feasibility.proofs import CANCELLED, Movable, Move, Repair, interleaved
 from qcqpload.checks.feasibility.solvers import clarabel
 from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
-from qcqpload.checks.solutions.misses import bound_misses, row_misses, satisfies
-from qcqpload.model import values
+from qcqpload.limits import TOLERANCE
+from qcqpload.model.misses import bound_misses, row_misses, satisfies
 from qcqpload.model.problem import Problem
 
 _GAP = 1e-5  # relative; a solver may stop once its bound is this near
@@ -40,7 +40,7 @@ def repair(problem: Problem, movable: Movable, deadline: Deadline, has_scip: boo
     moves = _as_typed(problem, exact, point, movable.left_constants, deadline, has_scip)
     if not moves:
         return Repair(doubt="the change is lost in the solver's tolerance")
-    if total - answer.bound > _LEAST * total + values.TOLERANCE * (answer.bound > -np.inf):
+    if total - answer.bound > _LEAST * total + TOLERANCE * (answer.bound > -np.inf):
         return Repair(moves, doubt=answer.doubt or "no bound on it could be verified")
     return Repair(moves, answer.searcher)
 

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from importlib.util import find_spec
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from qcqpload.diagnostics.record import Diagnostic
 from qcqpload.diagnostics.render import Feasibility
 from qcqpload.diagnostics.report import Finding, Report
 from qcqpload.diagnostics.selection import as_error
+from qcqpload.limits import TOLERANCE
 from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.names import picked
 from qcqpload.model.problem import Problem
@@ -34,6 +36,12 @@ _HINTS = {
     OUT_OF_TIME: "--time-limit SECONDS allows more",
     NEEDS_SCIP: "`pip install pyscipopt`, or the extra: `pip install '.[scip]'`",
 }
+
+
+class SolveOptions(NamedTuple):
+    time_limit: float
+    relax: Sequence[str] = ()  # globs
+    tolerance: float = TOLERANCE
 
 
 def has_scip() -> bool:
@@ -49,35 +57,50 @@ def has_scip() -> bool:
 @np.errstate(all="ignore")
 def solved_findings(
     model: ModelData,
-    time_limit: float,
-    relax: Sequence[str] = (),
+    options: SolveOptions,
     kept: int | None = None,
     progress: Progress = None,
+    spent: float = 0,
 ) -> tuple[Feasibility, list[Diagnostic]]:
-    """`infeasible` and `unbounded` are errors here."""
+    """`infeasible` and `unbounded` are errors here. `spent` is the time that is used up."""
     problem, origin = problem_of(model), origin_of(model)
     proofs, rays = quick_proofs(relaxation := Relaxation(problem))
-    known = min(proofs, key=lambda proof: len(proof.sides), default=None)
-    movable, decision = _movable(model, relax), Decision()
-    if movable or not known or len(known.sides) > SHORT_CONFLICT:
-        question = Question(problem, time_limit, has_scip(), known, bool(rays), movable)
-        decision = isolation.decided(question, progress)
-    if decision.conflict and (not known or len(decision.conflict.sides) <= len(known.sides)):
-        proofs = [decision.conflict]
+    movable = _movable(model, options.relax)
+    seconds = max(options.time_limit - spent, 0)
+    question = Question(problem, seconds, has_scip(), None, bool(rays), movable, options.tolerance)
+    proofs, decision = decided_beyond(proofs, question, progress)
     rays = rays or ([decision.ray] if decision.ray else [])
     found = list(map(as_error, Explainer(model, relaxation).findings(proofs, rays, kept)))
 
     def doubted(subject: str, doubt: str) -> Finding:
-        reason = f"the time limit of {time_limit:g} s ran out" if doubt == OUT_OF_TIME else doubt
-        return Finding(origin.objective, f"{subject} is undecided: {reason}", _HINTS.get(doubt))
+        reason, hint = reason_and_hint(doubt, options.time_limit)
+        return Finding(origin.objective, f"{subject} is undecided: {reason}", hint)
 
     report = Report(origin.source)
-    if proofs and relax:
-        found += repair_findings(model, relax, decision.repair if movable else None, doubted)
+    if proofs and options.relax:
+        repair = decision.repair if movable else None
+        found += repair_findings(model, options.relax, repair, doubted)
     elif not proofs and (question_left := _open_question(problem, decision, rays)):
         code, subject = question_left
         report.add_finding(code, doubted(subject, decision.doubt))
     return _feasibility(problem, decision, proofs, rays), found + report.diagnostics()
+
+
+def decided_beyond(
+    proofs: list[Proof], question: Question, progress: Progress
+) -> tuple[list[Proof], Decision]:
+    """Ask the solvers, unless a quick proof says all. Returns the conflicts to show."""
+    known, decision = min(proofs, key=lambda proof: len(proof.sides), default=None), Decision()
+    if question.movable or not known or len(known.sides) > SHORT_CONFLICT:
+        decision = isolation.decided(question._replace(known_conflict=known), progress)
+    if decision.conflict and (not known or len(decision.conflict.sides) <= len(known.sides)):
+        return [decision.conflict], decision
+    return proofs, decision
+
+
+def reason_and_hint(doubt: str, time_limit: float) -> tuple[str, str | None]:
+    reason = f"the time limit of {time_limit:g} s ran out" if doubt == OUT_OF_TIME else doubt
+    return reason, _HINTS.get(doubt)
 
 
 def _movable(model: ModelData, globs: Sequence[str]) -> Movable | None:

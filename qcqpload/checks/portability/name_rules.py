@@ -14,9 +14,15 @@ from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import UNUSED
 
 LONGEST = 254  # bytes that all three take
+LONGEST_RESPELLED = LONGEST - 20  # this leaves room for what makes the name unique
+UNSAFE = re.compile(r"[^A-Za-z0-9_.,()#]")  # a respelled name has `_` for such a character
 LINE_OPENERS = frozenset(word for word in KEYWORDS if KEYWORDS[word].reserved_at_line_start)
 _COMMON = r"""A-Za-z0-9!"#$%&'(),.;?@_`{}~\x80-\U0010ffff"""
 _MAX_UTF8_BYTES = 4  # of one character
+
+
+def with_round_brackets(name: str) -> str:
+    return name.replace("[", "(").replace("]", ")")
 
 
 @cache

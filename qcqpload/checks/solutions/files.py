@@ -1,160 +1,103 @@
-"""Read the solution files of Gurobi, CPLEX, Xpress, HiGHS, SCIP and CBC, and plain JSON."""
+"""From what `--solution` or `solution=` gives to a `Solution`. A format is told by its content."""
 
-import csv
-import json
-import math
+import io
 import re
-from contextlib import suppress
-from itertools import takewhile
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
-from xml.etree import ElementTree
 
-from qcqpload.diagnostics.record import quoted
+import numpy as np
 
-_Lines = list[tuple[int, str]]  # those that are not blank, each with its number
-_NAME_AND_VALUE = r"(?P<name>\S.*?)\s+(?P<value>[-+.\d]\S*|(?i:nan|inf|infinity))"
-_CPLEX_NONZEROS = "3"  # the `writeLevel` that lists all columns but those at zero
+from qcqpload.checks.solutions import solver_formats
+from qcqpload.checks.solutions.pairs import read_pairs
+from qcqpload.checks.solutions.record import BadSolution, Lines, Solution
+from qcqpload.checks.solutions.source import SolutionFile
+from qcqpload.diagnostics.record import ModelError, counted
+from qcqpload.model.data import ModelData
+from qcqpload.model.labels import as_name, labelled_values
+from qcqpload.text.decode import decode
+from qcqpload.text.unpack import read_bytes, too_large
 
-
-class BadSolution(ValueError):
-    """The text says what is wrong with the solution."""
-
-
-class Entry(NamedTuple):
-    name: str
-    value: Any  # as the file has it
-    line: int | None = None
-
-    def number(self) -> float:
-        with suppress(ValueError, TypeError, OverflowError):
-            if not isinstance(self.value, bool) and math.isfinite(value := float(self.value)):
-                return value
-        given = f"{quoted(self.name)} has the value {quoted(str(self.value))}"
-        raise BadSolution(f"{at_line(self.line)}{given}, which is no finite number")
+FORMATS = (
+    "these are read: the solution files of Gurobi, CPLEX, Xpress (.slx, .asc), HiGHS, SCIP and "
+    "CBC; a name and a value to a line, also as CSV; and a JSON object from names to values"
+)
+_HEAD = 1000  # characters that show the format
+_SPARE_LINES = 500_000  # that a file may have beyond those for the model's rows and columns
+_LINES_FOR_EACH = 10  # row and column
 
 
-class Solution(NamedTuple):
-    entries: list[Entry]
-    omits_zeros: bool = False
-    digits: float = math.inf  # the significant digits that the format prints
+class _Format(NamedTuple):
+    opening: str  # a pattern for the first lines, without blank ones and indentation
+    read: Callable[[Lines], Solution]
 
 
-def read_solution(text: str) -> Solution:
-    """The format is told by how the text starts."""
-    lines = [(k, line.rstrip()) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
-    start = "\n".join(line.strip() for _, line in lines[:2])
-    if start.startswith(("{", "[")):
-        return _json(text)
-    if start.startswith("<"):
-        return _cplex(text.lstrip())
-    if start.startswith("Model status"):
-        return _highs(lines)
-    if re.match(r"Columns\nIndex .*Primal .*Name", start):
-        return _highs_table(lines)
-    if re.match(r"NAME\b.*\n[CSDR]\s|(NAME\b.*\n)?ENDATA", start):
-        columns = [(k, line) for k, line in lines if line.split()[0] == "C"]
-        return Solution(_entries(columns, rf"C\s+{_NAME_AND_VALUE}"))
-    if re.match(r'\d+,"', start):
-        return _xpress_table(lines)
-    if re.match(r"(?i)solution status:|objective value:|no solution available|=obj=", start):
-        return _scip(lines)
-    if re.match(r"[A-Z].* objective value", start):
-        return _cbc(lines)
-    # Gurobi's format has no heading, so it comes last.
-    return Solution(_entries([(k, line) for k, line in lines if line.split()[0] != "#"]))
+_FORMATS = [
+    _Format(r"Model status", solver_formats.read_highs),
+    _Format(r"Columns\nIndex .*Primal .*Name", solver_formats.read_highs_table),
+    _Format(r"(\*.*\n)*(NAME\b.*\n[CSDR]\s|(NAME\b.*\n)?ENDATA)", solver_formats.read_slx),
+    _Format(r'\d+,".*","[A-Z]","', solver_formats.read_asc),
+    _Format(solver_formats.SCIP_HEADING.pattern, solver_formats.read_scip),
+    _Format(r"[A-Z].* - objective value ", solver_formats.read_cbc),
+]
+_NOT_READ = {
+    "GLPK's format": r"(c )?Problem:.*\n(c )?Rows:|(c\b.*\n)*s (bas|mip|ipt) \d",
+    "MOSEK's format": r"NAME *:.*\nPROBLEM STATUS|\{[^}]*mosek\.com/json",
+    "DOcplex's format": r'solution for:|\{\s*"CPLEXSolution"\s*:\s*\{',
+    "COPT's JSON": r'\{\s*"CoptVersion"\s*:\s*"',
+    "python-mip's format": r"Feasible solution - objective (?!value)",
+    "lp_solve's format": r"(set_XXXX.*\n)?(Value of objective function:|Actual values of the)",
+    "Xpress's printed report": r"Problem Statistics\nMatrix",
+}
 
 
-def at_line(line: int | None) -> str:
-    return f"on its line {line}, " if line else ""
+def read_solution(given: Any, model: ModelData) -> Solution:
+    """`given` is a `SolutionFile`, values by name, or a value for each column."""
+    if isinstance(given, SolutionFile):
+        solution = _from_text(_text(given), model)
+        return solution._replace(left_out="open") if given.is_start else solution
+    pairs = given.items() if isinstance(given, Mapping) else labelled_values(given, model.colnames)
+    if pairs is not None:
+        return Solution([as_name(name) for name, _ in pairs], [value for _, value in pairs])
+    if (values := np.asarray(given, object)).shape != (ncol := len(model.colnames),):
+        shape = f"the shape {values.shape}, but the model has {counted(ncol, 'column')}"
+        raise BadSolution(f"it has no names and {shape}")
+    return Solution(list(model.colnames), values.tolist())
 
 
-def _entries(lines: _Lines, pattern: str = _NAME_AND_VALUE) -> list[Entry]:
-    form, entries = re.compile(pattern), []
-    for k, line in lines:
-        if not (found := form.fullmatch(line.strip())):
-            problem = f"{quoted(line.strip())} is not a name and a value in any known format"
-            raise BadSolution(at_line(k) + problem)
-        entries.append(Entry(found["name"], found["value"], k))
-    return entries
-
-
-def _json(text: str) -> Solution:
+def _text(file: SolutionFile) -> str:
     try:
-        # An object becomes a tuple of pairs, so that a repeated name is not lost.
-        pairs = json.loads(text, object_pairs_hook=tuple)
-    except (ValueError, RecursionError) as error:
-        raise BadSolution(f"it is not valid JSON: {error}") from None
-    if not isinstance(pairs, tuple):
-        raise BadSolution("its JSON must be an object from names to values")
-    if not isinstance(dict(pairs).get("SolutionInfo"), tuple):
-        return Solution([Entry(name, value) for name, value in pairs])
+        if file.content is None:
+            raise too_large(file.max_size)
+        data = read_bytes(io.BytesIO(file.content), file.max_size)
+        return "" if data.isspace() else decode(data).text.decode()
+    except ModelError as error:
+        (found,) = error.diagnostics
+        if found.code == "not-lp":
+            raise BadSolution("it is not text", hint=FORMATS) from None
+        raise BadSolution(found.message, hint=found.hint) from None
+
+
+def _from_text(text: str, model: ModelData) -> Solution:
+    head = "\n".join(filter(None, map(str.strip, text.lstrip()[:_HEAD].split("\n"))))
+    for name, opening in _NOT_READ.items():
+        if re.match(opening, head):
+            raise BadSolution(f"it is in {name}, which is not read", hint=FORMATS)
+    # A name may start with a bracket too.
+    if re.match(r"\{|\[(?![^\s,\]]*\]\S*[ \t,;]+[-+.\d])", head):
+        return solver_formats.read_json(text)
+    if head.startswith("<"):
+        return solver_formats.read_cplex(text)
+    read = next((each.read for each in _FORMATS if re.match(each.opening, head)), read_pairs)
     try:
-        columns = [dict(column) for column in dict(pairs)["Vars"]]
-        return Solution([Entry(str(each["VarName"]), each["X"]) for each in columns], True)
-    except (KeyError, TypeError, ValueError):
-        raise BadSolution("it is Gurobi's JSON, but has no `Vars` with `VarName` and `X`") from None
+        return read(_lines(text, model))
+    except BadSolution as error:
+        error.hint = error.hint or (FORMATS if read is read_pairs else None)
+        raise
 
 
-def _cplex(text: str) -> Solution:
-    """Of a pool, the first solution, which is the incumbent."""
-    try:
-        root = ElementTree.fromstring(text)
-    except (ElementTree.ParseError, ValueError) as error:
-        raise BadSolution(f"it is not valid XML: {error}") from None
-    columns = next(root.iter("variables"), ())
-    entries = [Entry(column.get("name", ""), column.get("value")) for column in columns]
-    levels = (header.get("writeLevel") for header in root.iter("header"))
-    return Solution(entries, omits_zeros=next(levels, None) == _CPLEX_NONZEROS)
-
-
-def _highs(lines: _Lines) -> Solution:
-    primal = list(takewhile(lambda each: each[1] != "# Dual solution values", lines))
-    for place, (_, line) in enumerate(primal, 1):
-        if heading := re.fullmatch(r"# Columns (-?)(\d{1,10})( sparse)?", line):
-            is_sparse, count = bool(heading[1] or heading[3]), int(heading[2])
-            if len(own := primal[place : place + count]) < count:
-                raise BadSolution(f"it announces {count:,} columns, but ends after {len(own):,}")
-            pattern = _NAME_AND_VALUE + (r"\s+\d+" if is_sparse else "")
-            return Solution(_entries(own, pattern), is_sparse)
-    return Solution([])
-
-
-def _highs_table(lines: _Lines) -> Solution:
-    """The "pretty" style. Some fields may be blank, so they are found by their headings."""
-    heading = lines[1][1]
-    value_end, name_start = heading.index("Primal") + len("Primal"), heading.rindex("Name")
-    entries = [
-        Entry(line[name_start:].strip(), line[:value_end].rpartition(" ")[2], k)
-        for k, line in takewhile(lambda each: each[1] != "Rows", lines[2:])
-    ]
-    return Solution([entry for entry in entries if entry.value], digits=6)
-
-
-def _xpress_table(lines: _Lines) -> Solution:
-    """The .asc file: number, name, type, status and value, for rows and columns."""
-    entries = []
-    for k, line in lines:
-        try:
-            _, name, kind, _, value, *_ = next(csv.reader([line]))
-        except (ValueError, csv.Error):
-            raise BadSolution(f"{at_line(k)}{quoted(line.strip())} is cut short") from None
-        if kind == "C":
-            entries.append(Entry(name.strip(), value, k))
-    return Solution(entries)
-
-
-def _scip(lines: _Lines) -> Solution:
-    if any(line.startswith("no solution available") for _, line in lines[:2]):
-        return Solution([])
-    heading = re.compile(r"(?i)\s*(solution status:|objective value:|=obj=)")
-    own = [(k, line.partition("(obj:")[0]) for k, line in lines if not heading.match(line)]
-    return Solution(_entries(own), omits_zeros=True)
-
-
-def _cbc(lines: _Lines) -> Solution:
-    """Each line has an index, a name, a value and a dual value. Rows, if any, come first."""
-    own = [(k, line.removeprefix("**")) for k, line in lines[1:]]
-    entries = _entries(own, rf"\d{{1,10}}\s+{_NAME_AND_VALUE}\s+\S+")
-    indices = [int(line.split()[0]) for _, line in own]
-    first = next((k for k in range(1, len(own)) if indices[k] <= indices[k - 1]), 0)
-    return Solution(entries[first:], omits_zeros=True, digits=8)
+def _lines(text: str, model: ModelData) -> Lines:
+    size = len(model.colnames) + len(model.rownames)
+    if (count := text.count("\n")) > _SPARE_LINES + _LINES_FOR_EACH * size:
+        raise BadSolution(f"it has {count:,} lines, far more than a solution of this model needs")
+    texts = list(map(str.rstrip, text.split("\n")))
+    return Lines(list(filter(None, texts)), [k for k, line in enumerate(texts, 1) if line])

@@ -1,6 +1,7 @@
 """The codes of the checks that run on a loaded model, and of writing over a file."""
 
 from qcqpload.diagnostics.codes.entry import Code, objective_code, row_code
+from qcqpload.diagnostics.record import Severity
 
 # fmt: off
 CODES = {
@@ -41,8 +42,13 @@ CODES = {
         "note", "With `--relax`: the model stays infeasible however far the named sides and bounds "
         "are moved, or the globs name none."),
     "violated": Code(
-        "error", "With `--solution`: the point breaks this row, bound, integrality or set by more "
-        "than 1e-6."),
+        "error", "With `--solution`: the point misses this row or bound by more than the "
+        "tolerance times its scale, which is the sum of the sizes of its continuous terms, and at "
+        "least 1. Or it breaks a column's type or a set, or is partial and cannot be completed. "
+        "The tolerance is 1e-6, or `--tolerance`."),
+    "partial-solution": Code(
+        "note", "The file given with `--solution` is a MIP start, which leaves columns open. What "
+        "its values decide is checked, and `--feasibility` says whether it can be completed."),
     "bad-solution": Code(
         "error", "The file given with `--solution` cannot be read as a point of this model: its "
         "format is unknown, it holds no values, or its names are not the model's columns."),
@@ -69,6 +75,19 @@ KINDS = {
     "out, the solver's answer could not be verified, or the answer depends on the tolerance.",
     "undecided:model": "With `--feasibility`: the linear relaxation is feasible, but whether the "
     "model is feasible, or bounded, or what the least repair is, stays open. The message says why.",
-    "violated:rounding": "The solution file prints so few digits that rounding can explain the "
-    "violation. This kind is a note.",
+    "violated:rounding": "The miss is above the tolerance, but the row's scale or the few digits "
+    "that the solution file prints can explain it. This kind is a note.",
+    "violated:share": "The miss is within the tolerance, but more than 1% of the side. This kind "
+    "is a warning.",
+    "violated:integer": "The row holds only because an integer column is not quite whole. This "
+    "kind is a warning.",
+    "violated:objective": "The file states another objective value than its values give. This kind "
+    "is a warning.",
+}
+# The kinds that are milder than their code.
+KIND_SEVERITIES: dict[str, Severity] = {
+    "violated:rounding": "note",
+    "violated:share": "warning",
+    "violated:integer": "warning",
+    "violated:objective": "warning",
 }

@@ -25,8 +25,9 @@ from qcqpload.checks.feasibility.solvers.interface import (
     is_within_gap,
 )
 from qcqpload.checks.feasibility.solvers.scaling import Scaling, scalings
-from qcqpload.checks.solutions.misses import largest_miss, row_misses, satisfies
+from qcqpload.limits import TOLERANCE
 from qcqpload.model import values
+from qcqpload.model.misses import largest_miss, row_misses, satisfies
 from qcqpload.model.problem import Problem
 
 _PRECISION = 1e-10  # asked of Clarabel; it returns its best point if it cannot get there
@@ -302,7 +303,7 @@ def _from_cones(
     # A cone's weight only measures its tolerance. At the tip, a miss of t^2 is one of t in x.
     reach = (cones.matrix @ point + cones.constants)[cones.starts[:-1]]
     as_cones = np.zeros(len(weights))
-    as_cones[conic.row_forms] = heads / (2 * np.maximum(reach, np.sqrt(values.TOLERANCE) / 2))
+    as_cones[conic.row_forms] = heads / (2 * np.maximum(reach, np.sqrt(TOLERANCE) / 2))
     weights = np.where(conic.is_cone, as_cones, weights)
 
     factor, _ = conic.row_factor

@@ -26,9 +26,9 @@ from qcqpload.checks.feasibility.solvers.interface import (
     is_within_gap,
 )
 from qcqpload.checks.feasibility.solvers.scaling import Scaling, scalings
-from qcqpload.checks.solutions.misses import largest_miss, satisfies
+from qcqpload.limits import TOLERANCE
+from qcqpload.model.misses import largest_miss, satisfies
 from qcqpload.model.problem import Problem
-from qcqpload.model.values import TOLERANCE
 
 _SOLVED = 0  # linprog's status. No other is used: "infeasible" also stands for "refused".
 _MAX_BARRIER_STEPS = 2000  # on a badly scaled LP, the interior-point method may never converge

@@ -17,9 +17,9 @@ from qcqpload.checks.feasibility.proofs import OUT_OF_TIME
 from qcqpload.checks.feasibility.solvers import clarabel, highs
 from qcqpload.checks.feasibility.solvers.interface import ANY_GAP, Answer, Deadline
 from qcqpload.checks.feasibility.solvers.scaling import Scaling, is_safe, scalings
-from qcqpload.checks.solutions.misses import row_misses, satisfies
+from qcqpload.limits import TOLERANCE
+from qcqpload.model.misses import row_misses, satisfies
 from qcqpload.model.problem import Problem
-from qcqpload.model.values import TOLERANCE
 
 _LEAST_SECOND_RUN = 0.5  # seconds; otherwise it may take as long as the first
 
