@@ -251,12 +251,12 @@ def markdown(table: Table) -> Iterator[str]:
             yield "|---" + "|--:" * (len(row) - 1) + "|\n"
 
 
-def update_page(name: str, table: str) -> None:
+def update_page(name: str, table: str, page: Path = PAGE) -> None:
     """Replace the table that follows the comment `<!-- name -->`."""
-    above, mark, below = PAGE.read_text("utf-8").partition(f"<!-- {name} -->\n")
+    above, mark, below = page.read_text("utf-8").partition(f"<!-- {name} -->\n")
     if not mark:
-        sys.exit(f"{PAGE} has no comment <!-- {name} -->")
-    PAGE.write_text(above + mark + table + re.sub(r"\A(\|.*\n)*", "", below), "utf-8")
+        sys.exit(f"{page} has no comment <!-- {name} -->")
+    page.write_text(above + mark + table + re.sub(r"\A(\|.*\n)*", "", below), "utf-8")
 
 
 def compile_packages() -> None:
