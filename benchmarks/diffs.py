@@ -22,6 +22,7 @@ from models import SHAPES, write_model
 import qcqpload
 from qcqpload import Model
 from qcqpload.diff.compare import Comparison
+from qcqpload.diff.operand import Tolerance
 from qcqpload.model.data import problem_of
 from qcqpload.model.problem import arguments_of
 
@@ -79,7 +80,7 @@ def changeable_rows(model: Model) -> np.ndarray:
 
 
 def differences(first: Model, second: Model) -> int:
-    return Comparison(first, second, 0.0, SHOWN, ignore_names=True).count
+    return Comparison(first, second, Tolerance(), SHOWN, ignore_names=True).count
 
 
 def models_in(folder: Path) -> Iterator[tuple[Path, Model]]:

@@ -132,19 +132,26 @@ class Model(ModelData):
         return list(values.violations(self, values.as_array(self, x), tolerance))
 
     def diff(
-        self, other: "Model", tolerance: float = 0.0, *, ignore_names: bool = False
+        self,
+        other: "Model",
+        tolerance: float = 0.0,
+        *,
+        ignore_names: bool = False,
+        relative: bool = False,
     ) -> "list[Difference]":
         """What `qcqpload diff` finds; empty if both are the same model.
 
-        With `ignore_names`, renamed columns, rows and sets are no difference.
+        With `ignore_names`, renamed columns, rows and sets are no difference. With `relative`, the
+        tolerance is relative for numbers below 1 too.
         """
         from qcqpload.diff.compare import Comparison
+        from qcqpload.diff.operand import Tolerance
 
         if not isinstance(other, Model):
             kind = type(other).__name__
             raise TypeError(f"other is a {kind}, but must be a Model: load it first")
-        found = Comparison(self, other, tolerance, sys.maxsize, ignore_names=ignore_names)
-        return found.differences
+        allowed = Tolerance(tolerance, floor=0 if relative else 1)
+        return Comparison(self, other, allowed, sys.maxsize, ignore_names=ignore_names).differences
 
     def convexity(self) -> "Convexity":
         """Test the objective and each quadratic row. Loading does not do this."""

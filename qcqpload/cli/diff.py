@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from qcqpload.cli.options import format_option, json_option, option, reading_options
-from qcqpload.cli.terminal import echo, emit
+from qcqpload.cli.terminal import echo, emit, is_closed_pipe
 
 
 @click.command(no_args_is_help=True)
@@ -20,6 +20,7 @@ from qcqpload.cli.terminal import echo, emit
     "Numbers are equal if |a - b| <= T max(1, |a|, |b|). By default 0: exactly.",
     default=0.0,
 )
+@option("--relative", "Drop the 1 from that rule, so that small numbers are compared as closely.")
 @option(
     "--max-differences N",
     "Show N differences, and count the rest.",
@@ -67,7 +68,9 @@ def diff(paths: tuple[str, ...], **values: Any) -> int:
     if is_from_git:
         try:
             echo("\n".join(lines_for_git(paths, flags)))
-        except BrokenPipeError:  # the pager was closed; git notices that by itself
+        except OSError as error:
+            if not is_closed_pipe(error):  # as the pager leaves it; git notices that by itself
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
         return 0  # git stops at any other status
     compare = compare_folders if all(map(os.path.isdir, paths)) else compare_files
@@ -77,7 +80,7 @@ def diff(paths: tuple[str, ...], **values: Any) -> int:
     else:
         for line in found.lines:
             echo(line)
-    return int(found.status != "same")
+    return 2 if found.is_unreadable else int(found.status != "same")
 
 
 def _are_from_git(words: tuple[str, ...]) -> bool:

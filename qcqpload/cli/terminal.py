@@ -1,6 +1,8 @@
 """What goes to the terminal besides results: diagnostics, errors and the progress bar."""
 
+import errno
 import os
+import re
 import signal
 import sys
 import time
@@ -12,7 +14,7 @@ from functools import partial
 import click
 
 from qcqpload.diagnostics.folding import folded
-from qcqpload.diagnostics.record import Diagnostic, printable
+from qcqpload.diagnostics.record import Diagnostic, printable, without_log_commands
 from qcqpload.diagnostics.render import as_text
 from qcqpload.version import VERSION
 
@@ -43,12 +45,12 @@ def _exit_once(process_id: int, number: int, _frame: object) -> None:
 def echo(text: str, err: bool = False) -> None:
     """Print text for people. Colour is kept only on a terminal, and if NO_COLOR is not set."""
     is_plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    click.echo(text, err=err, color=False if is_plain else None)
+    click.echo(without_log_commands(text), err=err, color=False if is_plain else None)
 
 
 def emit(text: str) -> None:
     """Print text for programs: always UTF-8, whatever the console's encoding."""
-    click.echo(text.encode(errors="backslashreplace"))
+    click.echo(without_log_commands(text).encode(errors="backslashreplace"))
 
 
 def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
@@ -60,11 +62,27 @@ def show_diagnostics(diagnostics: Iterable[Diagnostic]) -> None:
 def show_patch(patch: bytes) -> None:
     """A file or a pipe gets the exact bytes. On a terminal, control characters are escaped."""
     if not sys.stdout.isatty():
-        click.echo(patch, nl=False)
+        click.echo(_guarded(patch), nl=False)
         return
     for line in patch.decode(errors="replace").replace("\r\n", "\n").split("\n")[:-1]:
         colour = {"+": "green", "-": "red"}.get(line[:1])
         echo(click.style(printable(line.expandtabs()), fg=colour))
+
+
+def _guarded(patch: bytes) -> bytes:
+    """A patch cannot be escaped, so GitHub's runner is told to obey nothing in it."""
+    if not os.environ.get("GITHUB_ACTIONS") or not re.search(rb"(?m)##\[|^\s*::", patch):
+        return patch
+    token = os.urandom(16).hex().encode()
+    return b"::stop-commands::%b\n%b::%b::\n" % (token, patch, token)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """On Windows, writing to one is an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (error.errno, error.filename) == (
+        errno.EINVAL,
+        None,
+    )
 
 
 def complain(message: str, advice: str | None = None) -> int:

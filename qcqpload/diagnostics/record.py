@@ -90,11 +90,16 @@ class Diagnostic:
     conflict: Conflict | None = field(default=None, repr=False)  # for the code `infeasible`
     change: Change | None = field(default=None, repr=False)  # for the code `repair`
     excerpt: Excerpt | None = field(default=None, repr=False)
+    # The line and column behind each of `related`, whose tuples programs unpack as three.
+    _related_ends: tuple[tuple[int | None, int | None], ...] = field(
+        default=(), repr=False, compare=False
+    )
     _rule: str | None = field(default=None, repr=False, compare=False)  # the one that found it
 
     def __str__(self) -> str:
         heading = f"{self.severity}[{self.code}]: {self.message}"
-        return printable(f"{place(self)}: {heading}" if place(self) else heading)
+        line = f"{place(self)}: {heading}" if place(self) else heading
+        return without_log_commands(printable(line))
 
 
 class ModelError(ValueError):
@@ -139,6 +144,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def without_log_commands(text: str) -> str:
+    """GitHub's runner obeys `##[` anywhere in a line. In JSON, the escape is the same text."""
+    return text.replace("##[", "#\\u0023[")
 
 
 def quoted(text: str | bytes) -> str:

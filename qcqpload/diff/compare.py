@@ -8,9 +8,9 @@ from qcqpload.arrays import Ints
 from qcqpload.diff import summary
 from qcqpload.diff.exact import ExactDifferences
 from qcqpload.diff.graph import Graph
-from qcqpload.diff.operand import KINDS, Detail, Operand, Pairing
-from qcqpload.diff.refinement import Refinement
-from qcqpload.diff.remarks import likely_causes
+from qcqpload.diff.operand import KINDS, Detail, Operand, Pairing, Tolerance
+from qcqpload.diff.refinement import Allowance, Refinement
+from qcqpload.diff.remarks import equal_by_the_floor, likely_causes
 from qcqpload.diff.wording import Difference
 from qcqpload.model.data import ModelData
 
@@ -30,14 +30,20 @@ _GAVE_UP = "The search for a better pairing of rows and columns gave up. Apart f
 class Comparison:
     """`count` differences exist, and at most `most` are spelled out in `differences`.
 
-    `remarks` give likely causes, and say if the search gave up. A long list has a `table`.
+    A long list has a `table`, and `by_size` has as many differences with the largest changes first.
+    `remarks` give likely causes, and say if the search gave up.
     """
 
     def __init__(
-        self, a: ModelData, b: ModelData, tolerance: float, most: int, ignore_names: bool = False
+        self,
+        a: ModelData,
+        b: ModelData,
+        tolerance: Tolerance,
+        most: int,
+        ignore_names: bool = False,
     ) -> None:
-        if not 0 <= tolerance < np.inf:
-            raise ValueError(f"tolerance is {tolerance}, but must be a finite number, 0 or more")
+        if not 0 <= (share := tolerance.share) < np.inf:
+            raise ValueError(f"tolerance is {share}, but must be a finite number, 0 or more")
         self._operands, self._ignore_names = (Operand(a), Operand(b)), ignore_names
         self._named = {kind: _pairs_by_name(*self._operands, kind) for kind in KINDS}
         self.remarks = list[str]()
@@ -47,10 +53,11 @@ class Comparison:
             renames += summary.renames(self._operands, kind, *self._renamed(best, kind))
         self.count = len(renames) + best.count
         # Renames are listed last, and take up to half of a list that is cut short.
-        self.table, examples = summary.summarised(best, most - min(len(renames), most // 2))
-        self.differences = (examples + renames)[:most]
-        if best.count:
-            self.remarks += likely_causes(best)
+        found = summary.summarised(best, most - min(len(renames), most // 2))
+        self.table, self.differences = found.table, (found.in_order + renames)[:most]
+        self.by_size = (found.by_size + renames)[:most]
+        self.remarks += found.remarks
+        self.remarks += likely_causes(best) if best.count else equal_by_the_floor(best)
         if best.shows_negated_rows:
             self.remarks.append("A row whose sides are negated in B is shown multiplied by -1.")
 
@@ -58,13 +65,13 @@ class Comparison:
         """For the kind and name of each shown difference, the name in B if that is another."""
         (a, b), found = self._operands, dict[tuple[str, str | None], str]()
         for kind in KINDS:
-            if shown := {each.name for each in self.differences if each.kind == kind and each.name}:
+            if shown := {each.name for each in self.by_size if each.kind == kind and each.name}:
                 for one, other in self._renamed(self._best, kind).T.tolist():
                     if a.names[kind][one] in shown:
                         found[kind, a.names[kind][one]] = b.names[kind][other]
         return found
 
-    def _search(self, tolerance: float) -> ExactDifferences:
+    def _search(self, tolerance: Tolerance) -> ExactDifferences:
         """Start from the pairs by name, and give those up if another pairing may explain more."""
         (a, b), named = self._operands, self._named
         shared_kinds = [kind for kind in KINDS if named[kind].size]
@@ -74,9 +81,12 @@ class Comparison:
         attempts = [shared_kinds, []] if shared_kinds else [[]]
         attempts += [["column"]] if "column" in shared_kinds else []
         candidates, proves_difference, gave_up = list[ExactDifferences](), True, False
+        parts = sum(len(each.names[kind]) for each in (a, b) for kind in KINDS)
+        allowance = Allowance(parts + len(a.terms.rows) + len(b.terms.rows))
 
         def attempt(start: Pairing, kept: list[str], detail: Detail) -> list[bool]:
-            pairing, *outcome = Refinement(Graph((a, b), start, kept, tolerance, detail)).run()
+            graph = Graph((a, b), start, kept, tolerance, detail)
+            pairing, *outcome = Refinement(graph, allowance).run()
             candidates.append(ExactDifferences(self._operands, pairing, tolerance))
             return outcome
 
@@ -88,10 +98,12 @@ class Comparison:
             best = min(candidates, key=self._cost) if candidates[1:] else candidates[0]
             if (avoidable := best.avoidable()) <= (0 if self._ignore_names else _FEW):
                 break
+            if allowance.visits <= 0 and not kept:
+                break
         names_fit = bool(shared_kinds) and best is candidates[0]
         names_fit &= best.avoidable(Detail.TERMS) <= _CHANGED_SHARE * len(a.terms.rows)
         for kept, detail in () if names_fit else _REPAIRS:
-            if avoidable > _FEW and best.avoidable(detail) > _FEW:
+            if avoidable > _FEW and best.avoidable(detail) > _FEW and allowance.visits > 0:
                 attempt(best.pairing if kept else named, kept, detail)
                 avoidable = (best := min(candidates, key=self._cost)).avoidable()
         if any(not each.count for each in candidates):
@@ -101,6 +113,10 @@ class Comparison:
             self.remarks.append(_GAVE_UP + "the models may still be the same.")
         elif gave_up and avoidable > summary.LONG:
             self.remarks.append(_GAVE_UP + "the models differ, but perhaps by less than is shown.")
+            # Guesses that leave this much unexplained pair names that have nothing in common.
+            if not self._ignore_names and best.count > _CHANGED_SHARE * parts:
+                self.remarks.append("Rows and columns are paired by their names alone.")
+                return ExactDifferences(self._operands, named, tolerance)
         return best
 
     def _cost(self, found: ExactDifferences) -> int:

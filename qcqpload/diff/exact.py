@@ -15,6 +15,7 @@ from qcqpload.diff.operand import (
     Monomials,
     Operand,
     Pairing,
+    Tolerance,
     aligned,
     differ,
 )
@@ -43,7 +44,7 @@ class Changes(NamedTuple):
 class ExactDifferences:
     """Compares all but the names. Columns are numbered as in A; those only in B follow."""
 
-    def __init__(self, operands: Sequence[Operand], pairing: Pairing, tolerance: float) -> None:
+    def __init__(self, operands: Sequence[Operand], pairing: Pairing, tolerance: Tolerance) -> None:
         self.operands, self.pairing, self.tolerance = operands, pairing, tolerance
         self._differ = partial(differ, tolerance=tolerance)
         self._alone = {  # for each kind and model, the positions without a partner
@@ -63,7 +64,7 @@ class ExactDifferences:
         total = sum(2 * min(len(a), len(b)) for a, b in self._alone.values())
         is_complete = not any(len(a) or len(b) for a, b in self._alone.values())
         for each in (each for each in self.changes if each.seen_with <= detail):
-            if each.numbers and is_complete and not self.tolerance:
+            if each.numbers and is_complete and not self.tolerance.share:
                 before, after = map(np.abs, each.numbers)
                 total += int(np.isin(after, before).sum())
             elif each.depends_on_pairing:

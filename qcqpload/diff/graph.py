@@ -26,6 +26,7 @@ from qcqpload.diff.operand import (
     Monomials,
     Operand,
     Pairing,
+    Tolerance,
     differ,
     joined,
     linear,
@@ -158,7 +159,7 @@ class Graph:
         operands: Sequence[Operand],
         named: Pairing,
         kept: Sequence[str],
-        tolerance: float,
+        tolerance: Tolerance,
         detail: Detail,
     ) -> None:
         nameless = [
@@ -245,7 +246,8 @@ class Graph:
             return Monomials(owners[rows], columns[first], columns[second], values)
 
         def sizeable(terms: Monomials) -> Monomials:
-            return terms.at(np.abs(terms.values) > self._tolerance) if self._tolerance else terms
+            least = self._tolerance.negligible()
+            return terms.at(np.abs(terms.values) > least) if least else terms
 
         def about(kind: str, values: NDArray[Any], usual: float) -> Monomials:
             given = np.flatnonzero(differ(values, usual, self._tolerance))
@@ -287,7 +289,7 @@ def _side_sums(operand: Operand) -> Floats:
 
 
 def _standard_signs(
-    operands: Sequence[Operand], tolerance: float, uses_sides: bool
+    operands: Sequence[Operand], tolerance: Tolerance, uses_sides: bool
 ) -> list[Floats]:
     """For each model and row: 1 or -1, or 0 if the sign is open.
 
@@ -298,7 +300,7 @@ def _standard_signs(
     for operand in operands:
         rows, _, _, values = operand.terms
         sense = (operand.upper < np.inf).astype(float) - (operand.lower > -np.inf)
-        signs = np.where(np.abs(values) > tolerance, np.sign(values), 0)
+        signs = np.where(np.abs(values) > tolerance.negligible(), np.sign(values), 0)
         balance = np.bincount(rows, signs, len(sense))
         firm.append(np.sign(np.where(uses_sides & (sense != 0), sense, balance)))
         sides = np.where(differ(-operand.lower, operand.upper, tolerance), _side_sums(operand), 0)

@@ -146,12 +146,23 @@ def aligned(a: Monomials, b: Monomials) -> tuple[Monomials, Monomials]:
     return places._replace(values=values[0]), places._replace(values=values[1])
 
 
-def differ(before: Floats, after: Floats | float, tolerance: float) -> Mask:
-    """The tolerance is relative, but absolute for numbers below 1. Infinity equals only itself."""
+class Tolerance(NamedTuple):
+    """Numbers are equal if |a - b| <= share * max(floor, |a|, |b|)."""
+
+    share: float = 0.0
+    floor: float = 1.0  # 0 for a relative tolerance
+
+    def negligible(self) -> float:
+        """The largest size that equals 0."""
+        return self.share * self.floor
+
+
+def differ(before: Floats, after: Floats | float, tolerance: Tolerance) -> Mask:
+    """Infinity equals only itself."""
     is_different: Mask = before != after
-    if tolerance:
+    if tolerance.share:
         with np.errstate(over="ignore", invalid="ignore"):
-            size = np.maximum(np.maximum(np.abs(before), np.abs(after)), 1)
-            close = (np.abs(before - after) <= tolerance * size) & np.isfinite(size)
+            size = np.maximum(np.maximum(np.abs(before), np.abs(after)), tolerance.floor)
+            close = (np.abs(before - after) <= tolerance.share * size) & np.isfinite(size)
         is_different &= ~close
     return is_different

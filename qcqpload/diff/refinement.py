@@ -24,6 +24,8 @@ from qcqpload.diff.operand import Pairing
 
 # The search may visit each edge and node this often; a small graph gets more visits.
 _MAX_PASSES, _SPARE_VISITS, _VISITS_PER_CALL = 100, 30_000_000, 5_000
+# Once it is certain that the models differ, guessing can only shorten the list, and gets far fewer.
+_PASSES_IF_DIFFERENT, _VISITS_IF_DIFFERENT = 30, 1_200_000
 _LOOK_AHEAD = 3  # rounds in which a change may spread, when nothing else splits a colour
 _SLOW_ROUNDS = 6  # after this many rounds, the graph is taken to have long chains
 _GROWTH = 8  # of the number of pairs that are guessed at once
@@ -32,6 +34,13 @@ _MIN_TRIES = 4  # partners for one node; more are tried while the spare visits l
 
 class _OutOfWorkError(Exception):
     pass
+
+
+class Allowance:
+    """The visits that all searches of one comparison share for guesses about differing models."""
+
+    def __init__(self, size: int) -> None:
+        self.visits = _PASSES_IF_DIFFERENT * size + _VISITS_IF_DIFFERENT
 
 
 class _Groups:
@@ -64,7 +73,8 @@ def _pairs_of(keys: Words, in_b: Mask) -> tuple[Ints, Ints]:
 
 
 class Refinement:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, allowance: Allowance) -> None:
+        self._allowance, self._is_guessing = allowance, False
         self._graph, self._edges, self._colours = graph, graph.edges, graph.colours.copy()
         self._nodes, self._in_b = np.arange(1, graph.size), graph.in_b[1:]  # still worked on
         self._visits_left = _MAX_PASSES * (len(graph.edges.labels) + graph.size) + _SPARE_VISITS
@@ -86,7 +96,7 @@ class Refinement:
                 if any(self._split(keys).any() for keys in evidence):
                     self._refine()
                 else:
-                    unexplained = self._mismatches
+                    unexplained, self._is_guessing = self._mismatches, True
                     self._guess(signatures)
         except _OutOfWorkError:
             self._gave_up = True
@@ -114,8 +124,11 @@ class Refinement:
         return mask
 
     def _signatures(self, edges: Edges | None = None, colours: Words | None = None) -> Words:
-        self._visits_left -= len(self._edges.labels) + self._graph.size + _VISITS_PER_CALL
-        if self._visits_left < 0:
+        visits = len(self._edges.labels) + self._graph.size + _VISITS_PER_CALL
+        self._visits_left -= visits
+        if is_limited := self._is_guessing and self._found_difference:
+            self._allowance.visits -= visits
+        if self._visits_left < 0 or (is_limited and self._allowance.visits < 0):
             raise _OutOfWorkError
         sent = (edges or self._edges).sent(hashed(self._colours) if colours is None else colours)
         return sums(self._graph.size, *sent)[self._nodes]

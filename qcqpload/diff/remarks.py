@@ -1,12 +1,14 @@
-"""Name the likely cause of differences that come from filling in the arrays by hand."""
+"""Remarks: the likely cause where arrays were filled in by hand, and what a tolerance hides."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from qcqpload.arrays import Floats
+from qcqpload.diagnostics.record import counted, printable
 from qcqpload.diff.exact import ExactDifferences
-from qcqpload.diff.operand import NO_COLUMN, Monomials, Operand, aligned, differ
+from qcqpload.diff.operand import NO_COLUMN, Monomials, Operand, Tolerance, aligned, differ
+from qcqpload.diff.summary import summarised
 from qcqpload.model.data import origin_of
 
 _HALVING_RULE = "The arrays take a term `b x*y` halved, as b/2, in one triangle."
@@ -32,6 +34,20 @@ def likely_causes(found: ExactDifferences) -> Iterator[str]:
         )
 
 
+def equal_by_the_floor(found: ExactDifferences) -> Iterator[str]:
+    """For models without differences: whether a relative tolerance would find some."""
+    if not found.tolerance.negligible():
+        return
+    relative = found.tolerance._replace(floor=0)
+    if (finer := ExactDifferences(found.operands, found.pairing, relative)).count:
+        (example,) = summarised(finer, 1).by_size
+        yield (
+            "The models are equal only because the tolerance is absolute for numbers below 1. "
+            f"`--relative` finds {counted(finer.count, 'difference')}, such as "
+            f"{printable(str(example))}."
+        )
+
+
 def _signs_of_hand_work(operand: Operand) -> tuple[bool, bool, bool]:
     """What suggests that the model was filled in by hand. The strongest sign comes first."""
     is_own_json, text = bool(operand.model._spellings), origin_of(operand.model).source.text
@@ -39,7 +55,7 @@ def _signs_of_hand_work(operand: Operand) -> tuple[bool, bool, bool]:
 
 
 def _factors_of_two(
-    where: str, before: Monomials, after: Monomials, suspect: str | None, tolerance: float
+    where: str, before: Monomials, after: Monomials, suspect: str | None, tolerance: Tolerance
 ) -> Iterator[str]:
     def doubled_in(a: Floats, b: Floats) -> str | None:
         if not differ(a, b, tolerance).any():
@@ -64,7 +80,7 @@ def _factors_of_two(
             )
 
 
-def _is_transposed(operands: Sequence[Operand], tolerance: float) -> bool:
+def _is_transposed(operands: Sequence[Operand], tolerance: Tolerance) -> bool:
     """Only a square matrix gets past the loader when it is stored by rows."""
     if len({len(operand.names[kind]) for operand in operands for kind in ("row", "column")}) > 1:
         return False

@@ -1,7 +1,9 @@
 """Group differences by name family: for renames, for the table, and for the choice of examples."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,7 @@ LONG = 20  # more differences than this get a table
 _MAX_FAMILIES = 10  # for one sort of difference; the largest and the smallest are kept
 _OTHERS = "(other names)"
 _MAX_LISTED = 4  # names in the message about columns in another order
+_OUTLIER = 5  # times the second largest change of its group
 _FACTOR_PRECISION = 1e-4  # of the factor's distance from 1, since files round their numbers
 
 
@@ -56,26 +59,94 @@ def renames(operands: Sequence[Operand], kind: str, in_a: Ints, in_b: Ints) -> I
             yield Difference(kind, None, f"{counted(len(cases), kind)} renamed", *labels)
 
 
-def summarised(found: ExactDifferences, most: int) -> tuple[list[str], list[Difference]]:
-    """The table for a long list, and at most `most` of the differences.
+class Summary(NamedTuple):
+    table: list[str]  # for a long list
+    in_order: list[Difference]
+    by_size: list[Difference]  # as many; in a long list, the largest changes of each sort first
+    remarks: list[str]
 
-    Those are taken from each line of the table in turn, the smallest first.
-    """
-    lines, turns = [], []
-    for sort, each in enumerate(found.changes if found.count > LONG else ()):
+
+def summarised(found: ExactDifferences, most: int) -> Summary:
+    """Each list has at most `most` differences."""
+    if found.count <= LONG:
+        every = (each.describe(case) for each in found.changes for case in range(each.size))
+        return Summary([], shown := list(islice(every, most)), shown, [])
+    lines, groups, remarks = [], [], []
+    for sort, each in enumerate(found.changes):
         for labels, family in _by_family(each.subjects):
             for cases, factor in _by_factor(family, each.numbers):
                 title = each.noun.format(s="" if len(cases) == 1 else "s") + factor
-                lines.append((f"{len(cases):,}", title, ": ".join(dict.fromkeys(labels))))
-                offered = cases[:most].tolist() if found.count > most else []
-                turns += [(turn, len(cases), sort, case) for turn, case in enumerate(offered)]
-    digits, width = (max((len(line[k]) for line in lines), default=0) for k in (0, 1))
-    table = [printable(f"{n:>{digits}} {title:<{width}}  {labels}") for n, title, labels in lines]
-    if turns:
-        chosen = sorted((sort, case) for _, _, sort, case in sorted(turns)[:most])
-        return table, [found.changes[sort].describe(case) for sort, case in chosen]
-    every = (each.describe(case) for each in found.changes for case in range(each.size))
-    return table, list(islice(every, most))
+                spread = None if factor or not each.numbers else _spread(cases, *each.numbers)
+                about = ": ".join(dict.fromkeys(labels)) + (f"  {spread.text}" if spread else "")
+                lines.append((f"{len(cases):,}", title, about))
+                groups.append(_Group(sort, cases, spread.sizes if spread else np.zeros(len(cases))))
+                if spread and spread.has_outlier:
+                    outlier = each.describe(cases[spread.sizes.argmax()])
+                    remarks.append(printable(f"One change is far larger than the rest: {outlier}."))
+    digits, width = (max(len(line[k]) for line in lines) for k in (0, 1))
+    table = [printable(f"{n:>{digits}} {title:<{width}}  {about}") for n, title, about in lines]
+    describe = cache(lambda sort, case: found.changes[sort].describe(case))
+    unranked = [group._replace(sizes=np.zeros(len(group.cases))) for group in groups]
+    in_order, by_size = (
+        [describe(*each) for each in _chosen(own, most)] for own in (unranked, groups)
+    )
+    return Summary(table, in_order, by_size, remarks)
+
+
+class _Group(NamedTuple):
+    """One line of the table."""
+
+    sort: int
+    cases: Ints
+    sizes: Floats  # of each case's change
+
+
+def _chosen(groups: list[_Group], most: int) -> list[tuple[int, int]]:
+    """Sorts and cases. The groups take turns, the smallest first, with their largest change."""
+    offers = []
+    for sort, cases, sizes in groups:
+        best = np.argsort(-sizes, kind="stable")[:most]
+        count = len(best)
+        offers.append(
+            [np.arange(count), [len(cases)] * count, [sort] * count, -sizes[best], cases[best]]
+        )
+    turns, counts, sorts, ranks, cases = map(np.concatenate, zip(*offers, strict=True))
+    taken = np.lexsort((cases, sorts, counts, turns))[:most]
+    taken = taken[np.lexsort((cases[taken], ranks[taken], sorts[taken]))]
+    return list(zip(sorts[taken].tolist(), cases[taken].tolist(), strict=True))
+
+
+class _Spread(NamedTuple):
+    sizes: Floats
+    text: str
+    has_outlier: bool
+
+
+@np.errstate(all="ignore")
+def _spread(cases: Ints, before: Floats, after: Floats) -> _Spread | None:
+    """How much the numbers of a group have changed; None unless several are comparable."""
+    before, after = before[cases], after[cases]
+    shares, steps = np.abs(after / before - 1), np.abs(after - before)
+    if (is_comparable := np.isfinite(shares) & (shares > 0) & (after != 0)).sum() < 2:
+        return None
+    # An entry near 0 changes by a huge share at every refresh. The usual step damps that.
+    sizes = steps / (np.minimum(np.abs(before), np.abs(after)) + np.median(steps[is_comparable]))
+    sizes[np.isnan(sizes) | np.isinf(steps)] = 0
+    largest, (second, first) = sizes.argmax(), np.sort(sizes)[-2:]
+    typical = _percent(np.median(shares[is_comparable]))
+    text = f"(typically by {typical}; the largest {_change(before[largest], after[largest])})"
+    return _Spread(sizes, text, len(cases) > LONG and first > _OUTLIER * second)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:,.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+def _change(before: float, after: float) -> str:
+    if not before or not after:
+        return f"from {before:.3g} to {after:.3g}"
+    factor = after / before
+    return f"by {_percent(abs(factor - 1))}" if 0.5 < factor < 2 else f"times {factor:.3g}"
 
 
 def _by_factor(cases: Ints, numbers: tuple[Floats, Floats] | None) -> list[tuple[Ints, str]]:

@@ -7,10 +7,11 @@ from random_models import SEEDS, models, spell
 
 import qcqpload
 from qcqpload.diff.compare import Comparison
+from qcqpload.diff.operand import Tolerance
 
 
 def differences(first, second, tolerance=0.0):
-    found = Comparison(qcqpload.loads(first), qcqpload.loads(second), tolerance, 99)
+    found = Comparison(qcqpload.loads(first), qcqpload.loads(second), Tolerance(tolerance), 99)
     assert found.count == len(found.differences)
     return list(map(str, found.differences))
 

@@ -1,5 +1,6 @@
 """What the command prints for generated models: renames, the table, and examples."""
 
+import errno
 import json
 import os
 import random
@@ -8,8 +9,11 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from helpers import COMMAND, ROOT, SAMPLES, command, lp
+
+import qcqpload
 
 
 def transport(markets=range(20), factor=1, demand="demand", numbered=False, more=0, extra=0):
@@ -178,3 +182,81 @@ def test_the_benchmark_runs():
     words[2:] = "--times", "--scales", "0.002"
     table = subprocess.run(words, capture_output=True, text=True, check=True).stdout
     assert "| chain, 0.002 | 600 |" in table
+
+
+def risk_model(matrix, path):
+    names = [f"w{k}" for k in range(len(matrix))]
+    arguments = {"row_matrices": {"risk": matrix}, "row_bounds": (None, 1), "rownames": ["risk"]}
+    qcqpload.from_matrices(np.ones(len(names)), colnames=names, **arguments).save(path)
+    return path
+
+
+def covariance(seed, scale=0.2):
+    returns = np.random.default_rng(0).normal(size=(20, 60))
+    returns += 0.02 * np.random.default_rng(seed).normal(size=returns.shape)
+    return np.cov(returns * scale)
+
+
+@pytest.mark.parametrize("factor", [100, 0.01])
+def test_one_wrong_entry_among_refreshed_data_comes_first(tmp_path, factor):
+    new = covariance(2)
+    new[17, 17] *= factor
+    paths = risk_model(covariance(1), tmp_path / "a.lp"), risk_model(new, tmp_path / "b.lp")
+    table, _, first, *rest = command("diff", *paths).out.splitlines()
+    assert re.fullmatch(r"210 coefficients .*\(typically by \d\.\d%; the largest times .*\)", table)
+    assert first.startswith("row risk: w17^2 ")
+    assert ("The change makes the model non-convex: see row risk in B." in rest) == (factor < 1)
+    report = json.loads(command("diff", *paths, "--json").out)
+    assert [each["what"] for each in report["differences"][:2]] == ["w0^2", "w0*w1"]
+    assert "w17^2" in report["remarks"][0]
+    assert ("model convex" in command("diff", *paths[::-1]).out) == (factor < 1)
+
+
+def test_small_numbers_need_a_relative_tolerance(tmp_path):
+    daily = covariance(1, scale=0.01)
+    paths = risk_model(daily, tmp_path / "a.lp"), risk_model(2 * daily, tmp_path / "b.lp")
+    done = command("diff", *paths, "--tolerance", "1e-3")
+    assert done.status == 0 and "`--relative` finds 210 differences" in done.out
+    done = command("diff", *paths, "--tolerance", "1e-3", "--relative")
+    assert done.status == 1 and "each times 2" in done.out
+    a, b = map(qcqpload.load, paths)
+    assert (len(a.diff(b, 1e-3)), len(a.diff(b, 1e-3, relative=True))) == (0, 210)
+    assert a.diff(b, 0.6, relative=True) == []
+    assert command("diff", paths[0], paths[0], "--tolerance", "1e-3").out == "The same model.\n"
+
+
+@pytest.mark.parametrize("name", ["gone.lp", "gone.json"])
+def test_a_dangling_link_does_not_stop_the_other_files(tmp_path, name):
+    for folder, side in (("a", 1), ("b", 2)):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "model.lp").write_text(lp(f"c: x >= {side}"))
+        (tmp_path / folder / name).symlink_to("nowhere")
+    done = command("diff", tmp_path / "a", tmp_path / "b")
+    assert done.status == 2 and "error[unreadable]" in done.err
+    assert "side >= 1 -> >= 2" in done.out and "1 changed, 1 error" in done.out
+
+
+def test_a_search_that_gives_up_invents_no_renames(write):
+    def plant(prefix, units, hours):
+        rows = [
+            f"{prefix}cap{u}_{t}: {prefix}{u}_{t} - {prefix}size{u} <= 0"
+            for u in range(units)
+            for t in range(hours)
+        ]
+        for t in range(hours):
+            made = " + ".join(f"{prefix}{u}_{t}" for u in range(units))
+            rows.append(f"balance{t}: {made} + s{t} - s{t + 1} = 7")
+        return write(lp("\n ".join(rows), objective="s0"), f"{prefix}.lp")
+
+    out = command("diff", plant("g", 4, 96), plant("d", 7, 72)).out
+    assert "paired by their names alone" in out and "renamed" not in out
+
+
+def test_a_closed_pipe_on_windows_does_not_stop_git(write, monkeypatch):
+    def closed(*_):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(sys.modules["qcqpload.cli.diff"], "echo", closed)
+    monkeypatch.setattr(os, "dup2", lambda *_: None)
+    version = write(lp()), "0" * 40, "100644"
+    assert command("diff", "--", "model.lp", *version, *version).status == 0

@@ -14,11 +14,12 @@ import qcqpload
 from qcqpload.diff import refinement
 from qcqpload.diff.compare import Comparison
 from qcqpload.diff.graph import numbered
+from qcqpload.diff.operand import Tolerance
 
 
 def compared(first, second, tolerance=0.0, ignore_names=True):
     models = qcqpload.loads(first), qcqpload.loads(second)
-    return Comparison(*models, tolerance, 1000, ignore_names=ignore_names)
+    return Comparison(*models, Tolerance(tolerance), 1000, ignore_names=ignore_names)
 
 
 @given(symmetric_models(), SEEDS)

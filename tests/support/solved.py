@@ -50,6 +50,7 @@ def highs_solutions(highs, stem):
 
 def scip_solutions(scip, stem):
     scip.setParam("limits/time", SECONDS)
+    scip.setParam("misc/usesymmetry", 0)  # it may never return from there
     scip.optimize()
     choices = (False, True) if scip.getStatus() == "optimal" else ()
     for with_zeros in choices:
