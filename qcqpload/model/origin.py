@@ -19,6 +19,7 @@ class Origin(NamedTuple):
     objective: int = 0
     dialect: str | None = None  # as it was asked for
     writer: str | None = None  # the tool that the file shows as its writer
+    is_mps: bool = False
     unused_names: Sequence[str] = ()  # only in bounds or type sections, and so no columns
     encoding: str = "utf-8"  # of the file, whose text is kept as UTF-8
     has_unusual_bytes: bool = False  # a byte-order mark, wide characters or lone CRs

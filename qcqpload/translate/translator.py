@@ -62,6 +62,7 @@ def translate(
         set_offsets,
         statements.objective_offset,
         writer=statements.dialect.writer,
+        is_mps=statements.is_mps,
         unused_names=columns.unused_names,
         lower_bounds=domains.lower_at,
         upper_bounds=domains.upper_at,

@@ -6,6 +6,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import solvers
 from helpers import command, lp
 from hypothesis import given
 from hypothesis import strategies as st
@@ -245,3 +246,47 @@ def test_check_folds_the_rows_of_each_kind(write):
         (34, None, 20),
         (54, "empty-row", 1),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (lp("risk: [ 0.08 x^2 + 0.02 x * y + 0.04 y^2 ] >= 0.03"), "convex with `<=`"),
+        (lp("risk: [ - x^2 - y^2 ] <= -1"), "convex with `>=`"),
+        (lp("risk: [ 0.0495 x^2 + 0.0995 x * y + 0.05 y^2 ] >= 1"), "convex with `<=`"),
+        (lp(objective="x + [ x^2 + 2 x * y + y^2 ] / 2", sense="Maximize"), "under `Minimize`"),
+    ],
+)
+def test_a_q_that_is_definite_the_other_way_gets_no_shift(text, words):
+    (found,) = qcqpload.loads(text).convexity().diagnostics
+    assert "probably wrong" in found.message and "shift" not in found.message
+    assert words in found.hint
+
+
+def singular_covariance(size, scale):
+    returns = np.random.default_rng(size).normal(size=(size, 3)) * scale
+    return returns @ returns.T
+
+
+@pytest.mark.parametrize(("size", "scale"), [(6, 0.1), (40, 0.1), (12, 0.02)])
+def test_a_covariance_in_four_decimals(size, scale):
+    matrix = singular_covariance(size, scale).round(4) + 1e-4 * np.eye(size) * (scale < 0.1)
+    (found,) = with_objective(matrix).convexity().diagnostics
+    assert found.kind == "rounding"
+
+
+@pytest.mark.parametrize("factor", [1, 1e-3, 1e-4, 1e-8])
+def test_short_numbers_are_exact_at_any_scale(factor):
+    (found,) = with_objective(np.array([[1, 1.5], [1.5, 1]]) * factor).convexity().diagnostics
+    assert found.kind is None
+
+
+def test_the_digits_that_gurobi_drops(tmp_path):
+    problem = solvers.gurobi_problem()
+    x = problem.addMVar(25)
+    problem.addConstr(x @ singular_covariance(25, 0.005) @ x <= 1)
+    for suffix in ("lp", "mps"):
+        problem.write(f"{tmp_path}/risk.{suffix}")
+    assert qcqpload.check(tmp_path / "risk.mps") == []
+    (found,) = qcqpload.check(tmp_path / "risk.lp")
+    assert found.kind == "rounding" and "let Gurobi write MPS" in found.hint

@@ -186,7 +186,17 @@ def test_a_writers_own_convention_is_noted(write, text):
 
 
 def test_every_claim_has_an_example():
-    assert EXAMPLES.keys() == LP_CLAIMS.keys()
+    assert {*EXAMPLES, "negative-apex"} == LP_CLAIMS.keys()
+
+
+@pytest.mark.parametrize("apex", ["- t ^2", "+ t * u"])
+def test_a_cone_that_cplex_reads_but_does_not_solve(write, apex):
+    path = write(lp(f"c: [ x ^2 {apex} ] <= 0", "Bounds\n -5 <= t <= 0"))
+    (note,) = notes(path)
+    assert note.startswith("a cone whose apex") and named([note]) == {"CPLEX"}
+    with pytest.raises(Exception, match="not convex"):
+        solvers.cplex_problem(path).solve()
+    assert notes(write(lp("c: [ x ^2 - t ^2 ] <= 0", "Bounds\n -5 <= x <= 0"))) == []
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,9 @@ LOSSES = {
         replace(c, x=("C", *c.x[1:])) if is_fixed_integer(c) else c
     ),
     "significant digits": lambda c, n: with_coefficients(c, lambda v: float(f"{v:.{n}g}")),
+    "digits beyond the sixth": lambda c: with_coefficients(
+        c, lambda v: short if abs((short := float(f"{v:g}")) - v) < 1e-10 else v
+    ),
     "decimals beyond the fifth": lambda c: with_coefficients(c, lambda v: round(v, 5)),
 }
 

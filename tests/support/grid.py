@@ -104,6 +104,7 @@ def _cases():
     yield Case(
         "row_with_small_and_large", terms={("x",): 2.5e-7, ("y",): 2.5e9}, sides=(-inf, 5e15)
     )
+    yield Case("row_with_17_small_digits", terms={("x",): 1e-5 / 3, ("y",): 2})
     yield Case("row_empty", {"empty"}, terms={})
     for kind, lower, upper in (("C", 0, inf), ("C", -1, 1), ("I", 0, 5), ("B", 0, 1)):
         unused = {"X": (kind, lower, upper)}  # which looks like a typo for x

@@ -92,6 +92,7 @@ class Convexity:
         forms = forms.of(codes == "nonconvex")
         self._shifts = kinds.rounding_shifts(forms)
         codes[self._shifts > 0] = "nonconvex:rounding"
+        self._is_reversed = kinds.definite_the_other_way(forms)
         found = []
         # The objective has a report of its own, so that it is never folded with rows.
         for own in (np.arange(1), np.arange(1, forms.size)):
@@ -134,6 +135,8 @@ class Convexity:
         if self._curvature.is_double_cone[form] and (unsigned := self._unsigned(form)):
             text = f"; it would be a cone, but no bound fixes the sign of {unsigned}"
             return text, "add a sign bound, such as `>= 0`, if that is meant"
+        if self._is_reversed[form]:
+            return self._reversed(form)
         least = None if is_two_sided else least_shift(self._curvature.forms.triangle(form))
         if code == "nonconvex:rounding":
             shift = rounded_up(least or self._shifts[form])
@@ -141,10 +144,29 @@ class Convexity:
                 f"subtract {shift} from" if self._curvature.is_negated[form] else f"add {shift} to"
             )
             text = "; that is within the rounding of the printed digits, but solvers may refuse it"
-            return text, f"{change} each diagonal entry of Q, or print more digits"
+            is_from_gurobi = self._origin.writer == "Gurobi" and not self._origin.is_mps
+            exact = (
+                "let Gurobi write MPS, which is exact" if is_from_gurobi else "print more digits"
+            )
+            return text, f"{change} each diagonal entry of Q, or {exact}"
         if least:
             return f"; the least diagonal shift to convexity is {rounded_up(least)}", None
         return "", hint
+
+    def _reversed(self, form: int) -> tuple[str, str]:
+        """A shift would only cancel the term."""
+        is_negated = self._curvature.is_negated[form]
+        text = (
+            f"; Q is {'positive' if is_negated else 'negative'} semi-definite, the other way, so "
+        )
+        if form:
+            hint = (
+                f"it is convex with `{'<=' if is_negated else '>='}`, or with the bracket negated"
+            )
+            return text + "the relation or the bracket's sign is probably wrong", hint
+        sense = "Minimize" if is_negated else "Maximize"
+        hint = f"it is convex with the bracket negated, or under `{sense}`"
+        return text + "the bracket's sign or the sense is probably wrong", hint
 
     def _unsigned(self, form: int) -> str:
         """The apex's columns whose missing sign bound is all that keeps it from being a cone."""

@@ -199,6 +199,9 @@ CLAIMS = {
     "long-member": Claim("a set's member whose name has 255 bytes", "shorten the name", G=MISREADS),
     "quadratic-indicator": Claim(
         "an indicator on a quadratic row", "switch a linear row", CG=REFUSES),
+    "negative-apex": Claim(
+        "a cone whose apex has a column that may be negative", "use that column's negative instead",
+        C="refuses to solve it, as not convex"),
     "quadratic-delayed": Claim(
         "a quadratic lazy row or cut", "move it to `Subject To`",
         C=REFUSES, G="makes it an ordinary row"),

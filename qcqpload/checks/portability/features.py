@@ -5,8 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from qcqpload.arrays import Floats, Ints, Mask, among
+from qcqpload.checks.convexity.curvature import Curvature
+from qcqpload.checks.convexity.definiteness import ONE_APEX
 from qcqpload.model.arguments import INFINITY
 from qcqpload.model.data import ModelData, origin_of, problem_of
+from qcqpload.model.problem import Problem
 
 _SMALLEST_KEPT = 1e-13  # by Gurobi
 _LARGEST_COST = 1e100  # for Gurobi
@@ -32,6 +35,7 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
     pooled = np.array([*model.delayed_rows, *model.model_cuts], int)
     yield from in_rows("quadratic-indicator", np.intersect1d(p.quadratic_rows, p.switches.rows))
     yield from in_rows("quadratic-delayed", np.intersect1d(p.quadratic_rows, pooled))
+    yield from in_rows("negative-apex", _cones_with_negative_apex(p))
     if len(pooled):
         yield from in_rows(
             "empty-delayed", np.setdiff1d(pooled, np.append(linear.rows, row_q.rows))
@@ -78,6 +82,16 @@ def unsafe_features(model: ModelData) -> Iterator[tuple[str, int]]:
             is_close = np.diff(weights) <= _CLOSEST_WEIGHTS * np.maximum(sizes[1:], sizes[:-1])
         for k in np.flatnonzero(is_close & (np.diff(owners) == 0))[:1]:
             yield "close-weights", int(origin.sets[owners[k]])
+
+
+def _cones_with_negative_apex(problem: Problem) -> Ints:
+    is_negative, row_q = (problem.lower < 0) & (problem.upper <= 0), problem.row_q
+    if not is_negative.any() or not (is_negative[row_q.first] | is_negative[row_q.second]).any():
+        return np.zeros(0, int)
+    curvature = Curvature(problem)
+    cones = np.flatnonzero(curvature.status == ONE_APEX)
+    apexes = curvature.apexes(cones)
+    return problem.quadratic_rows[cones[is_negative[apexes.first] | is_negative[apexes.second]] - 1]
 
 
 def _up_to(values: Floats, limit: float) -> Mask:
