@@ -17,3 +17,10 @@ def processors() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def with_room_for(kept: int | None, allowed: int) -> int | None:
+    """Findings that a file allows must not use up the room of those that are to be shown."""
+    if not allowed:
+        return kept
+    return allowed + (max(KEPT.values()) if kept is None else kept)

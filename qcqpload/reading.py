@@ -90,15 +90,19 @@ def read(
     path: str | None,
     options: ReadOptions,
     progress: Progress = None,
-    on_text: Callable[[bytes], None] | None = None,
+    on_text: Callable[[bytes], int] | None = None,
 ) -> Model:
-    """`on_text` is called with the decoded text, whether or not the model loads."""
+    """`on_text` is called with the decoded text, whether or not the model loads.
+
+    It returns how many findings its caller may drop.
+    """
     try:
         content = _content(stream, options)
         if isinstance(content, Draft):
             return _from_arrays(content, path, options)
         if on_text:
-            on_text(content.text)
+            kept = limits.with_room_for(options.max_diagnostics, on_text(content.text))
+            options = replace(options, max_diagnostics=kept)
         return _from_text(content, path, options, progress)
     except ModelError as error:
         found = error.diagnostics

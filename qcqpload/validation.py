@@ -75,8 +75,9 @@ def _of_model(
         raise ValueError("dialect says how a file is read, and a Model has been read already")
     source = origin_of(model).source
     selection = Selection(source.path, codes)
-    selection.read_comments(source.text or b"")
-    return selection.applied(check_model(model, options, reading.max_diagnostics).diagnostics)
+    allowed = selection.read_comments(source.text or b"")
+    kept = limits.with_room_for(reading.max_diagnostics, allowed)
+    return selection.applied(check_model(model, options, kept).diagnostics)
 
 
 def _given(
@@ -113,7 +114,8 @@ def validate(
         result = FileResult(selection.path or "", None, in_file_order(error.diagnostics))
         result = result._replace(feasibility=None if options.time_limit is None else Feasibility())
     else:
-        result = check_model(model, options, reading.max_diagnostics, on_solving)
+        kept = limits.with_room_for(reading.max_diagnostics, selection.allowances)
+        result = check_model(model, options, kept, on_solving)
         found = [
             located(each, selection.path) if each.code in _OF_SOLUTIONS else each
             for each in result.diagnostics

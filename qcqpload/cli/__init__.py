@@ -44,7 +44,8 @@ def run(words: Sequence[str]) -> int:
         advice = _probably_meant(words, error) if words and command is load else None
         if not isinstance(error, click.ClickException):
             return complain(f"{error.filename}: {error.strerror}", advice)
-        error.show()
+        error.show(shown := io.StringIO())
+        terminal.echo(shown.getvalue().rstrip("\n"), err=True)
         if advice:
             terminal.echo(f"Hint: {printable(advice)}", err=True)
         return 2
@@ -89,10 +90,9 @@ def main() -> NoReturn:
         sys.exit(status)
     except KeyboardInterrupt:
         status = terminal.KILLED_BY + signal.SIGINT
-    except BrokenPipeError:
-        status = 2
     except OSError as error:
-        status = complain(f"{error.filename or 'standard output'}: {error.strerror or error}")
+        message = f"{error.filename or 'standard output'}: {error.strerror or error}"
+        status = 2 if terminal.is_closed_pipe(error) else complain(message)
     except ImportError as error:
         status = complain(str(error))
     except MemoryError:

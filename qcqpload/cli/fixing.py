@@ -27,7 +27,7 @@ def fixed(
     file: bytes,
     reading: ReadOptions,
     is_wanted: Callable[[Diagnostic], bool],
-    on_text: Callable[[bytes], None] | None = None,
+    on_text: Callable[[bytes], int] | None = None,
     progress: Progress = None,
 ) -> Fixed:
     try:

@@ -51,7 +51,7 @@ def tally(diagnostics: Iterable[Diagnostic]) -> str:
 
 def as_line_start(text: str) -> str:
     """A line that starts with `::` is a command to GitHub's runner."""
-    is_command = text.lstrip().startswith(("::", "##[")) or text.strip() == ":"
+    is_command = text.lstrip().startswith("::") or text.strip() == ":"
     return printable(f"./{text}" if is_command else text)
 
 

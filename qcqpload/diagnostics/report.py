@@ -109,7 +109,7 @@ class Report:
         for _, finding in findings:
             offsets |= {finding.offset, source.marked_end(finding.offset)}
             offsets |= {at for edit in finding.edits for at in (edit.start, edit.end)}
-            offsets |= {at for at, _ in finding.related}
+            offsets |= {end for at, _ in finding.related for end in (at, source.marked_end(at))}
         places, result = source.locate(offsets), []
         later, unshown = self._taken.copy(), self._counts.copy()
         for key, finding in findings:
@@ -148,6 +148,9 @@ class Report:
             conflict=finding.conflict,
             change=finding.change,
             excerpt=self.source.excerpt(finding.offset),
+            _related_ends=tuple(
+                places.get(self.source.marked_end(at), _NO_PLACE) for at, _ in finding.related
+            ),
             _rule=rule or None,
         )
 

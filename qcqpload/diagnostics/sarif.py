@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from qcqpload.diagnostics.codes import CODES
-from qcqpload.diagnostics.record import Diagnostic, Edit, Related, counted, position
+from qcqpload.diagnostics.record import Diagnostic, Edit, Related, counted, listed, position
 from qcqpload.version import VERSION
 
 _SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
@@ -28,8 +28,8 @@ def log(diagnostics: list[Diagnostic]) -> tuple[dict[str, Any], str]:
     }
     remark = ""
     if left_out := Counter(found.severity for found in errors_first[MAX_RESULTS:]):
-        listed = ", ".join(counted(count, severity) for severity, count in left_out.items())
-        remark = f"GitHub limits the number of results, so SARIF leaves out {listed}"
+        counts = ", ".join(counted(count, severity) for severity, count in left_out.items())
+        remark = f"GitHub limits the number of results, so SARIF leaves out {counts}"
         notes = [{"level": "warning", "message": _message(remark)}]
         run["invocations"] = [{"executionSuccessful": True, "toolExecutionNotifications": notes}]
     return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, remark
@@ -59,17 +59,25 @@ def _result(found: Diagnostic) -> dict[str, Any]:
     def location(region: dict[str, int | None]) -> dict[str, Any]:
         return {"physicalLocation": {"artifactLocation": file, "region": region}}
 
+    others = [
+        (other, _start(other) | {"endLine": end_line, "endColumn": end_column})
+        for other, (end_line, end_column) in zip(found.related, found._related_ends, strict=True)
+        if other.line and (other.line, other.column) != position(found)
+    ][:_MAX_RELATED]
+    message = _message(found.message + (f". Hint: {found.hint}" if found.hint else ""))
+    # GitHub shows only those related locations that the message links to.
+    if links := [f"[line {other.line}]({k})" for k, (other, _) in enumerate(others, 1)]:
+        message["text"] += f". See {listed(links)}."
     result = {
         "ruleId": found.code,
         "level": found.severity,
-        "message": _message(found.message + (f". Hint: {found.hint}" if found.hint else "")),
+        "message": message,
         "locations": [location(_region(found))],
     }
-    others = [at for at in found.related if at.line and (at.line, at.column) != position(found)]
     if others:
         result["relatedLocations"] = [
-            {"id": number, **location(_start(other)), "message": _message(other.message)}
-            for number, other in enumerate(others[:_MAX_RELATED], 1)
+            {"id": number, **location(region), "message": _message(other.message)}
+            for number, (other, region) in enumerate(others, 1)
         ]
     if found.kind:
         result["properties"] = {"kind": found.kind}

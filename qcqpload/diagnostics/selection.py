@@ -1,19 +1,16 @@
-"""Codes as a user names them: in options, in settings, and in a file's `ignore` comment."""
+"""Codes as a user names them: in options, in settings, and in a file's comments."""
 
 import difflib
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from heapq import merge
 from typing import NamedTuple
 
 from qcqpload.diagnostics.codes import CODES, KINDS, kinds_of, severity_of
+from qcqpload.diagnostics.comments import commented_codes, statement_numbers
 from qcqpload.diagnostics.record import Diagnostic, position, printable
 from qcqpload.diagnostics.report import Report
 from qcqpload.diagnostics.source import Source
-
-_COMMENT = rb"qcqpload[ \t]*:[ \t]*ignore\b[ \t:]*((?:\w[\w:-]*[ \t,]*)*)"
-_MAX_GAP = 100  # bytes between a comment's mark and its text
 
 
 class Codes(NamedTuple):
@@ -34,18 +31,40 @@ class Selection:
     def __init__(self, path: str | None, codes: Codes, ignored_here: Collection[str] = ()) -> None:
         self.path, self._codes, self._ignored_here = path, codes, set(ignored_here)
         self._bad_comments: list[Diagnostic] = []
+        self._statements: list[int] = []  # for each line
+        self._allowed: dict[int, set[str]] = {}  # for some statements
+        self.allowances = 0
 
-    def read_comments(self, text: bytes) -> None:
-        report = Report(Source(self.path, text))
-        for offset, word in commented_codes(text):
+    def read_comments(self, text: bytes) -> int:
+        """Returns how many codes are allowed for single statements."""
+        report, allowed = Report(source := Source(self.path, text)), {}
+        for offset, verb, word in commented_codes(text):
             try:
-                self._ignored_here.add(known_code(word, to_ignore=True))
+                code = known_code(word, to_ignore=True)
             except ValueError as error:
-                report.add("bad-ignore", offset, str(error) if word else "no code follows `ignore`")
-        self._bad_comments = report.diagnostics()
+                report.add(
+                    "bad-ignore", offset, str(error) if word else f"no code follows `{verb}`"
+                )
+                continue
+            if verb == "ignore":
+                self._ignored_here.add(code)
+            else:
+                allowed[offset] = code
+        self._bad_comments, self._allowed = report.diagnostics(), {}
+        self._statements = statement_numbers(text) if allowed else []
+        for offset, (line, _) in source.locate(allowed).items():
+            self._allowed.setdefault(self._statements[line - 1], set()).add(allowed[offset])
+        self.allowances = len(allowed)
+        return self.allowances
+
+    def _is_allowed(self, found: Diagnostic) -> bool:
+        """Not if it stands for findings in other places too."""
+        if not self._allowed or not found.line or found.count > 1:
+            return False
+        return bool(match(found, self._allowed.get(self._statements[found.line - 1], ())))
 
     def is_wanted(self, found: Diagnostic) -> bool:
-        if match(found, self._ignored_here):
+        if match(found, self._ignored_here) or self._is_allowed(found):
             return False
         ignored = match(found, self._codes.ignored)
         return not ignored or match(found, self._codes.promoted) > ignored
@@ -77,16 +96,3 @@ def known_code(text: str, to_ignore: bool = False) -> str:
 def match(found: Diagnostic, keys: Collection[str]) -> int:
     """How closely the keys name a finding: 2 for its kind, 1 for its code, 0 for neither."""
     return 2 if f"{found.code}:{found.kind}" in keys else int(found.code in keys)
-
-
-def commented_codes(text: bytes) -> Iterator[tuple[int, str]]:
-    """Each word of the `qcqpload: ignore` comments, with its offset; "" if a comment has none."""
-    if (first := text.find(b"qcqpload")) < 0:
-        return
-    for found in re.compile(_COMMENT).finditer(text, first):
-        before = text[max(found.start() - _MAX_GAP, 0) : found.start()].rpartition(b"\n")[2]
-        if re.search(rb"(\\|^\*)[\\* \t]*$", before):
-            words = list(re.finditer(rb"[\w:-]+", found[1]))
-            yield from ((found.start(1) + word.start(), word[0].decode()) for word in words)
-            if not words:
-                yield found.start(), ""

@@ -10,7 +10,7 @@ import numpy as np
 import orjson
 
 from qcqpload.arrays import blocks
-from qcqpload.diagnostics.record import ModelError
+from qcqpload.diagnostics.record import ModelError, without_log_commands
 from qcqpload.formats import own_arrays, stored
 from qcqpload.formats.numbers import comma_separated
 from qcqpload.loader.fields import shown
@@ -39,12 +39,16 @@ def _pieces(value: Any, indent: bytes) -> Iterator[bytes]:
         for block in blocks(len(value), _BLOCK):
             yield b"," if block.start else b""
             if isinstance(value, list):
-                yield json.dumps(value[block], separators=(",", ":"))[1:-1].encode()
+                yield _dumped(value[block])[1:-1]
             else:
                 yield comma_separated(value[block])
         yield b"]"
     else:
-        yield json.dumps(value).encode()
+        yield _dumped(value)
+
+
+def _dumped(value: Any) -> bytes:
+    return without_log_commands(json.dumps(value, separators=(",", ":"))).encode()
 
 
 def read_json(text: bytes) -> Draft:

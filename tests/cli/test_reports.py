@@ -143,3 +143,32 @@ def test_annotations_are_utf8_on_any_console(write):
     write(lp("c: é 漢 >= 2"))
     done = process("check", "model.lp", "--format", "github", env={"PYTHONIOENCODING": "cp1252"})
     assert "`é` and `漢`" in done.out
+
+
+@pytest.mark.parametrize("form", ["text", "json", "github", "sarif"])
+def test_no_text_of_the_user_is_a_command_in_the_log(write, form):
+    path = write(lp("c: x##[error] + y + 2 >= 4 \\ see ##[group]this"), "a##[b].lp")
+    done = command("check", path, "--format", form)
+    assert "[b].lp" in done.out.replace("%5Bb%5D", "[b]") and "##[" not in done.out
+    if form == "json":
+        assert json.loads(done.out)["files"][0]["path"] == str(path)
+    for words in ([path], [path, "--json"], ["show", path], ["diff", path, write(lp())]):
+        done = command(*words)
+        assert "##[" not in done.out + done.err
+    assert json.loads(command(path, "--json").out)["colnames"][-1] == "x##[error]"
+
+
+def test_the_runner_is_told_to_obey_nothing_in_a_patch(write, monkeypatch):
+    monkeypatch.setenv("GITHUB_ACTIONS", "true")
+    lines = command("check", write(lp("c: 3 * x >= 1 \\ ##[error]")), "--diff").out.splitlines()
+    token = lines[0].removeprefix("::stop-commands::")
+    assert lines[-1] == f"::{token}::" and len(token) == 32
+
+
+def test_sarif_links_each_related_location(write):
+    path = write(lp("a: x + y >= 5\n b: x + y <= 1"))
+    (result,) = json.loads(command("check", path, "--format", "sarif").out)["runs"][0]["results"]
+    (other,) = result["relatedLocations"]
+    region = other["physicalLocation"]["region"]
+    assert f"[line {region['startLine']}]({other['id']})" in result["message"]["text"]
+    assert (region["endLine"], region["endColumn"]) == (region["startLine"], 3)

@@ -5,6 +5,8 @@ import json
 import pytest
 from helpers import command, lp
 
+import qcqpload
+
 BINARY = lp("c: [ x * y ] <= 1", "Binaries\n x y")
 CURVED, WARNED = lp("c: [ x * y ] <= 1"), lp("c: x + 1 >= 2")
 MPS = "NAME m\nROWS\n N obj\n N other\nCOLUMNS\n x obj 1\nENDATA\n"
@@ -153,3 +155,29 @@ def test_paths_for_github_start_at_its_workspace(tmp_path, monkeypatch, report):
     out = command("check", "../warned.lp", "--format", report).out
     assert "m/warned.lp" in out and ".." not in out and str(tmp_path) not in out
     assert command("check", ".", "--json", "--format", report).status == 2
+
+
+POOLS = "".join(f"pool{k}: [ x * y ] = 1 \\ qcqpload: allow nonconvex\n " for k in range(120))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "pool: [ x * y ] = 1 \\ qcqpload: allow nonconvex\n ",
+        "pool: x\n + [ x * y ]\n = 1 \\ qcqpload: allow nonconvex\n ",
+        "\\ qcqpload: allow nonconvex\n pool: [ x * y ] = 1\n ",
+        pytest.param(POOLS, id="more than are kept"),
+    ],
+)
+def test_allow_holds_for_one_statement(write, rows):
+    path = write(lp(rows + "risk: [ - x^2 - y^2 ] <= -1"))
+    for found in (qcqpload.check(path), qcqpload.check(qcqpload.load(path))):
+        assert [(each.message[:10], each.count) for each in found] == [("row `risk`", 1)]
+
+
+def test_allow_names_a_code_that_may_be_ignored(write):
+    for comment, words in (("allow", "no code follows `allow`"), ("allow syntax", "is an error")):
+        done = command("check", write(lp(f"c: x >= 1 \\ qcqpload: {comment}")))
+        assert done.status == 2 and words in done.out
+    path = write(lp("c: [ x * y ] = 1 \\ qcqpload: allow numerics"))
+    assert [each.code for each in qcqpload.check(path)] == ["nonconvex"]

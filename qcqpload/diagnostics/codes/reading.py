@@ -31,8 +31,8 @@ CODES = {
     "unreadable": Code(
         "error", "`check` cannot open this file or folder; it goes on with the rest."),
     "bad-ignore": Code(
-        "error", "A `qcqpload: ignore` comment names no code, an unknown one, or an error. That is "
-        "wrong usage of `check`, which exits with 2.",
+        "error", "A `qcqpload: ignore` or `allow` comment names no code, an unknown one, or an "
+        "error. That is wrong usage of `check`, which exits with 2.",
         "\\ qcqpload: ignore nonconvx\n" + lp_file(),
         "\\ qcqpload: ignore nonconvex\n" + lp_file()),
     "internal": Code(
