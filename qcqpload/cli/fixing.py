@@ -41,8 +41,9 @@ def fixed(
             found = read(io.BytesIO(after), None, reading, progress, on_text).diagnostics
         except ModelError as error:
             found = error.diagnostics
-        fixes = [each.edits for each in found if each.edits and is_wanted(each)]
-        if not fixes or (done := edited(after, fixes)).data == after:
+        # Many findings of one statement may share one fix.
+        fixes = {id(each.edits): each.edits for each in found if each.edits and is_wanted(each)}
+        if not fixes or (done := edited(after, fixes.values())).data == after:
             break
         after, total = done.data, total + done.fixes
         origins = [None if line is None else origins[line] for line in done.origins]

@@ -21,6 +21,7 @@ from qcqpload.reading import STANDARD_INPUT, opened
 from qcqpload.text.compression import compression_of, packed
 from qcqpload.text.patch import patch
 from qcqpload.text.unpack import read_raw
+from qcqpload.text.worked_out import worked_out
 from qcqpload.validation import solvers_to_ask, validate
 
 
@@ -68,7 +69,10 @@ def check_file(
         result = validated(io.BytesIO(done.after))._replace(fixed=done.fixes)
         if done.fixes and job.fixing == "show":
             return result._replace(patch=patch(shown, done.before, done.after, done.origins))
-        return _written(result, file, done.after) if done.fixes else result
+        if not done.fixes:
+            return result
+        changed = list(worked_out(done.before, done.after, done.origins))
+        return _written(result._replace(worked_out=changed), file, done.after)
     except ModelError as error:
         return failure(shown, error.diagnostics[0].code, error.diagnostics[0].message)
     except OSError as error:

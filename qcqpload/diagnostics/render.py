@@ -5,7 +5,7 @@ import math
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -31,12 +31,21 @@ class CheckedSolution(NamedTuple):
     can_be_completed: bool = False  # it is partial, and `--feasibility` has found a whole point
 
 
+class WorkedOut(NamedTuple):
+    """A statement whose numbers `--fix` has changed."""
+
+    line: int  # in the fixed file
+    before: str
+    after: str
+
+
 class FileResult(NamedTuple):
     path: str
     convexity: str | None
     diagnostics: list[Diagnostic]
     fixed: int = 0  # fixes applied before this check
     patch: bytes = b""  # those fixes, where they were not written
+    worked_out: Sequence[WorkedOut] = ()  # by those fixes, where they were written
     is_linear: bool = False
     feasibility: Feasibility | None = None
     solution: CheckedSolution | None = None
@@ -95,7 +104,7 @@ def _width(text: str) -> int:
 def text_report(results: Iterable[FileResult]) -> Iterator[str]:
     everything, files = [], 0
     for result in results:
-        yield from map(as_text, result.diagnostics)
+        yield from findings_report([result])
         yield f"{as_line_start(result.path)}: {', '.join(_status(result))}"
         everything += result.diagnostics
         files += 1
@@ -132,7 +141,13 @@ def _of_solution(solution: CheckedSolution, found: list[Diagnostic]) -> str:
 
 
 def findings_report(results: Iterable[FileResult]) -> Iterator[str]:
-    return (as_text(found) for result in results for found in result.diagnostics)
+    for result in results:
+        for line, before, after in result.worked_out:
+            yield (
+                f"{as_line_start(result.path)}:{line}: --fix worked out these numbers\n"
+                f"  before | {printable(before)}\n   after | {printable(after)}"
+            )
+        yield from map(as_text, result.diagnostics)
 
 
 def json_report(results: Iterable[FileResult]) -> Iterator[str]:
@@ -142,6 +157,8 @@ def json_report(results: Iterable[FileResult]) -> Iterator[str]:
 def _file_as_json(result: FileResult) -> dict[str, Any]:
     fields: dict[str, Any] = {"path": valid_text(result.path), "convexity": result.convexity}
     fields.update(diagnostics=list(map(as_json, result.diagnostics)), fixed=result.fixed)
+    if result.worked_out:
+        fields["worked_out"] = [each._asdict() for each in result.worked_out]
     if result.feasibility:
         if result.feasibility.verdict:
             fields["feasibility"] = result.feasibility.verdict
@@ -180,6 +197,9 @@ def github_report(results: Iterable[FileResult]) -> Iterator[str]:
     for result in results:
         path = PurePath(_in_workspace(result.path)).as_posix()
         file = printable(re.sub("[%:,\n\r]", lambda char: f"%{ord(char[0]):02X}", path))
+        for line, before, after in result.worked_out:
+            message = printable(f"--fix worked out `{before}` as `{after}`".replace("%", "%25"))
+            yield f"::notice file={file},line={line}::{message}"
         for found in result.diagnostics:
             start = {"file": file, "line": found.line, "col": found.column, "title": found.code}
             properties = start | {"endLine": found.end_line, "endColumn": found.end_column}

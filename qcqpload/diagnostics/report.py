@@ -108,9 +108,15 @@ class Report:
         offsets = set[int]()
         for _, finding in findings:
             offsets |= {finding.offset, source.marked_end(finding.offset)}
-            offsets |= {at for edit in finding.edits for at in (edit.start, edit.end)}
             offsets |= {end for at, _ in finding.related for end in (at, source.marked_end(at))}
+        # Many findings of one statement may share one long fix.
+        fixes = {id(finding.edits): finding.edits for _, finding in findings}
+        offsets |= {at for edits in fixes.values() for edit in edits for at in edit[:2]}
         places, result = source.locate(offsets), []
+        placed = {
+            key: tuple(Edit(*places[a], *places[b], new.decode()) for a, b, new in edits)
+            for key, edits in fixes.items()
+        }
         later, unshown = self._taken.copy(), self._counts.copy()
         for key, finding in findings:
             later[key] -= 1
@@ -119,11 +125,15 @@ class Report:
             elif not later[key]:
                 finding = finding._replace(stands_for=unshown[key])
             unshown[key] -= finding.stands_for
-            result.append(self._diagnostic(key, finding, places))
+            result.append(self._diagnostic(key, finding, places, placed[id(finding.edits)]))
         return result
 
     def _diagnostic(
-        self, key: str, finding: Finding, places: dict[int, tuple[int, int]]
+        self,
+        key: str,
+        finding: Finding,
+        places: dict[int, tuple[int, int]],
+        edits: tuple[Edit, ...],
     ) -> Diagnostic:
         code_and_kind, _, rule = key.partition("/")
         code, _, kind = code_and_kind.partition(":")
@@ -140,7 +150,7 @@ class Report:
             column=column,
             end_line=end_line,
             end_column=end_column,
-            edits=tuple(Edit(*places[a], *places[b], new.decode()) for a, b, new in finding.edits),
+            edits=edits,
             count=finding.stands_for,
             related=tuple(
                 Related(text, *places.get(at, _NO_PLACE)) for at, text in finding.related

@@ -2,9 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from functools import cached_property, partial
-from itertools import chain, compress
+from itertools import compress
 
 from qcqpload.arrays import Ints
 from qcqpload.lint.name_table import is_unbalanced
@@ -101,35 +100,6 @@ class KnownColumns:
     @cached_property
     def has_decimals(self) -> bool:
         return re.compile(rb"\.[0-9]").search(self._parsed.text, self._parsed.start) is not None
-
-    @cached_property
-    def dotted_thousands(self) -> bytes | None:
-        """A number such as `1.200`, unless another shows that the point is a decimal one."""
-        text, start = self._parsed.text, self._parsed.start
-        found = re.compile(rb"(?<![\w.,])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,])").search(text, start)
-        decimal = re.compile(rb"\b(?:0\.[0-9]|[0-9]+\.(?![0-9]{3}(?![0-9]))[0-9])")
-        return bytes(found[0]) if found and not decimal.search(text, start) else None
-
-    @cached_property
-    def dashed_numbers(self) -> set[int]:
-        """The 2 of each line that begins with `2 -`."""
-        return set(map(int, re.findall(rb"\n[ \t]*([0-9]{1,9}) -", self._parsed.text)))
-
-    @cached_property
-    def has_dashed_statement(self) -> bool:
-        return any(self._are_dashed())
-
-    @cached_property
-    def is_dashed_list(self) -> bool:
-        return all(self._are_dashed()) and sum(self._are_dashed()) > 1
-
-    def _are_dashed(self) -> Iterator[bool]:
-        """For each row and bound, whether it begins with `- ` and has no name."""
-        parsed, dash = self._parsed, re.compile(rb"- (?! *[^\s:]+:)").match
-        errors = (each.span.start for each in parsed.failures if not each.in_objective)
-        bounds = (parsed.statement_at(at).start for at in parsed.statements.bounds["offset"])
-        for start in chain(errors, parsed.statements.rows["offset"], bounds):
-            yield dash(parsed.text, start) is not None
 
     @cached_property
     def _stored(self) -> set[str]:

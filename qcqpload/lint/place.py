@@ -1,14 +1,18 @@
 """What a rule looks at: a place in the text, or a token that the grammar refused."""
 
 import re
+from collections.abc import Callable, Hashable
 from functools import cached_property
+from typing import Any, TypeVar
 
 from qcqpload.diagnostics.record import quoted
 from qcqpload.lint.columns import KnownColumns
+from qcqpload.lint.conventions import Conventions
 from qcqpload.lint.shorthands import compiled
 from qcqpload.lint.suspects import Suspect, Suspects
 from qcqpload.parse.lp.parsed import LONGEST_LINE, Failure, Parsed, Span
 
+_Result = TypeVar("_Result")
 _LOOK_BACK = 40  # bytes
 _TERM = r"\s*[-+]\s*(?:@NUMBER\s*)?@WORD%s(?=\s*[-+])"
 _FACTOR = r"\s*(?:@_SQUARE|\*\s*@WORD)"
@@ -22,6 +26,9 @@ class LintedFile:
     def __init__(self, parsed: Parsed) -> None:
         parsed.blank_header()
         self.parsed, self.columns, self.suspects = parsed, KnownColumns(parsed), Suspects()
+        self.conventions = Conventions(parsed)
+        self.statement: Span | None = None  # the last one that `remembered` is about
+        self.remembered: dict[Hashable, Any] = {}
 
 
 class Place:
@@ -35,6 +42,15 @@ class Place:
     def span(self) -> Span:
         """The statement around the place."""
         return self.parsed.statement_at(self.offset)
+
+    def once(self, key: Hashable, work: Callable[[], _Result]) -> _Result:
+        """For what concerns the whole statement, which may have thousands of findings."""
+        if self.file.statement != self.span:
+            self.file.statement, self.file.remembered = self.span, {}
+        if key not in self.file.remembered:
+            self.file.remembered[key] = work()
+        result: _Result = self.file.remembered[key]
+        return result
 
     def suspects(self, kind: Suspect) -> list[int]:
         """The offsets in the statement that screening has listed as this kind."""

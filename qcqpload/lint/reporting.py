@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -34,6 +35,26 @@ def _cause(rules: Iterable[Rule], error: ParseError) -> Cause | None:
 
 def _first_hit(rules: Iterable[Rule], place: Place) -> Cause | None:
     return next(((rule, hit) for rule in rules if (hit := rule.detect(place))), None)
+
+
+def _decided(place: Place, rule: Rule, proposal: Proposal) -> Proposal:
+    """The gate is asked once for all like edits of a statement."""
+    if not proposal.edits:
+        return proposal
+    if rule.code == "pasted-symbol":
+        is_fix = place.once(rule.code, partial(_may_type_symbols, place))
+        return proposal if is_fix else Proposal(proposal.hint)
+    # Edits are worked out in the cleaned text, so pasted symbols are typed anew first.
+    if place.suspects(Suspect.PASTED_SYMBOL):
+        return Proposal(proposal.hint)
+    key = proposal.hint, len(proposal.edits), proposal.edits[0]
+    return place.once(key, partial(gate.decide, place, proposal))
+
+
+def _may_type_symbols(place: Place) -> bool:
+    offsets = place.suspects(Suspect.PASTED_SYMBOL) or [place.offset]
+    edits = [suspicious.typed_symbol(place, offset) for offset in offsets]
+    return bool(gate.decide(place, Proposal(None, edits)).edits)
 
 
 class Reporter:
@@ -105,9 +126,7 @@ class Reporter:
         cited = place.cite(hit.start, hit.end)
         proposal = rule.propose(place, hit) if rule.propose else Proposal(None, hit.edits)
         hint = proposal.hint or (rule.hint or "").format(cited, **words) or None
-        # Edits are worked out in the cleaned text, so pasted symbols are typed anew first.
-        is_due = rule.code == "pasted-symbol" or not place.suspects(Suspect.PASTED_SYMBOL)
-        decided = gate.decide(place, proposal._replace(hint=hint)) if is_due else Proposal(hint)
+        decided = _decided(place, rule, proposal._replace(hint=hint))
         message = rule.message.format(cited, **words)
         self._report.add(rule.key, hit.start, message, decided.hint, decided.edits)
 

@@ -142,7 +142,7 @@ class _Screening:
             Suspect.RESERVED_NAME: lambda names: names.among(dialect.reserved),
             Suspect.REFUSED_START: lambda names: names.starting_with(dialect.refused_first),
         }
-        if not dialect.only_spaces_part_tokens:
+        if not dialect.base.only_spaces_part_tokens:
             tests[Suspect.SQUARE_SUBSCRIPT] = lambda names: names.holding(b"[")
         for key, test in tests.items():
             found = [places[test(names) & is_wanted] for names, places, is_wanted in tables]
@@ -159,7 +159,8 @@ class _Screening:
                 folded = folded.translate(_FOREIGN_TWINS)
         if self.is_hand_written and self._is_used.sum() <= limits.MAX_LOOK_ALIKES:
             # `x` and `X` are two columns, but `steel` and `Steel` hardly.
-            folded = re.sub(r"(?m)^[A-Za-z]{3}.*", lambda word: word[0].lower(), folded)
+            words = re.compile(r"(?m)^[A-Za-z]{3}.*")
+            folded = words.sub(lambda word: word[0].lower().replace("o", "0"), folded)
             folded = re.sub(r"_\{(\w+)\}", r"_\1", folded)  # LaTeX's `x_{1}`
             folded = folded.replace("l", "1").replace("O", "0")
         shapes = folded.split("\n") if folded != text else []
@@ -320,4 +321,4 @@ def _inner_names(name: str) -> list[str]:
 
 
 def _digit_letters(name: str) -> int:
-    return name.count("l") + name.count("O")
+    return name.count("l") + name.lower().count("o")

@@ -72,3 +72,12 @@ def text_kind(text: bytes | bytearray, start: int) -> tuple[str, str | None] | N
         if re.compile(pattern).match(text, start):
             return _APPEARS + kind, hint
     return None
+
+
+def merge_conflicts(text: bytes) -> list[int]:
+    """Where each of git's conflicts begins, or else where a marker of one was left."""
+    for marker in (b"<<<<<<<", b">>>>>>>"):
+        lines = re.finditer(rb"(?m)^%s(?![^ \r\n])" % marker, text) if marker in text else ()
+        if offsets := [found.start() for found in lines]:
+            return offsets
+    return []

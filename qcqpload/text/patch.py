@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from qcqpload.text.decode import decode
@@ -10,7 +10,7 @@ from qcqpload.text.decode import decode
 _LINE = re.compile(rb"[^\n]*\n|[^\n]+")
 _NO_LINE_END = b"\n\\ No newline at end of file\n"
 _CONTEXT = 3  # unchanged lines around a change
-_Hunk = list[tuple[int, int, int, int]]  # each change's start and stop in the old and new lines
+_Change = tuple[int, int, int, int]  # its start and stop in the old lines, and in the new ones
 
 
 def patch(path: str, before: bytes, after: bytes, origins: Sequence[int | None]) -> bytes:
@@ -34,17 +34,25 @@ def patch(path: str, before: bytes, after: bytes, origins: Sequence[int | None])
     return b"".join(line if line.endswith(b"\n") else line + _NO_LINE_END for line in lines)
 
 
-def _hunks(old: list[bytes], new: list[bytes], origins: Sequence[int | None]) -> list[_Hunk]:
-    """The changes, of which those with overlapping contexts stand together."""
-    hunks, i, j = list[_Hunk](), 0, 0
+def changes(old: list[bytes], new: list[bytes], origins: Sequence[int | None]) -> Iterator[_Change]:
+    i = j = 0
     for j_stop, i_stop in chain(enumerate(origins[: len(new)]), [(len(new), len(old))]):
         if i_stop is None or old[i_stop : i_stop + 1] != new[j_stop : j_stop + 1]:
             continue
         if (i, j) != (i_stop, j_stop):
-            if not hunks or i - hunks[-1][-1][1] > 2 * _CONTEXT:
-                hunks.append([])
-            hunks[-1].append((i, i_stop, j, j_stop))
+            yield i, i_stop, j, j_stop
         i, j = i_stop + 1, j_stop + 1
+
+
+def _hunks(
+    old: list[bytes], new: list[bytes], origins: Sequence[int | None]
+) -> list[list[_Change]]:
+    """The changes, of which those with overlapping contexts stand together."""
+    hunks = list[list[_Change]]()
+    for change in changes(old, new, origins):
+        if not hunks or change[0] - hunks[-1][-1][1] > 2 * _CONTEXT:
+            hunks.append([])
+        hunks[-1].append(change)
     return hunks
 
 

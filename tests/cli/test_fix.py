@@ -173,3 +173,25 @@ def test_fixing_reports_progress():
     text, calls = lp("\n ".join(f"c{k}: 2*x >= 1" for k in range(50))).encode(), []
     fixed(text, ReadOptions(), lambda _: True, progress=lambda *place: calls.append(place))
     assert len({done for done, _ in calls}) >= 50 and all(done <= total for done, total in calls)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_the_report_shows_the_numbers_that_were_worked_out(write, line_end):
+    rows = (
+        "a: 3*x + y² <= 4;\n b: x + y <= 8*60\n c: 2(x\n   + y) <= 1,000,000\n d: x >= 1 # 2 shifts"
+    )
+    text = lp(rows).replace("\n", line_end).encode()
+    (file,) = json.loads(command("check", write(text), "--fix", "--json").out)["files"]
+    assert file["diagnostics"] == [] and file["worked_out"] == [
+        {"line": 5, "before": "b: x + y <= 8*60", "after": "b: x + y <= 480"},
+        {"line": 6, "before": "c: 2(x + y) <= 1,000,000", "after": "c: 2 x + 2 y <= 1000000"},
+    ]
+    for options in ([], ["--quiet"], ["--format", "github"]):
+        out = command("check", write(text), "--fix", *options).out
+        assert "b: x + y <= 8*60" in out and "b: x + y <= 480" in out
+
+
+def test_a_long_statement_is_shown_around_its_change(write):
+    terms = " + ".join(f"x{k}" for k in range(500))
+    out = command("check", write(lp(f"c: {terms} <= 24*7")), "--fix").out
+    assert "x499 <= 24*7\n   after | ..." in out and "x0 " not in out

@@ -12,6 +12,7 @@ from random_models import SEEDS, TEXTS, damaged_texts, value_of
 
 import qcqpload
 from qcqpload.lint import screening
+from qcqpload.lint.fix import gate
 from qcqpload.parse.lp.recovery import GAP, shape
 
 
@@ -56,6 +57,9 @@ FIXES = [
     (lp, "c: -1 <= x + 2 <= inf", "c: -3 <= x <= inf", "constant"),
     (lp, "c: x <= 1,000,000", "c: x <= 1000000", "comma"),
     (lp, "c: 0,125 x <= 1.234,5", "c: 0.125 x <= 1234.5", "comma"),
+    (lp, "c: 1,5 x + 2 y <= 6", "c: 1.5 x + 2 y <= 6", "comma"),
+    (lp, "c: x + y <= 4 (labour hours)", "c: x + y <= 4 \\ (labour hours)", "a remark"),
+    (lp, "- c: x <= 4\n - d: y <= 4", "c: x <= 4\n d: y <= 4", "bullet"),
     (lp, "c: x <= 10 000", "c: x <= 10000", "valid number"),
     (lp, "c: x &lt;= 4 # note", "c: x <= 4 \\ note", "no comment"),
     (lp, "c: 3·x < = 4", "c: 3 x <= 4", "holds a space"),
@@ -110,6 +114,7 @@ def test_a_mistake_with_one_reading_is_fixed(place, typed, meant, cause):
     assert diagnostics(place(meant)) == []
 
 
+NAMES = [f"x{k}" for k in range(300)]
 LONG_SUM = "".join(f" + 1.2345678e-2 x{k}" for k in range(30))
 CHOICES = [
     (lp("c: x <= 10,000"), "decimal-comma", "`10000` or `10.000`"),
@@ -186,10 +191,30 @@ CHOICES = [
     (lp(f"c: ({' + '.join(f'x{k}' for k in range(200))})^2 <= 1"), "syntax", "parentheses"),
     (objective("z = 3 x + 2 y"), "syntax", "if `z` only names the objective"),
     (lp("c: \\frac{1}{2} x \\leq 4"), "syntax", "LaTeX"),
-    (lp("- x + y <= 3\n - cap: y <= 4"), "syntax", "bullets"),
+    (lp("- x + y <= 3\n - cap: y <= 4"), "syntax", "a bullet or a list number too"),
     (objective("3 x + 2 y     (2.1)"), "syntax", "equation number"),
     (objective("[ pow(x, 2) ] / 2"), "syntax", "a function"),
     (bounds("0 <= x, y <= 5"), "doubtful-name", "one bound a line"),
+    # A constant that merely stands beside something is no factor.
+    *(
+        (lp(f"c: x + y <= {side}"), "syntax", "is a remark, remove it")
+        for side in ("480 (8*60)", "480(8+60)", "2 (1/2)", "(8*60)(480)", "480 (60/8) y")
+    ),
+    (lp("c: 1·5x + 2·5y <= 9"), "bad-character", "`.` for a decimal point"),
+    # One convention a file.
+    (lp("c: x <= 5000,000"), "decimal-comma", "`5000000` or `5000.000`"),
+    (lp("c: x <= 1,000000"), "decimal-comma", "`1000000` or `1.000000`"),
+    (lp("c: 1.500 x <= 1.000.000"), "bad-number", "`1.500` and `1.000.000` may not mean"),
+    (lp("c: 1,5 x <= 4\n d: y <= 1,000,000"), "decimal-comma", "`1,000,000` and `1,5`"),
+    ("Max\n - 3 x + y\nst\n - c: x + y <= 4\nEnd\n", "syntax", "if `- 3 x + y` begins with a"),
+    (lp("• x + y <= 4\n - 2 x + y <= 6"), "syntax", "if `- 2 x + y <= 6` begins with a"),
+    # Words may give a type.
+    *(
+        (bounds(f"x >= 0 {words}"), "syntax", "gives a type")
+        for words in ("(integer, nonnegative)", "(yes or no)", "# ganzzahlig")
+    ),
+    (lp("c: x + y <= 4\n sign: x >= 0 (no fractions)"), "syntax", "gives a type"),
+    (lp("c: x + y <= 4\n # all of them integer"), "syntax", "gives a type"),
     # Nothing is lost.
     (lp("c: x <= 40 % y"), "syntax", "if `y` is no part of the model"),
     (lp("c: x <= 4 # d: y >= 1"), "syntax", "is no part of the model"),
@@ -241,8 +266,8 @@ CHOICES = [
     (bounds("1 x <= 5"), "syntax", "`1 <= x <= 5`"),
     (lp(rest="Unbounds\n x <= 1"), "misspelled-section", "did you mean `Bounds`?"),
     (lp(rest="Continous\n x"), "misspelled-section", "continuous unless"),
-    (lp("c: 2,5 x <= 1.200"), "decimal-comma", "if `1.200` counts thousands, drop its point"),
-    (lp("c: 1.200*x*2 >= 1\n d: 2,5 x >= 1"), "syntax", "if `1.200` counts thousands"),
+    (lp("c: 2,5 x <= 1.200"), "decimal-comma", "`1.200` and `2,5` may not mean"),
+    (lp("c: 1.200*x*2 >= 1\n d: 2,5 x >= 1"), "syntax", "`1.200` and `2,5` may not mean"),
     (objective("3 x + y — budget"), "bad-character", "if a remark follows"),
     (lp("c: x <= 40 — y"), "bad-character", "if a remark follows"),
     (lp("4 h >= x + y"), "variable-on-right", "if `h` stands for a number"),
@@ -265,7 +290,7 @@ CHOICES = [
     (lp("c: x <= 3\n% endfor"), "syntax", "a template engine"),
     (lp("c: 4*y + 0.5* + 4*x = 40"), "syntax", "if a name is missing after a `*`"),
     (lp("c: 2 * - 2 * x >= 1"), "syntax", "if a name is missing after a `*`"),
-    (lp("c: 2 x  (5/2) y <= 4"), "syntax", "if a sign is missing after `x`"),
+    (lp("c: 2 x  (5/2) y <= 4"), "syntax", "put `*` or a sign before it"),
     # It is not clear where the statement or a name ends.
     *(
         (lp(f"c: y + 2{times}{name} <= 4"), code, "if the `-` is part of a name")
@@ -284,7 +309,7 @@ CHOICES = [
     (lp("- -2*x + y <= 4"), "syntax", "if `-` marks the item of a list"),
     (lp("- x >= y + 1\n - y <= 4"), "variable-on-right", "if `-` marks"),
     (lp("- x + y <= 4", "Bounds\n - 1 <= x"), "list-marker", "dash"),
-    (lp("- c: x + y <= 4", "Bounds\n - 1 <= x"), "syntax", "bullets"),
+    (lp("- c: x + y <= 4", "Bounds\n - 1 <= x"), "syntax", "a bullet or a list number too"),
     (lp("4 <= x + y\n - x + 2 y <= 9"), "ambiguous-line", "the rest of a range"),
     (lp("4 <= 2*x\n + y\n - x <= 9"), "syntax", "if these lines are two rows"),
     (lp("2*x <= y\n + 4\n x - y <= 3"), "syntax", "if this and the next line are one row"),
@@ -323,6 +348,8 @@ CHOICES = [
     (lp("c: x_1 + x_{1} >= 1"), "look-alike-name", "braces"),
     (objective("(x - 1)2 + y"), "doubtful-name", "`)^2`"),
     (lp("- x >= -1\n - y >= -2\n - x + y >= 0"), "list-marker", "dash"),
+    (lp("c: year0 + year1 >= 1\n d: yearO <= 4"), "look-alike-name", "type `year0`"),
+    (lp("c: Oil + oil >= 1"), "look-alike-name", "letter case"),
     (lp("c: steel + Steel >= 1"), "look-alike-name", "letter case"),
     (lp("c: x >= 1\n Page 3 of 7\n d: y >= 1"), "syntax", "no operator"),
     (lp("x,y >= 0"), "doubtful-name", "comma"),
@@ -408,7 +435,7 @@ def school(chance, degree, depth=0):
     def twice(operator, one, other):
         (a, a_python), (b, b_python) = (school(chance, d, depth + 1) for d in (one, other))
         is_number = re.fullmatch(r"[0-9.]+", b)  # in parentheses, it may number the equation
-        if operator == " " and is_number:
+        if operator == " " and not other:
             operator = "*"
         python = f"({a_python}) {operator.strip() or '*'} ({b_python})"
         if "+" in operator or "-" in operator:
@@ -553,3 +580,20 @@ def test_a_heading_in_italics_is_one_error():
 def test_recovery_always_advances(line):
     found = diagnostics(f"Minimize\n obj: x\n{line}\n c1: x >= 1\nEnd\n")
     assert 1 <= sum(each.count for each in found) <= 3
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        (lp(f"c: {' − '.join(NAMES)} <= 4"), lp(f"c: {' - '.join(NAMES)} <= 4")),
+        tuple(
+            lp(f"c: {' + '.join(NAMES)} <= 4", f"Generals\n {mark.join(NAMES)}")
+            for mark in (", ", " ")
+        ),
+    ],
+    ids=["minuses", "commas"],
+)
+def test_like_edits_of_a_statement_are_tested_together(monkeypatch, typed, meant):
+    calls, decide = [], gate.decide
+    monkeypatch.setattr(gate, "decide", lambda *given: calls.append(given) or decide(*given))
+    assert fix(typed) == meant and len(calls) == 1

@@ -26,6 +26,10 @@ class NotAlgebra(Exception):
     """The words have no one reading as polynomials of degree 2 at most, within the limits."""
 
 
+class ConstantBeside(NotAlgebra):
+    """`480 (8*60)` shows its working as often as it multiplies. The argument is that constant."""
+
+
 class Word(NamedTuple):
     type: str
     text: bytes
@@ -154,12 +158,13 @@ class _Expansion:
         return self.times(left, right._replace(terms={(): 1 / divisor}))
 
     def beside(self, left: Value, right: Value) -> Value:
-        """`2 x` and `(a) (b)` are products. `x y` and `x 2` may as well lack a sign."""
+        """`2 x` and `(a) (b)` are products. `x y` may as well lack a sign."""
         before, after = left.last, right.first
+        if is_constant(right.terms):
+            raise ConstantBeside(right)
         if before.type == "NAME" and after.text == b"(":
             return self.times(left._replace(called=left.called | {before.text}), right)
-        is_factor = is_constant(left.terms) or before.text == b")"
-        if after.type == "NUMBER" or not is_factor:
+        if not is_constant(left.terms) and before.text != b")":
             raise NotAlgebra
         return self.times(left, right)
 

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement, Report
 from qcqpload.diagnostics.source import Source
+from qcqpload.lint.conventions import SEPARATED
 from qcqpload.lint.fix import typing_errors
 from qcqpload.lint.place import ParseError, Place
 from qcqpload.lint.rule import Proposal
@@ -25,6 +26,9 @@ from qcqpload.parse.statements import COLUMN_TYPES
 _COMMENT = re.compile(rb"\\[^\r\n]*")
 _REACH = 200  # bytes before an edit in which a comment's start is sought
 _REMEMBERED_SHAPES = 1024
+# A row of one column that has no name, or that only gives a sign.
+_AS_BOUND = r"(?:[-+\d. ]+@RELATION *)?@WORD *@RELATION|@NAME: *@WORD *>= *0(?![.\d])"
+_TYPE_WORD = r"\b(?:@GENERALS|@INTEGERS|@BINARIES|@_FREE|(?i:whole|unrestricted|semi))\b"
 _CITED = 24  # bytes on either side of a rival's edit
 
 
@@ -37,6 +41,11 @@ def decide(place: Place, proposal: Proposal) -> Proposal:
         return Proposal(proposal.hint)
     if not proposal.is_exact and (lost := _lost_text(place, proposal.edits)):
         return Proposal(f"if {quoted(lost)} is no part of the model, {proposal.hint}")
+    if remark := _possible_type(place, proposal.edits):
+        declare = "list the column under `Generals` or `Binaries`, or give it its bound"
+        return Proposal(f"if {quoted(remark)} gives a type, {declare}; otherwise {proposal.hint}")
+    if clash := _other_convention(place, old, new):
+        return Proposal(f"{proposal.hint}; but {clash}")
     if rival := _rival_reading(place, old, new):
         return Proposal(f"{proposal.hint}; but {rival}")
     return proposal
@@ -154,6 +163,38 @@ def _could_be_model(place: Place, text: bytes) -> bool:
     has_term = re.search("sc|nc|snw|sn$", kinds)
     is_declared = place.span.section in COLUMN_TYPES and 2 * kinds.count("c") >= len(kinds) > 0
     return is_all_known or is_statement or is_declared or bool(has_term)
+
+
+def _possible_type(place: Place, edits: Sequence[Replacement]) -> bytes | None:
+    """Words that would become a comment, if they name a type, or stand where one is given.
+
+    That is behind a bound, or behind a row such as `x >= 0` that only stands for one.
+    """
+    for start, end, new in (edit for edit in edits if edit.text.startswith(b"\\")):
+        words = (new[1:] + place.text[end : place.line_end(end)]).strip()
+        line_start = place.line(start)[0]
+        before = bytes(place.text[line_start:start])
+        is_bound = place.span.section in keywords.DECLARING or place.pattern(_AS_BOUND).match(
+            before
+        )
+        if words and ((before and is_bound) or place.pattern(_TYPE_WORD).search(words)):
+            return words
+    return None
+
+
+def _other_convention(place: Place, old: _Version, new: _Version) -> str | None:
+    """What else in the file would be misread, once this sign of its convention is gone."""
+    conventions = place.file.conventions
+    is_respelled = set(SEPARATED.findall(old.cleaned)) - set(SEPARATED.findall(new.cleaned))
+    if is_respelled and (numbers := conventions.clashing_separators):
+        return f"{numbers} may not mean their separators alike, so write all numbers plainly"
+    for start, end, text in new.edits:
+        mark, (line_start, line) = bytes(place.text[start:end]), place.line(start)
+        is_mark = not text and start == line_start and len(mark) < len(line) and mark[:1] != b"<"
+        if is_mark and (other := conventions.marked_alike(mark)) is not None:
+            cited = quoted(place.line(other)[1])
+            return f"if {cited} begins with a bullet or a list number too, remove that first"
+    return None
 
 
 def _rival_reading(place: Place, old: _Version, new: _Version) -> str | None:

@@ -20,7 +20,7 @@ from qcqpload.parse.lp import keywords
 
 _LIST_MARKER = r"(?:\[[0-9]+\]|[0-9]+\.)(?=\s)|(?:-|\([0-9]+\))(?= +[-+])"
 _LIST_MARKER += r"|(?P<dash>-) |(?P<number>[0-9]{1,9}) -"
-_EQUATION_NUMBER = r"(?:-\s*|(?<![*/^+<>=\s])\s+)[(\[][0-9.]+[)\]]|--+\s+\w+"
+_EQUATION_NUMBER = r"-\s*[(\[][0-9.]+[)\]]|--+\s+\w+"
 # In `t-shirt` and `arc_1-2`, but not in a row's name or before a coefficient.
 _HYPHEN = r"-(?<=\w-)(?:(?P<word>[A-Za-z]+)\b|[0-9]+(?![\w.]| *(?:[*/^(\[]|@WORD)))(?!\S{0,40} *:)"
 _NUMBER_ENDS_LINE = r"[^<>=]*[-+] *@NUMBER[ \t\r]*\n\s*[^\s<>=]"
@@ -101,9 +101,6 @@ def _of_operators(place: Place, words: list[Word]) -> Iterator[str]:
     ends = place.follows(r"(?<![<>])= *(@NUMBER) *(\+ ?)?- *(@NUMBER)", place.span.end)
     if ends and (ends[2] or float(ends[1]) < float(ends[3])):  # `10 +- 2`, `10 - 20`
         yield "for a range, write `low <= ... <= high`"
-    if place.columns.errors_holding[ord(",")] and place.columns.dotted_thousands:
-        for found in place.all_in_statement(r"@APART[0-9]+\.[0-9]{3}"):  # the comma may be decimal
-            yield f"if {quoted(found[0])} counts thousands, drop its point"
     for at in place.suspects(Suspect.STRAY_MINUS):
         yield f"if {place.cite(at, at + 2)} is a typing error, correct it"
     for word, following in pairwise(words):
@@ -146,11 +143,11 @@ def other_extents(place: Place) -> Iterator[str]:
 
 def _list_marker(place: Place) -> bytes | None:
     """`- x` and `1 - x` are usual algebra, so they count only if other rows begin alike."""
-    found, columns = place.sees(_LIST_MARKER, place.span.start), place.columns
-    if not found or (found["dash"] and not columns.is_dashed_list):
+    found, file = place.sees(_LIST_MARKER, place.span.start), place.file.conventions
+    if not found or (found["dash"] and not file.is_dashed_list):
         return None
     neighbours = {int(found["number"]) + step for step in (-1, 1)} if found["number"] else None
-    return None if neighbours and not neighbours & columns.dashed_numbers else bytes(found[0])
+    return None if neighbours and not neighbours & file.dashed_numbers else bytes(found[0])
 
 
 def _joins_name(place: Place, hyphen: re.Match[bytes]) -> bool:

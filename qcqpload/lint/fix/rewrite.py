@@ -8,7 +8,15 @@ from itertools import pairwise
 
 from qcqpload.diagnostics.record import quoted, spelled
 from qcqpload.lint.fix import algebra
-from qcqpload.lint.fix.algebra import NotAlgebra, Side, Value, Word, is_constant, total
+from qcqpload.lint.fix.algebra import (
+    ConstantBeside,
+    NotAlgebra,
+    Side,
+    Value,
+    Word,
+    is_constant,
+    total,
+)
 from qcqpload.lint.fix.readings import other_extents, other_readings
 from qcqpload.lint.fix.respell import ChangedRun, Speller, edits_between, joined
 from qcqpload.lint.place import Place
@@ -31,6 +39,8 @@ def as_algebra(place: Place, _: object = None) -> Proposal:
             return (_objective if is_objective else _row)(place, words, *algebra.expand(words))
         except ChangedRun:
             continue
+        except ConstantBeside as error:
+            return Proposal(_missing_operator(words) or _remark_or_factor(place, *error.args))
         except NotAlgebra:
             return Proposal(_missing_operator(words))
     return Proposal()
@@ -126,6 +136,13 @@ def _missing_operator(words: list[Word]) -> str | None:
         if (one.text, other.text) == (b")", b"2"):
             return "if `)2` is a square, first write `)^2`"
     return None
+
+
+def _remark_or_factor(place: Place, constant: Value) -> str | None:
+    if constant.first.type != "OPEN":
+        return None
+    cited = place.cite(constant.first.start, constant.last.end)
+    return f"if {cited} is a remark, remove it; else put `*` or a sign before it"
 
 
 def constant_of(place: Place) -> float:

@@ -32,6 +32,7 @@ _SHORT_NUMBER = r"(?<![0-9.])(?:[1-9][0-9]{0,3}(?:\.[0-9]{1,2})?|0\.(?!0+\b)[0-9
 _USUAL_ARITHMETIC = rf"\*{_SHORT_NUMBER}|\^[1-9](?![0-9.])|(?<=10)\^[1-9]"
 _USUAL_NOTATION = (
     r"\*[A-Za-z_\x80-\xff(\[]|[*^]-[0-9]|\^2"  # `3*x`, `10^-3`, `x1^2`
+    r"|(?<=[0-9]),[0-9]"  # `1,5`
     r"|(?<=[<>=])=|(?<=[<>=] )=(?![0-9.])|= *[<>=]"  # `<==`, `< =`
 )
 _TOKENS_BACK = 3  # before the refused one, among which the real mistake is sought

@@ -7,6 +7,7 @@ import unicodedata
 from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Replacement
 from qcqpload.lint import latex
+from qcqpload.lint.conventions import readings_of
 from qcqpload.lint.place import Place
 from qcqpload.lint.rule import Hit, Proposal, Rule, replace, text
 from qcqpload.lint.rules.example import bound, file, objective, row, section
@@ -17,13 +18,13 @@ _FULL_WIDTH = "＋－＊／＜＝＞［］＾：０１２３４５６７８９"
 _TYPED = {char: unicodedata.normalize("NFKC", char) for char in _FULL_WIDTH}
 _TYPED |= dict.fromkeys("×·⋅∗∙", "*") | dict.fromkeys("÷∕", "/") | dict.fromkeys("‒—―", "-")
 _TYPED |= dict.fromkeys("\xad\u200e\u200f\u2060", "") | {"ˆ": "^", "∞": "inf"}
+_RAISED_POINTS = "·⋅∙"
 _LATEX = {"cdot": "*", "times": "*", "le": "<=", "leq": "<=", "ge": ">=", "geq": ">="}
 _RELATIONS = {b"l": b"<=", b"up": b" <=", b"g": b">=", b"lo": b" >=", b"e": b"=", b"fx": b" ="}
 _NO_COMMENT = "{} starts no comment in this format"
 _NO_TERM = "which no linear or quadratic term can say"
 _MARKS = r"#+|//|%+|!(?! ?=)"
 _LIST = r"@BOL(?P<it>(?P<low>[-+]?@NUMBER *@RELATION *)?(?P<names>@WORD(?: *, *@WORD)+)%s)"
-_TYPE_REMARK = r"\((?:[a-z]+ ){0,3}(?:@INTEGERS|@BINARIES)\b[a-z ]*\)"  # `(and integer)`
 _INDICES = r"[\w']+(?:, *[\w']+)*, +[\w']+"
 
 
@@ -54,6 +55,11 @@ def _type_characters(place: Place, hit: Hit) -> Proposal:
         if _TYPED[char] == "-" and words and (place.fits(words) or place.follows("@SIDE *", start)):
             return Proposal("if a remark follows, write `\\` for it; otherwise write `-`")
         end = start + len(char.encode())
+        if (
+            char in _RAISED_POINTS
+            and (place.source[start - 1 : start] + place.source[end : end + 1]).isdigit()
+        ):
+            return Proposal("between digits, write `.` for a decimal point, or `*` for a product")
         edits.append(Replacement(start, end, _in_place(place, _TYPED[char], start, end)))
     new = edits[0].text.decode().strip()
     return Proposal(f"write `{new}`" if new else "write a space, or nothing", edits)
@@ -92,29 +98,7 @@ def _own_line(place: Place, found: re.Match[bytes]) -> list[bytes]:
 
 
 def _separated(_: Place, found: re.Match[bytes]) -> list[bytes]:
-    """The last separator may be a decimal one, and all others group thousands."""
-    parts, marks = re.split(rb"[^0-9]+", found["it"]), re.findall(rb"[^0-9]+", found["it"])
-
-    def is_grouped(parts: list[bytes], marks: list[bytes]) -> bool:
-        are_threes = all(len(part) == 3 for part in parts[1:]) and len(set(marks)) < 2
-        return not marks or (are_threes and len(parts[0]) <= 3 and parts[0][:1] != b"0")
-
-    readings = [b"".join(parts)] if is_grouped(parts, marks) else []
-    is_decimal = marks[-1] in (b",", b".") and marks[-1] not in marks[:-1]
-    if is_decimal and is_grouped(parts[:-1], marks[:-1]):
-        readings.append(b"".join(parts[:-1]) + b"." + parts[-1])
-    return readings
-
-
-def _without_commas(place: Place, hit: Hit) -> Proposal:
-    """Whoever writes `2,5` writes `1.200` for 1200, and only the comma still shows that."""
-    proposal = replace(_separated)(place, hit)
-    has_decimal_comma = any(b"." in edit.text for edit in proposal.edits)
-    if has_decimal_comma and (number := place.columns.dotted_thousands):
-        return Proposal(
-            f"{proposal.hint}; and if {quoted(number)} counts thousands, drop its point"
-        )
-    return proposal
+    return list(filter(None, readings_of(bytes(found["it"]))))
 
 
 def _percentage(_: Place, found: re.Match[bytes]) -> list[bytes]:
@@ -138,12 +122,6 @@ def _one_bound_each(place: Place, found: re.Match[bytes]) -> list[bytes]:
     indent = found.string[found.start() : found.start("it")]
     names = place.pattern("@WORD").findall(found["names"])
     return [(b"\n" + indent).join(b"%s %s" % (name, found["rest"]) for name in names)]
-
-
-def _bullet(place: Place, found: re.Match[bytes]) -> list[bytes]:
-    """Beside a dash before a name, those before other rows and bounds may be bullets or signs."""
-    has_unclear = found["it"].startswith(b"-") and place.columns.has_dashed_statement
-    return [] if has_unclear else [b""]
 
 
 _drop_spaces = replace(lambda _, found: [found[0].replace(b" ", b"")])
@@ -185,7 +163,7 @@ RULES = (
          row("c: x <= 4 # stock", "c: x <= 4 \\ stock"), None,
          replace(rb"\\", "start a comment with `\\`")),
     Rule("remark-in-parentheses", "syntax", "inside",
-         text(rf"(?<=[ \t])(?!{_TYPE_REMARK})\((?P<stranger>@WORD)(?:,? +@WORD)+\)@EOL"),
+         text(r"(?<=[ \t])\((?P<stranger>@WORD)(?:,? +@WORD)+\)@EOL"),
          "{} looks like a remark",
          objective("x + y (per week)", "x + y \\ (per week)"), None, replace(rb"\\ \g<0>")),
     Rule("words-after-keyword", "syntax", "inside",
@@ -203,8 +181,8 @@ RULES = (
          "{} is LaTeX or Markdown, and here a backslash starts a comment", row("c: x \\leq 4"),
          "{advice}"),
     Rule("bullet", "syntax", "inside", text(r"@BOL(?P<it>(?:•|◦|▪|●|○|‣|⁃|-(?= +@NAME:))[ \t]*)"),
-         "{} is the bullet of a list", row("• x <= 4", "x <= 4"), "remove the bullets",
-         replace(_bullet)),
+         "{} is the bullet of a list", row("• x <= 4", "x <= 4"), None,
+         replace(b"")),
     Rule("list-number", "syntax", "rows, bounds",
          text(r"@BOL(?P<it>(?:[0-9]+\)|[a-z]\)|[0-9]+\.(?= +@NAME:)|"
               rf"\((?:[0-9]+(?:\.[0-9]+)*|(?P<stranger>{keywords.LIST_LETTERS}))\)"
@@ -278,13 +256,13 @@ RULES = (
          section("Generals\n x, y", "Generals\n x y"), None, replace(b" ")),
     Rule("type-in-statement", "syntax", "rows, bounds",
          text(r"(?<=\S)[ \t]+(?:(?:is|are|and) +)?(?P<it>@GENERALS|@INTEGERS|@BINARIES|"
-              rf"{_TYPE_REMARK}|(?:in|∈) *\{{0, *1\}}|= *0, *1)@EOL"),
+              r"\((?:@INTEGERS|@BINARIES)\)|(?:in|∈) *\{0, *1\}|= *0, *1)@EOL"),
          "{} gives no type here", bound("x integer"),
          "list the column under `Generals` or `Binaries`"),
     Rule("decimal-comma", "decimal-comma", "inside",
          text(r"@APART(?!(?<=\[)[0-9,]+\])(?P<it>[0-9]+(?:\.[0-9]{3})*(?:,[0-9]+)+(?:\.[0-9]+)?)"),
          "{} has a comma in it", row("c: 3,75 x >= 1", "c: 3.75 x >= 1"), None,
-         _without_commas),
+         replace(_separated)),
     Rule("grouped-digits", "bad-number", "inside",
          text(r"@APART(?P<it>[0-9]{1,3}(?:(?:[_']|’| (?=0|[0-9. ]{1,40}@EOL))[0-9]{3}|"
               r"\.[0-9]{3}(?=\.[0-9]{3}))(?:[_'. ][0-9]{3}(?![0-9]))*(?:\.[0-9]+)?)(?![0-9])"),

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
@@ -43,17 +44,26 @@ def _name(pattern: str = ".*", when: Callable[[Place, bytes], object] | None = N
 
 def _in_statement(place: Place, hit: Hit) -> Proposal:
     """An odd name is often part of pasted text, or of algebra."""
-    for rule in pasted.RULES:
-        found = rule.detect(place) if place.span.section in WHERE[rule.where] else None
-        if found and any(m.start() < hit.end and m.end() > hit.start for m in found.matches):
-            proposal = rule.propose(place, found) if rule.propose else Proposal()
-            message = rule.message.format(place.cite(found.start, found.end), **found.words)
-            advice = proposal.hint or rule.hint
-            return proposal._replace(hint=f"{message}; {advice}" if advice else message)
-    hint, edits, _ = proposal = rewrite.as_algebra(place)
+    for rule, found in place.once("pasted", partial(_pasted_hits, place)):
+        last = bisect_left(found.matches, hit.end, key=re.Match.start) - 1
+        if last >= 0 and found.matches[last].end() > hit.start:
+            return place.once(rule.name, partial(_as_pasted, place, rule, found))
+    hint, edits, _ = proposal = place.once("algebra", partial(rewrite.as_algebra, place))
     if hint and place.columns.is_used(bytes(place.text[hit.start : hit.end])):
         return Proposal(f"{hint}, unless it is meant as one name" if edits else None)
     return proposal
+
+
+def _pasted_hits(place: Place) -> list[tuple[Rule, Hit]]:
+    rules = (rule for rule in pasted.RULES if place.span.section in WHERE[rule.where])
+    return [(rule, found) for rule in rules if (found := rule.detect(place))]
+
+
+def _as_pasted(place: Place, rule: Rule, found: Hit) -> Proposal:
+    proposal = rule.propose(place, found) if rule.propose else Proposal()
+    message = rule.message.format(place.cite(found.start, found.end), **found.words)
+    advice = proposal.hint or rule.hint
+    return proposal._replace(hint=f"{message}; {advice}" if advice else message)
 
 
 def _is_list(place: Place, name: bytes) -> bool:
@@ -165,7 +175,7 @@ def _list_numbers(place: Place) -> Hit | None:
 
 def _is_dashed_list(place: Place) -> bool:
     """Two rows may well begin with a minus, so below three the bounds must be dashed too."""
-    return len(place.statements.rows) > 2 or place.columns.is_dashed_list
+    return len(place.statements.rows) > 2 or place.file.conventions.is_dashed_list
 
 
 def _lost_colon(place: Place) -> Hit | None:
@@ -190,9 +200,13 @@ def _look_like_bounds(place: Place) -> bool:
 
 
 def _symbol(place: Place) -> Hit:
-    char = place.character(place.offset)
-    edit = Replacement(place.offset, place.offset + len(char.encode()), PASTED[char].encode())
-    return Hit(edit.start, edit.end, {"new": PASTED[char]}, edits=[edit])
+    edit = typed_symbol(place, place.offset)
+    return Hit(edit.start, edit.end, {"new": edit.text.decode()}, edits=[edit])
+
+
+def typed_symbol(place: Place, offset: int) -> Replacement:
+    char = place.character(offset)
+    return Replacement(offset, offset + len(char.encode()), PASTED[char].encode())
 
 
 def _constant(place: Place) -> Hit:
