@@ -4,8 +4,8 @@ import errno
 import io
 import os
 import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from typing import IO, Any
 
@@ -23,7 +23,7 @@ from qcqpload.parse.statements import Statements
 from qcqpload.public_model import Model, published
 from qcqpload.text.compression import without_suffix
 from qcqpload.text.decode import Decoded, decode
-from qcqpload.text.foreign import is_mps
+from qcqpload.text.foreign import is_mps, merge_conflicts
 from qcqpload.text.unpack import read_bytes
 from qcqpload.translate.translator import translate
 
@@ -103,7 +103,8 @@ def read(
         if on_text:
             kept = limits.with_room_for(options.max_diagnostics, on_text(content.text))
             options = replace(options, max_diagnostics=kept)
-        return _from_text(content, path, options, progress)
+        with _naming_conflicts(content.text, path):
+            return _from_text(content, path, options, progress)
     except ModelError as error:
         found = error.diagnostics
     except OSError as error:
@@ -118,6 +119,19 @@ def read(
     raise ModelError(located(each, path) for each in found)
 
 
+@contextmanager
+def _naming_conflicts(text: bytes, path: str | None) -> Iterator[None]:
+    """A file that holds two versions has no other error worth showing, and gets no fix."""
+    try:
+        yield
+    except ModelError:
+        report = Report(Source(path, text))
+        hint = "keep one version, and remove the lines of `<<<<<<<`, `=======` and `>>>>>>>`"
+        report.add_at("syntax", merge_conflicts(text), "git has marked a merge conflict here", hint)
+        report.stop_on_errors()
+        raise
+
+
 def _content(stream: IO[Any], options: ReadOptions) -> Draft | Decoded:
     """A stored model, or else text. They are told apart by content, not by suffix."""
     data = read_bytes(stream, options.max_size)
@@ -130,7 +144,8 @@ def _content(stream: IO[Any], options: ReadOptions) -> Draft | Decoded:
     if head.lstrip().startswith(b"{") and not head.startswith(b"{\\rtf"):
         from qcqpload.formats.json import read_json
 
-        return read_json(decoded.text)
+        with _naming_conflicts(decoded.text, None):
+            return read_json(decoded.text)
     return decoded
 
 

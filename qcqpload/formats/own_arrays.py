@@ -17,6 +17,7 @@ _NEW = (
 )
 NEW_NAMES = dict(zip(_OLD, _NEW.split(), strict=True))
 _MEANINGS = {name: old for old, new in NEW_NAMES.items() for name in (old, new)}
+_MEANINGS["nrowqcoef"] = "qcnquads"  # as the manual of the C interface spells it
 _KEYS = (*_MEANINGS, *METADATA_KEYS, "function")
 # Xpress's Python interface has no counts, so one that is left out is the length of such an array.
 _COUNTED_BY = {

@@ -57,7 +57,8 @@ def test_diff_finds_a_forgotten_halving(write, factor, remark):
     done = command(*words)
     assert (done.status, "exactly double" in done.out) == (factor != 1, bool(remark))
     assert remark in done.out and ("shares*property" in done.out) == (factor != 1)
-    assert len(json.loads(command(*words, "--json").out)["remarks"]) == bool(remark)
+    remarks = json.loads(command(*words, "--json").out)["remarks"]
+    assert len(remarks) == bool(remark) + (factor == 3)  # which is not convex
 
 
 def test_a_few_arguments_are_a_model_named_after_its_file(write):
@@ -109,7 +110,7 @@ def plus_one(values):
 def test_the_remark_says_whether_to_halve_or_double(write, change, where, part, advice, side):
     paths = [write(json.dumps(portfolio(**change)), "mine.json"), SAMPLES / "portfolio.lp"]
     done = command("diff", *(paths if side == "A" else paths[::-1]), "--json")
-    (remark,) = json.loads(done.out)["remarks"]
+    (remark,) = (each for each in json.loads(done.out)["remarks"] if "convex" not in each)
     assert remark.startswith(f"In the {where}, every {part} entry")
     assert f"{advice} them in {side}." in remark
     assert ("halve" in remark.lower()) == (advice == "Halve")
@@ -210,3 +211,9 @@ def test_show_answers_in_the_argument_names_of_the_input(write, options):
     mixed = {"obj": [1, 1], "settype": "1", "setstart": [0, 2], "mscols": [0, 1], "refval": [1, 2]}
     shown = command("show", write(json.dumps(mixed), "mixed.json")).out
     assert set(re.findall(r"(\w+)\[", shown)) == {"obj", "mscols", "refval"}
+
+
+def test_the_c_manuals_spelling_of_the_counts():
+    arguments = {"objcoef": [1], "rowtype": ["L"], "rhs": [4], "start": [0, 0], "qrowind": [0]}
+    arguments |= {"nrowqcoef": [1], "rowqcol1": [0], "rowqcol2": [0], "rowqcoef": [3]}
+    assert qcqpload.loads(json.dumps(arguments)).arguments.qcnquads.tolist() == [1]

@@ -133,8 +133,11 @@ def _is_range_slack(model: ModelData, column: int) -> bool:
     problem = problem_of(model)
     row = problem.linear.rows[entry := problem.linear.starts[column]]
     is_equation = problem.row_lower[row] == problem.row_upper[row]
-    name = model.colnames[column].removeprefix("MPS_")
-    is_named = name.startswith(dialects.RANGE_PREFIX + model.rownames[row].partition("#")[0][:100])
+    head, prefix, rest = (
+        model.colnames[column].removeprefix("MPS_").partition(dialects.RANGE_PREFIX)
+    )
+    stem = model.rownames[row].partition("#")[0].lstrip("_")
+    is_named = not head and prefix and rest.lstrip("_").startswith(stem)
     return bool(is_named and is_equation and abs(problem.linear.values[entry]) == 1)
 
 

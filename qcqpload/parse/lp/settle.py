@@ -11,6 +11,7 @@ from qcqpload.model.origin import BY_DEFAULT
 from qcqpload.parse.lp.keywords import OBJECTIVES
 from qcqpload.parse.lp.parsed import Parsed
 from qcqpload.parse.statements import ABSENT, OBJECTIVE
+from qcqpload.parse.symbols import UNUSED
 
 _CONSTANT_COMMENT = rb"\\\* constant term = ([-+]?\d+\.?\d*(?:e[-+]?\d+)?) \*\\"
 _CONSTANT_COMMENT_BYTES = 200  # how far above the next heading that comment is looked for
@@ -29,6 +30,8 @@ def settle(parsed: Parsed) -> None:
         _free_missing_lowers(parsed)
     if s.dialect.free_keeps_upper:
         _keep_uppers_before_free(parsed)
+    if s.dialect.only_spaces_part_tokens and not s.dialect.base.only_spaces_part_tokens:
+        _warn_of_operators_in_names(parsed)
 
 
 def _apply_ranges(parsed: Parsed) -> list[int]:
@@ -129,6 +132,22 @@ def _keep_uppers_before_free(parsed: Parsed) -> None:
     kept = np.flatnonzero(is_upper_alone[:-1] & is_free[1:] & (symbols[:-1] == symbols[1:]))
     upper[kept + 1] = ABSENT
     _warn_of_no_lower(parsed, kept, "for Xpress and CPLEX, the `Free` below removes this bound too")
+
+
+def _warn_of_operators_in_names(parsed: Parsed) -> None:
+    """COPT writes `north-east` as it stands. In a subscript, an operator splits nothing."""
+    s, outside = parsed.statements, re.compile(r"(?:^|\])[^\[]*[-+*<=>]").search
+    names, offsets = s.symbols.names, s.first_mentions()
+    if not re.search("[-+*<=>]", "".join(names)):
+        return
+
+    def describe(symbol: int) -> Finding:
+        message = f"{quoted(names[symbol])} is one name, as {s.dialect.writer} means it; "
+        message += "Xpress and CPLEX split it at its operator"
+        return Finding(offsets[symbol], message, "rename it, or write the file anew with `-o`")
+
+    joined = [k for k, name in enumerate(names) if offsets[k] != UNUSED and outside(name)]
+    parsed.report.add_each("writer-convention", sorted(joined, key=offsets.__getitem__), describe)
 
 
 def _warn_of_no_lower(parsed: Parsed, upper_bounds: Ints, solvers_reading: str) -> None:

@@ -1,13 +1,15 @@
 """Parse a decoded MPS text, in the free format or the fixed one."""
 
 import re
+from collections.abc import Iterator
 
+from qcqpload.diagnostics.record import quoted
 from qcqpload.diagnostics.report import Report
 from qcqpload.parse import Progress, dialects
 from qcqpload.parse.mps import columns, quadratic, rows, sets
 from qcqpload.parse.mps.meaning import Meaning
-from qcqpload.parse.mps.records import Records
-from qcqpload.parse.mps.sections import SectionReader
+from qcqpload.parse.mps.records import QUADRATIC, Records
+from qcqpload.parse.mps.sections import SHORT, SectionReader
 from qcqpload.parse.statements import Statements
 from qcqpload.parse.symbols import Symbols
 
@@ -18,9 +20,41 @@ _HEADINGS_SEARCHED = 16  # for comments that name the writer; most files have fe
 
 
 def parse(source: bytes, dialect_name: str, report: Report, progress: Progress) -> Statements:
-    """Try the free format first. Only a file that has errors in it can need the fixed one."""
     has_no_break_space = b"\xa0" in source  # one byte is found far more quickly than two
     text = source.replace("\xa0".encode(), b"  ") if has_no_break_space else source
+
+    statements = _in_either_format(text, dialect_name, report, progress)
+    if not report.errors or not (indented := list(_indented_headings(text))):
+        return statements
+    # The same offsets hold if each keyword changes places with its indentation.
+    moved, errors = bytearray(text), report.errors
+    for found in indented:
+        moved[found.start() : found.end()] = found["keyword"] + found["indent"]
+    statements = _in_either_format(bytes(moved), dialect_name, report, progress)
+    if report.errors >= errors:
+        return _in_either_format(text, dialect_name, report, progress)
+    for found in indented:
+        message = f"the heading {quoted(found['keyword'])} is indented"
+        hint = "start each heading in the first column"
+        report.add("missing-section", found.start("keyword"), message, hint)
+    return statements
+
+
+def _indented_headings(text: bytes) -> Iterator[re.Match[bytes]]:
+    """Those that count only in the first column. One word may follow, and after `NAME` any."""
+    keywords = "|".join((*SHORT, *QUADRATIC)).encode()
+    heading = rb"(?m)^(?P<indent>[ \t]+)(?P<keyword>%s)(?=%s)"
+    first = re.compile(heading % (b"NAME", rb"\s")).search(text)
+    rows = re.search(rb"(?im)^[ \t]*ROWS\s", text)
+    start = first.end() if first and rows and first.start() < rows.start() else 0
+    yield from [first] if first and start else []
+    yield from re.compile(heading % (keywords, rb"(?:[ \t]+\S+)?[ \t\r]*$")).finditer(text, start)
+
+
+def _in_either_format(
+    text: bytes, dialect_name: str, report: Report, progress: Progress
+) -> Statements:
+    """Try the free format first. Only a file that has errors in it can need the fixed one."""
 
     def attempt(is_fixed: bool, stops_on_error: bool = False) -> Statements:
         report.clear()
