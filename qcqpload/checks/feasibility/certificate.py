@@ -21,6 +21,7 @@ from qcqpload.checks.feasibility.proofs import CANCELLED
 
 _ROUNDS = 12  # of polishing
 _NEGLIGIBLE = (1e-6, 0.0)  # beside its terms, the noise on a column that is cancelled in any case
+_LOST_COST = 1e-7  # of the largest cost: the most that may count as cancelled on one column
 _VANISHED = 1e-5  # a multiplier that polishing shrinks to this share was noise itself
 
 
@@ -91,6 +92,16 @@ class Verifier:
         lacks: Mask = (sums != 0) & np.isinf(np.where(sums > 0, problem.lower, problem.upper))
         return lacks
 
+    def _drowns_costs(self, multipliers: Multipliers, sums: Floats) -> bool:
+        """Along a ray a solver's numbers grow until any cost seems to cancel beside them."""
+        problem, both = self._problem, np.append(*multipliers)
+        if not (largest := np.abs(problem.costs).max(initial=0)):
+            return False
+        left = np.abs(problem.costs + self._effects @ both)
+        left += np.finfo(float).eps * (self._sizes @ np.abs(both))
+        is_open = (sums == 0) & (np.isinf(problem.lower) | np.isinf(problem.upper))
+        return bool((left[is_open] > _LOST_COST * largest).any())
+
     def _curvature_sizes(self, tangents: Floats) -> Floats:
         return self._conic.by_form(np.abs(tangents) * (self._q_sizes @ np.abs(tangents)))
 
@@ -126,6 +137,8 @@ class Verifier:
         problem, conic, (weights, tangents) = self._problem, self._conic, multipliers
         sums, _ = self._column_sums(multipliers)
         if self._lacks_bound(sums).any() or self._is_outside_cone(tangents).any():
+            return None
+        if self._drowns_costs(multipliers, sums):
             return None
         columns, rows = np.flatnonzero(sums), np.flatnonzero(weights)
         in_bounds = (sums * np.where(sums > 0, problem.lower, problem.upper))[columns]
