@@ -11,6 +11,9 @@ import solvers
 from helpers import SAMPLES, command, lp
 
 import qcqpload
+from qcqpload.checks.feasibility.boundedness import Boundedness
+from qcqpload.checks.feasibility.solvers.interface import Deadline
+from qcqpload.model.data import problem_of
 
 RISK = (SAMPLES / "risk.lp").read_text()
 FREE = "Bounds\n x free\n y free"
@@ -140,10 +143,30 @@ def test_no_repair(glob, words):
         lp("c: x + y >= 1", objective="x + [ - 2 x^2 ] / 2"),
         lp("c: z - w = 1", "Bounds\n x <= 1", "1e9 x + z + w", "Maximize"),
         lp("cone: [ x^2 - t^2 ] <= 0", objective="t - 2 x"),
+        lp("c: [ x^2 + x * y + y^2 ] <= 1\n d: z - x >= 1", FREE, "x - z"),
+        lp("c: [ x^2 - 2 x * y + y^2 ] <= 1", FREE, "x + y"),
+        lp("c: z - x >= 1", FREE, "x - z + [ 2 x^2 + 2 y^2 ] / 2"),
     ],
 )
 def test_unbounded_models(text):
     assert [(each.code, each.severity) for each in decided(text)] == [("unbounded", "error")]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_plain"),
+    [
+        (lp("c: [ x^2 + x * y + y^2 ] - 3 x <= 1", FREE, "x - y"), True),
+        (lp("c: [ - x^2 - y^2 ] - z >= -1", FREE, "x - y"), True),
+        (lp("c: x + y >= 1", FREE, "x - y + [ 2 x^2 + 2 y^2 ] / 2"), True),
+        (lp("c: [ - x^2 - y^2 ] + z >= -1", FREE, "x - y"), False),
+        (lp("c: [ x^2 + y^2 ] - z <= 1", FREE, "x - y"), False),
+        (lp("c: [ x^2 + 1.9999999999 x * y + y^2 ] <= 1", FREE, "x - y"), False),
+        (lp("c: b = 1 -> x <= 1\n d: [ y^2 ] <= 1", FREE + "\nBinaries\n b", "x - y"), False),
+    ],
+)
+def test_a_definite_q_bounds_its_columns_without_a_solver(text, is_plain):
+    boundedness = Boundedness(problem_of(qcqpload.loads(text)), Deadline(0), has_scip=False)
+    assert boundedness.is_plain == is_plain
 
 
 @pytest.mark.parametrize("cost", ["1e-308", "1e-12", "1e16"])

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qcqpload.arrays import Floats
+from qcqpload.arrays import Floats, Mask
 from qcqpload.checks.convexity.curvature import Curvature
 from qcqpload.checks.convexity.definiteness import SEMIDEFINITE
 from qcqpload.checks.feasibility import parts, recession
@@ -53,20 +53,28 @@ class Boundedness:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether the bounds alone show it: no cost pulls its column toward an absent one."""
+        """Whether it shows without a solver: no cost pulls a column that nothing holds."""
         costs = self._problem.costs
         if not parts.has_objective(self._problem):
             return True
         is_open = np.isinf(np.where(costs > 0, *self._limits)) & (costs != 0)
-        return not is_open.any() and self._convex is not None
+        if self._convex is None:
+            return False
+        return not is_open.any() or bool(
+            _held_by_curvature(self._convex, *self._limits)[is_open].all()
+        )
 
     @cached_property
-    def convex_answer(self) -> Answer:
-        """Clarabel's, if the convex relaxation is not linear."""
+    def _convex_answers(self) -> Iterator[Answer]:
+        """Clarabel's, if the convex relaxation is not linear. Each is worked out on demand."""
         convex = self._convex
         if convex is None or not (len(convex.quadratic_rows) or len(convex.objective_q.values)):
-            return Answer()
-        return clarabel.solve(convex, self._deadline, ANY_GAP)
+            return iter(())
+        return clarabel.improving(convex, self._deadline, ANY_GAP)
+
+    def first_point(self) -> Floats | None:
+        """Of the solve whose multipliers will give the bound."""
+        return next(self._convex_answers, Answer()).point
 
     def decide(self, decision: Decision, point: Floats | None) -> Decision:
         """Without a point, only a ray is sought that would serve for any point."""
@@ -111,7 +119,7 @@ class Boundedness:
     def _has_verified_bound(self) -> bool:
         if self._convex is None:
             return False
-        if self.convex_answer.bound > -np.inf:
+        if any(answer.bound > -np.inf for answer in self._convex_answers):
             return True
         # A convex QP has a limit unless it has a flat ray, and this bound shows that it has none.
         cone = recession.flat_directions(parts.linear_rows(self._convex))
@@ -148,6 +156,26 @@ def _ray(directions: Iterator[Floats]) -> Ray | None:
         columns = np.flatnonzero(direction)
         return Ray(2 * columns + (direction[columns] > 0), np.abs(direction[columns]))
     return None
+
+
+def _held_by_curvature(convex: Problem, lower: Floats, upper: Floats) -> Mask:
+    """The columns of a definite objective, and those of each row that is an ellipsoid.
+
+    A definite row is one unless a further column can loosen it without limit.
+    """
+    curvature, rows = Curvature(convex), convex.quadratic_rows
+    holds, forms = curvature.is_definite(), curvature.forms
+    holds[1:] &= convex.is_limiting()[rows]
+    terms = convex.linear_matrix().tocsr()[rows].tocoo()
+    form, columns = terms.row.astype(np.int64) + 1, terms.col
+    loosens_downward = (terms.data > 0) != curvature.is_negated[form]
+    is_open = np.isinf(np.where(loosens_downward, lower[columns], upper[columns]))
+    squares = forms.only(forms.first == forms.second)
+    own = squares.form.astype(np.int64) * convex.ncol + squares.first
+    holds[form[is_open & ~np.isin(form * convex.ncol + columns, own)]] = False
+    is_held = np.zeros(convex.ncol, bool)
+    is_held[squares.of(holds).first] = True
+    return is_held
 
 
 def _is_convex(problem: Problem) -> bool:

@@ -72,7 +72,8 @@ def _advice(model: ModelData, move: Move) -> str:
         what = "threshold"
     else:
         what = "fixed value" if problem.lower[k] == problem.upper[k] else f"{change.side} bound"
-    verb, values = "raise" if move.number & 1 else "lower", map(spelled, (move.before, move.after))
+    verb = "raise" if move.number & 1 else "reduce"
+    values = map(spelled, (move.before, move.after))
     return f"{verb} the {what} of {quoted(change.name)} from {' to '.join(values)}"
 
 

@@ -100,11 +100,11 @@ def _shortcut(
     if not parts.has_all_sides_of(convex := parts.convex_rows(rows), problem):
         return None, None
     if boundedness and not boundedness.is_plain:
-        best = boundedness.convex_answer.point
+        best = boundedness.first_point()
         if best is not None and clarabel.is_clean(problem, best):
             return best, None
-    if not len(convex.quadratic_rows):
-        return None, None
+    if not len(convex.quadratic_rows):  # on the rows of a large QP, HiGHS can take far longer
+        return clarabel.first_point(rows, deadline), None
     answer = clarabel.solve(convex, deadline)
     is_clean = answer.point is not None and clarabel.is_clean(problem, answer.point)
     return answer.point if is_clean else None, answer

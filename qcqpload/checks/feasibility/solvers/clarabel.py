@@ -6,6 +6,8 @@ minimised as it is, as the objective of a QP, which is far more accurate than it
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,18 +64,31 @@ class _Inequalities(NamedTuple):
 
 def solve(problem: Problem, deadline: Deadline, gap: float = 0.0) -> Answer:
     """The problem is continuous, and its objective and rows are convex."""
+    *_, answer = improving(problem, deadline, gap)
+    return answer if deadline.left() else answer._replace(doubt=OUT_OF_TIME)
+
+
+def improving(problem: Problem, deadline: Deadline, gap: float) -> Iterator[Answer]:
+    """Ever better answers. A point comes before its bound, which can take far longer to verify."""
     try:
         conic = ConicForm(problem)
         proposals = _proposals(conic, deadline)
         if parts.has_objective(problem):
-            answer = _minimize(conic, proposals, gap)
+            yield from _minimize(conic, proposals, gap)
         else:
-            answer = _decide(conic, proposals)
+            yield _decide(conic, proposals)
     except ImportError:
-        return Answer(doubt="the package `clarabel` is not installed")
+        yield Answer(doubt="the package `clarabel` is not installed")
     except np.linalg.LinAlgError as error:
-        return Answer(doubt=str(error))
-    return answer if deadline.left() else answer._replace(doubt=OUT_OF_TIME)
+        yield Answer(doubt=str(error))
+
+
+def first_point(problem: Problem, deadline: Deadline) -> Floats | None:
+    """The point of a single solve, if that is clean. No conflict is sought."""
+    with suppress(ImportError):
+        for proposal in _proposals(ConicForm(problem), deadline):
+            return proposal.point if is_clean(problem, proposal.point) else None
+    return None
 
 
 def is_clean(problem: Problem, point: Floats) -> bool:
@@ -109,7 +124,7 @@ def _decide(conic: ConicForm, proposals: Iterator[_Proposal]) -> Answer:
     return Answer(point, doubt="neither a point nor a conflict of Clarabel's could be verified")
 
 
-def _minimize(conic: ConicForm, proposals: Iterator[_Proposal], gap: float) -> Answer:
+def _minimize(conic: ConicForm, proposals: Iterator[_Proposal], gap: float) -> Iterator[Answer]:
     problem, verifier = conic.problem, Verifier(conic)
     best, least, claimed = Answer(doubt="Clarabel finds no optimum"), np.inf, np.inf
     for proposal in proposals:
@@ -117,13 +132,15 @@ def _minimize(conic: ConicForm, proposals: Iterator[_Proposal], gap: float) -> A
         if value < least and satisfies(problem, proposal.point):
             best, least = best._replace(point=proposal.point), value
             claimed = value if proposal.is_optimal else claimed
+        yield best
         for bound in _bounds(verifier, proposal):
             best = best._replace(bound=max(best.bound, bound.value))
             if is_within_gap(least, best.bound, gap) and (least < np.inf or gap == ANY_GAP):
-                return best
+                yield best
+                return
     if claimed < np.inf and gap != ANY_GAP:
-        return best._replace(bound=claimed, searcher="Clarabel")
-    return best
+        best = best._replace(bound=claimed, searcher="Clarabel")
+    yield best
 
 
 def _bounds(verifier: Verifier, proposal: _Proposal) -> Iterator[Bound]:
@@ -137,9 +154,8 @@ def _proposals(conic: ConicForm, deadline: Deadline) -> Iterator[_Proposal]:
     can_lead = len(forms) == 1 and not conic.is_cone[forms[0]]
     if can_lead and parts.has_objective(problem):
         can_lead = _slack_column(conic, forms[0]) is not None
-    ways = scalings(problem)
     for lead in [forms[0], 0] if can_lead else [0]:
-        for scaling in (*ways, None):
+        for scaling in chain(scalings(problem), [None]):
             if not deadline.left() or (scaling is None and point is None):
                 continue
             if scaling is None:

@@ -51,7 +51,7 @@ _DEFAULT = Method("highs-ds")
 def solve(problem: Problem, deadline: Deadline, gap: float = 0.0) -> Answer:
     if parts.has_objective(problem):
         return _minimize(parts.continuous(problem), deadline, gap)
-    plain, ways = parts.continuous(problem), scalings(problem)
+    plain, ways = parts.continuous(problem), list(scalings(problem))
 
     def miss(point: Floats | None) -> float:
         return np.inf if point is None else largest_miss(plain, point, CANCELLED)

@@ -3,6 +3,7 @@
 Solvers drop tiny entries, refuse huge ones, and apply one absolute tolerance to every row.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ _ORDINARY = 1e-4, 1e6  # entries that every solver takes as they are
 _SAFE = 1e-8, 1e14  # HiGHS drops entries of 1e-9, and refuses those of 1e15
 _LARGEST_LIMIT = 1e18  # from 1e20, a solver takes a side or a bound for infinity
 _SWEEPS = 20
+_SETTLED = 0.1  # powers of two; a sweep that changes no factor by more is the last
 _SIDE_WEIGHT = 0.1  # of a side beside an entry; the sides settle the size of the point
 _MAX_EXPONENT = 400
 
@@ -46,11 +48,11 @@ class Scaling(NamedTuple):
         )
 
 
-def scalings(problem: Problem) -> list[Scaling]:
+def scalings(problem: Problem) -> Iterator[Scaling]:
     """The ways to hand the problem over, the most promising first."""
-    plain = _with_objective(problem, np.ones(problem.nrow), np.ones(problem.ncol))
-    both = [plain, _balanced(problem)]
-    return both if _lie_within(_entries(problem), *_ORDINARY) else both[::-1]
+    ways = [_plain, _balanced]
+    is_ordinary = _lie_within(_entries(problem), *_ORDINARY)
+    return (way(problem) for way in (ways if is_ordinary else reversed(ways)))
 
 
 def is_safe(problem: Problem) -> bool:
@@ -69,6 +71,10 @@ def _entries(problem: Problem) -> Floats:
 
 def _lie_within(sizes: Floats, least: float, most: float) -> bool:
     return bool(((sizes >= least) & (sizes <= most)).all())
+
+
+def _plain(p: Problem) -> Scaling:
+    return _with_objective(p, np.ones(p.nrow), np.ones(p.ncol))
 
 
 def _balanced(p: Problem) -> Scaling:
@@ -100,7 +106,10 @@ def _balanced(p: Problem) -> Scaling:
         by_row = -means(rows, logs + by_column[first] + by_column[second], weights, p.nrow)
         left = logs + by_row[rows] + by_column[first] + by_column[second]
         shares = np.tile(np.where(is_product, left / 2, left), 2)  # a product has two factors
-        by_column -= is_free * means(ends, shares, np.ones(len(ends)), p.ncol + 1)
+        steps = is_free * means(ends, shares, np.ones(len(ends)), p.ncol + 1)
+        by_column -= steps
+        if np.abs(steps).max() < _SETTLED:
+            break
     factors = _power_of_two(by_row), _power_of_two(by_column[:-1])
     return _with_objective(p, *factors)
 
