@@ -34,6 +34,12 @@ def is_fixed_integer(case):
     return kind in "IB" and lower == upper
 
 
+def within_characters(value, width):
+    """The exponent is written without a sign or a zero that it does not need."""
+    spellings = (re.sub(r"e(-?)\+?0*", r"e\1", f"{value:.{n}g}") for n in range(width, 0, -1))
+    return float(next(each for each in spellings if "e" not in each or len(each) <= width))
+
+
 # How each line of the manual's table begins, and what it makes of a case. None is no file.
 LOSSES = {
     "the sense: a maximum becomes the minimum": lambda c: replace(c, sense="minimize"),
@@ -53,6 +59,9 @@ LOSSES = {
         replace(c, x=("C", *c.x[1:])) if is_fixed_integer(c) else c
     ),
     "significant digits": lambda c, n: with_coefficients(c, lambda v: float(f"{v:.{n}g}")),
+    "digits of a number with an exponent": lambda c, n: with_coefficients(
+        c, lambda v: within_characters(v, n)
+    ),
     "digits beyond the sixth": lambda c: with_coefficients(
         c, lambda v: short if abs((short := float(f"{v:g}")) - v) < 1e-10 else v
     ),
