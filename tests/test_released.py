@@ -6,13 +6,16 @@ import pytest
 import surface
 from helpers import ROOT
 
-RELEASED = json.loads((ROOT / "tests" / "fixtures" / "surface1.json").read_text())
+
+@pytest.fixture(params=["surface1.json", "surface2.json"])
+def released(request):
+    return json.loads((ROOT / "tests" / "fixtures" / request.param).read_text())
 
 
-def test_the_public_names_keep_their_parameters():
+def test_the_public_names_keep_their_parameters(released):
     now = surface.library()
-    assert RELEASED["library"].keys() <= now.keys()
-    for name, parameters in RELEASED["library"].items():
+    assert released["library"].keys() <= now.keys()
+    for name, parameters in released["library"].items():
         if parameters is None:
             assert now[name] is None, name
             continue
@@ -21,12 +24,12 @@ def test_the_public_names_keep_their_parameters():
         assert all(kind == "KEYWORD_ONLY" and default for _, kind, default in added), name
 
 
-@pytest.mark.parametrize("command", RELEASED["options"])
-def test_the_commands_keep_their_options(command):
+@pytest.mark.parametrize("command", surface.COMMANDS)
+def test_the_commands_keep_their_options(command, released):
     now = surface.options(command)
-    for flag, choices in RELEASED["options"][command].items():
+    for flag, choices in released["options"][command].items():
         assert set(choices) <= set(now[flag]), flag
 
 
-def test_the_codes_keep_their_severities():
-    assert RELEASED["codes"].items() <= surface.codes().items()
+def test_the_codes_keep_their_severities(released):
+    assert released["codes"].items() <= surface.codes().items()

@@ -9,6 +9,8 @@ import sys
 
 import qcqpload
 
+COMMANDS = ("", "check", "diff", "explain")
+
 
 def parameters(function):
     return [
@@ -63,7 +65,7 @@ def codes():
 if __name__ == "__main__":
     parts = {
         "library": library(),
-        "options": {command: options(command) for command in ("", "check", "diff", "explain")},
+        "options": {command: options(command) for command in COMMANDS},
         "codes": codes(),
     }
     for position, (title, part) in enumerate(parts.items()):
