@@ -28,6 +28,7 @@ def report(write, text, content, *options, name="point"):
         ',name,value\n0,"x(1,2)",1.5\n1,y,0.25\n',
         "x(1,2), 1.5\ny, 0.25\n",
         "sep=;\nName;Wert\nx(1,2);1,5\ny;0,25\n",
+        ";\nName;Wert\nx(1,2);1,5\n;\ny;0,25\n;\n",
         "x(1,2)\t1,5\ny\t0,25\n",
         '"x(1,2)","1,5"\n"y","0,25"\n',
         "x[1,2] 1.5\ny 0.25",

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from qcqpload.arrays import Ints, Mask, changes
+from qcqpload.arrays import Ints, changes
 from qcqpload.checks.convexity.definiteness import INDEFINITE, ONE_APEX, SEMIDEFINITE, Definiteness
 from qcqpload.checks.convexity.forms import Forms
 from qcqpload.model.problem import Problem, Quadratic
-
-_MARGIN = 1e-6  # the least eigenvalue of a definite form, once its diagonal is scaled to 1
 
 
 class Curvature:
@@ -37,15 +35,6 @@ class Curvature:
         status[has_apex | self.is_two_sided] = INDEFINITE
         status[self._single_cones()] = ONE_APEX
         status[1:][~has_lower & ~has_upper] = SEMIDEFINITE  # a free row limits nothing
-
-    def is_definite(self) -> Mask:
-        """Whether each form grows in every direction of its own columns, by a clear margin."""
-        is_semidefinite = self.tested.status == SEMIDEFINITE
-        forms = self.forms.of(is_semidefinite)
-        shrunk = forms.values * np.where(forms.first == forms.second, 1 - _MARGIN, 1)
-        tested = Definiteness(forms._replace(values=shrunk))
-        found: Mask = is_semidefinite & (tested.status == SEMIDEFINITE)
-        return found
 
     def apexes(self, forms: Ints) -> Forms:
         """The one negative square, or the one product, of each of these cones."""

@@ -17,12 +17,13 @@ from qcqpload.checks.feasibility.propagation import Propagation
 from qcqpload.checks.feasibility.relaxation import Relaxation
 from qcqpload.checks.feasibility.solvers import clarabel, highs
 from qcqpload.checks.feasibility.solvers.interface import ANY_GAP, Answer, Deadline
-from qcqpload.model.problem import NO_SWITCHES, Problem
+from qcqpload.model.problem import NO_SWITCHES, Problem, Quadratic
 from qcqpload.model.values import objective_value
 
 _SEARCH_SECONDS = 5.0  # a search that has found no bound by then seldom finds one
 _SEARCH_GAP = 0.1  # relative
 _SLACK = 0.01  # relative; by this much a point may beat a bound that holds
+_MARGIN = 1e-6  # the least eigenvalue of a definite Q, once its diagonal is scaled to 1
 _FAR = 1e4  # times a point's own size: how far the box around it reaches
 
 
@@ -40,9 +41,13 @@ class Boundedness:
         return Propagation(Relaxation(self._problem)).implied_bounds()
 
     @cached_property
+    def convex_rows(self) -> Problem:
+        return parts.convex_rows(self._problem)
+
+    @cached_property
     def _convex(self) -> Problem | None:
         """A convex relaxation, without the non-convex terms of the objective that have a limit."""
-        relaxed = parts.convex_rows(self._problem)
+        relaxed = self.convex_rows
         objective_q = relaxed.objective_q
         if _is_convex(relaxed):
             return relaxed
@@ -163,8 +168,11 @@ def _held_by_curvature(convex: Problem, lower: Floats, upper: Floats) -> Mask:
 
     A definite row is one unless a further column can loosen it without limit.
     """
-    curvature, rows = Curvature(convex), convex.quadratic_rows
-    holds, forms = curvature.is_definite(), curvature.forms
+    flatter = replace(
+        convex, objective_q=_flatter(convex.objective_q), row_q=_flatter(convex.row_q)
+    )
+    curvature, rows = Curvature(flatter), convex.quadratic_rows
+    holds, forms = curvature.tested.status == SEMIDEFINITE, curvature.forms
     holds[1:] &= convex.is_limiting()[rows]
     terms = convex.linear_matrix().tocsr()[rows].tocoo()
     form, columns = terms.row.astype(np.int64) + 1, terms.col
@@ -176,6 +184,11 @@ def _held_by_curvature(convex: Problem, lower: Floats, upper: Floats) -> Mask:
     is_held = np.zeros(convex.ncol, bool)
     is_held[squares.of(holds).first] = True
     return is_held
+
+
+def _flatter(q: Quadratic) -> Quadratic:
+    """If this is still semi-definite, then `q` is definite."""
+    return q._replace(values=q.values * np.where(q.first == q.second, 1 - _MARGIN, 1))
 
 
 def _is_convex(problem: Problem) -> bool:

@@ -97,7 +97,8 @@ def _shortcut(
     rows = parts.without_objective(problem)
     if not (is_quadratic and parts.is_continuous(problem)):
         return None, None
-    if not parts.has_all_sides_of(convex := parts.convex_rows(rows), problem):
+    relaxed = boundedness.convex_rows if boundedness else parts.convex_rows(rows)
+    if not parts.has_all_sides_of(convex := parts.without_objective(relaxed), problem):
         return None, None
     if boundedness and not boundedness.is_plain:
         best = boundedness.first_point()

@@ -3,6 +3,7 @@
 import csv
 import re
 from itertools import chain
+from operator import methodcaller
 
 from qcqpload.checks.solutions.record import BadSolution, Lines, Solution, is_number, stated
 from qcqpload.diagnostics.record import quoted
@@ -64,6 +65,7 @@ def _separator(sample: list[str]) -> str | None:
 
 
 def _from_csv(lines: Lines, separator: str) -> Solution:
+    lines = lines.where(methodcaller("strip", separator))  # a spreadsheet's empty rows
     header = _fields(lines, 0, separator)
     has_header = not is_number(header[-1].replace(",", ".")) or header in _PANDAS_HEADERS
     # pandas writes a DataFrame's row numbers as a column without a heading.
