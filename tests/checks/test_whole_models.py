@@ -169,6 +169,21 @@ def test_a_definite_q_bounds_its_columns_without_a_solver(text, is_plain):
     assert boundedness.is_plain == is_plain
 
 
+@pytest.mark.parametrize("is_row", [True, False])
+def test_a_covariance_of_few_observations_leaves_free_columns_unbounded(is_row):
+    random = np.random.default_rng(0)
+    covariance, gains = np.cov(random.normal(size=(120, 20))), random.random(120)
+    model = qcqpload.from_matrices(
+        -gains,
+        objective_matrix=None if is_row else covariance,
+        linear_matrix=[np.ones(120), np.zeros(120)],
+        row_matrices={1: covariance} if is_row else None,
+        row_bounds=([1, None], [1, 0.01]),
+        column_bounds=(None, None),
+    )
+    assert [each.code for each in qcqpload.check(model, feasibility=True)] == ["unbounded"]
+
+
 @pytest.mark.parametrize("cost", ["1e-308", "1e-12", "1e16"])
 def test_extreme_costs_are_decided(cost):
     assert decided(lp("c: x - y = 1\n d: x + y <= 5", objective=f"- {cost} x")) == []

@@ -89,6 +89,8 @@ class Boundedness:
             return decision._replace(ray=ray)
         if point is None:
             return decision
+        if self._has_no_flat_ray():
+            return decision._replace(is_bounded=True)
         if ray := _ray(self._rays_from(point)):
             return decision._replace(ray=ray)
         problem, convex = self._problem, self._convex
@@ -122,11 +124,12 @@ class Boundedness:
         return decision._replace(is_bounded=True, searcher=answer.searcher)
 
     def _has_verified_bound(self) -> bool:
+        return any(answer.bound > -np.inf for answer in self._convex_answers)
+
+    def _has_no_flat_ray(self) -> bool:
+        """A convex QP has a limit unless it has a flat ray, and a bound shows that it has none."""
         if self._convex is None:
             return False
-        if any(answer.bound > -np.inf for answer in self._convex_answers):
-            return True
-        # A convex QP has a limit unless it has a flat ray, and this bound shows that it has none.
         cone = recession.flat_directions(parts.linear_rows(self._convex))
         if not parts.has_objective(cone):
             return True

@@ -46,16 +46,10 @@ def ladder(problem: Problem, has_scip: bool) -> Iterator[Rung]:
         yield Rung(problem, scip(), True)
 
 
-def climb(
-    problem: Problem, deadline: Deadline, has_scip: bool, of_clarabel: Answer | None = None
-) -> Iterator[tuple[Rung, Answer]]:
-    """Each rung with its answer, up to a conflict or to a point of the whole problem.
-
-    `of_clarabel` is its answer, if it has been asked already.
-    """
+def climb(problem: Problem, deadline: Deadline, has_scip: bool) -> Iterator[tuple[Rung, Answer]]:
+    """Each rung with its answer, up to a conflict or to a point of the whole problem."""
     for rung in ladder(problem, has_scip):
-        is_known = of_clarabel and rung.solver is clarabel.solve
-        answer = of_clarabel if of_clarabel and is_known else rung.solver(rung.problem, deadline, 0)
+        answer = rung.solver(rung.problem, deadline, 0)
         if answer.point is not None and not rung.is_whole:
             if rung.solver is milp.solve:  # the last hope without SCIP
                 point = verified_point(problem, answer.point, deadline)

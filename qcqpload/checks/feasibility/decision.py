@@ -12,12 +12,13 @@ from qcqpload.checks.feasibility.choice import Rung, climb
 from qcqpload.checks.feasibility.proofs import SHORT_CONFLICT, Decision, Question
 from qcqpload.checks.feasibility.repair import repair
 from qcqpload.checks.feasibility.solvers import clarabel, highs
-from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
+from qcqpload.checks.feasibility.solvers.interface import Deadline
 from qcqpload.limits import TOLERANCE
 from qcqpload.model.misses import satisfies
 from qcqpload.model.problem import Problem
 
 _LEAST_SECONDS = 2.0  # for shrinking a conflict, and again for explaining it
+_SHORTCUT_SHARE = 0.9  # of the time; the rest is for deciding at least the linear relaxation
 _TIMES_AS_LONG = 3  # as finding it took, which shrinking may take too
 
 _Outcome = tuple[Decision, Floats | None, Rung | None]  # with the point, or where the conflict is
@@ -57,10 +58,9 @@ def _feasibility(
     problem: Problem, boundedness: Boundedness | None, deadline: Deadline, has_scip: bool
 ) -> Generator[Decision, None, _Outcome]:
     decision, rows = Decision(), parts.without_objective(problem)
-    point, held = _shortcut(problem, boundedness, deadline)
-    if point is not None:
+    if (point := _shortcut(problem, boundedness, deadline)) is not None:
         return decision, point, None
-    for step, (rung, answer) in enumerate(climb(rows, deadline, has_scip, held)):
+    for step, (rung, answer) in enumerate(climb(rows, deadline, has_scip)):
         has_point = answer.point is not None
         if answer.conflict:
             is_linear = rung.solver is highs.solve
@@ -86,29 +86,26 @@ def _judged(problem: Problem, point: Floats, tolerance: float) -> Decision:
 
 def _shortcut(
     problem: Problem, boundedness: Boundedness | None, deadline: Deadline
-) -> tuple[Floats | None, Answer | None]:
+) -> Floats | None:
     """Most models are feasible. Often 0 shows that, and for a convex one a single solve does.
 
-    Returns a point, or else Clarabel's answer for the rows alone, which need not be asked again.
+    Clarabel goes first also where only the objective is quadratic: on the rows of a large QP, HiGHS
+    can take ten times as long.
     """
     if satisfies(problem, zero := parts.tidied(problem, np.zeros(problem.ncol)), tolerance=0):
-        return zero, None
+        return zero
     is_quadratic = len(problem.quadratic_rows) or len(problem.objective_q.values)
-    rows = parts.without_objective(problem)
     if not (is_quadratic and parts.is_continuous(problem)):
-        return None, None
-    relaxed = boundedness.convex_rows if boundedness else parts.convex_rows(rows)
-    if not parts.has_all_sides_of(convex := parts.without_objective(relaxed), problem):
-        return None, None
+        return None
+    convex = boundedness.convex_rows if boundedness else parts.convex_rows(problem)
+    if not parts.has_all_sides_of(convex, problem):
+        return None
+    deadline = deadline.within(_SHORTCUT_SHARE * deadline.left())
     if boundedness and not boundedness.is_plain:
         best = boundedness.first_point()
         if best is not None and clarabel.is_clean(problem, best):
-            return best, None
-    if not len(convex.quadratic_rows):  # on the rows of a large QP, HiGHS can take far longer
-        return clarabel.first_point(rows, deadline), None
-    answer = clarabel.solve(convex, deadline)
-    is_clean = answer.point is not None and clarabel.is_clean(problem, answer.point)
-    return answer.point if is_clean else None, answer
+            return best
+    return clarabel.first_point(parts.without_objective(convex), deadline)
 
 
 def _explained(

@@ -8,6 +8,7 @@ from scipy.sparse import linalg
 from qcqpload.arrays import Floats
 
 _MAX_DENSE = 250_000  # entries
+_DENSE_SHARE = 0.2  # of its entries, from which a larger matrix is treated as dense too
 _SINGULAR = 1e-10  # a smaller singular value counts as zero
 _QUICK_STEPS = 200  # of LSMR, which is enough where the equations are well conditioned
 _SOLVED = 1e-6  # the share of the errors that may be left
@@ -33,7 +34,7 @@ def _shortest_solution(matrix: sparse.csr_array, targets: Floats) -> Floats:
     height, width = matrix.shape
     if not np.isfinite(targets).all() or not np.isfinite(matrix.data).all():
         return np.zeros(width)
-    if height * width <= _MAX_DENSE:
+    if height * width <= max(_MAX_DENSE, matrix.nnz / _DENSE_SHARE):
         solved = lstsq(matrix.toarray(), targets, cond=_SINGULAR, lapack_driver="gelsy")
         return np.asarray(solved[0], np.float64)
     quick = linalg.lsmr(matrix, targets, atol=0, btol=_SOLVED / 10, conlim=0, maxiter=_QUICK_STEPS)

@@ -85,7 +85,7 @@ def improving(problem: Problem, deadline: Deadline, gap: float) -> Iterator[Answ
 
 def first_point(problem: Problem, deadline: Deadline) -> Floats | None:
     """The point of a single solve, if that is clean. No conflict is sought."""
-    with suppress(ImportError):
+    with suppress(ImportError, np.linalg.LinAlgError):
         for proposal in _proposals(ConicForm(problem), deadline):
             return proposal.point if is_clean(problem, proposal.point) else None
     return None
@@ -251,6 +251,8 @@ def _proposal(conic: ConicForm, plan: _Plan, deadline: Deadline) -> _Proposal | 
         point[slack[0]] = 0
         excess = conic.curvatures(point[conic.node_columns]) + conic.linear @ point - conic.sides
         point[slack[0]] = max(excess[plan.lead], 0) * slack[1] / problem.costs[slack[0]]
+    if solved.is_unbounded:
+        return _Proposal(point, [], False)
     if solved.is_infeasible:
         form_weights[:] = 0
     duals, slacks = solved.duals, solved.slacks
@@ -355,6 +357,7 @@ class _Solved(NamedTuple):
     slacks: Floats
     is_optimal: bool
     is_infeasible: bool
+    is_unbounded: bool
 
 
 def _with_miss(data: _Data) -> _Data:
@@ -397,4 +400,5 @@ def _run(data: _Data, deadline: Deadline) -> _Solved | None:
         return None
     point, duals, slacks = (np.nan_to_num(np.array(each)) for each in (found.x, found.z, found.s))
     status = str(found.status)
-    return _Solved(point, duals, slacks, status == "Solved", "PrimalInfeasible" in status)
+    is_infeasible, is_unbounded = "PrimalInfeasible" in status, "DualInfeasible" in status
+    return _Solved(point, duals, slacks, status == "Solved", is_infeasible, is_unbounded)
