@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from qcqpload.checks.convexity.verdict import Convexity
 from qcqpload.checks.feasibility.quick import quick_findings
-from qcqpload.checks.numerics import numerics_findings
 from qcqpload.checks.solutions.source import SolutionFile
 from qcqpload.diagnostics.record import Diagnostic, in_file_order
 from qcqpload.diagnostics.render import CheckedSolution, FileResult
@@ -57,6 +56,8 @@ def check_model(
         note_portability(model, report := Report(source, kept), options.portable)
         found += report.diagnostics()
     if options.numerics:
+        from qcqpload.checks.numerics import numerics_findings
+
         found += numerics_findings(model, kept)
     return FileResult(
         source.path or "",

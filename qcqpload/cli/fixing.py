@@ -7,11 +7,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qcqpload.diagnostics.record import Diagnostic, ModelError
+from qcqpload.diagnostics.render import FileResult
+from qcqpload.formats.atomic import replacing
 from qcqpload.options import ReadOptions
 from qcqpload.parse import Progress
 from qcqpload.reading import read
+from qcqpload.text.compression import compression_of, packed
 from qcqpload.text.edit import edited
+from qcqpload.text.patch import patch
 from qcqpload.text.unpack import unpacked
+from qcqpload.text.worked_out import worked_out
 
 _MAX_ROUNDS = 100  # a fix can uncover another, but only so deep
 
@@ -48,3 +53,15 @@ def fixed(
         after, total = done.data, total + done.fixes
         origins = [None if line is None else origins[line] for line in done.origins]
     return Fixed(before, after, total, origins)
+
+
+def with_patch(result: FileResult, done: Fixed) -> FileResult:
+    return result._replace(patch=patch(result.path, done.before, done.after, done.origins))
+
+
+def written(result: FileResult, done: Fixed, file: bytes) -> FileResult:
+    """Put the fixed text in the place of `file`, which is the content as it was read."""
+    changed = list(worked_out(done.before, done.after, done.origins))
+    with replacing(result.path, expected=file) as stream:
+        stream.write(packed(done.after, compression_of(file)))
+    return result._replace(worked_out=changed)

@@ -8,20 +8,15 @@ from typing import IO, Literal, cast
 from qcqpload.checks.solutions.source import solution_file
 from qcqpload.checks.suite import CheckOptions
 from qcqpload.cli.files import Pattern
-from qcqpload.cli.fixing import fixed
 from qcqpload.cli.settings import CheckFlags
 from qcqpload.cli.terminal import internal_error
 from qcqpload.diagnostics.record import ModelError, located, refusal
 from qcqpload.diagnostics.render import FileResult
 from qcqpload.diagnostics.selection import Codes, Selection
-from qcqpload.formats.atomic import replacing
 from qcqpload.options import ReadOptions
 from qcqpload.parse import Progress
 from qcqpload.reading import STANDARD_INPUT, opened
-from qcqpload.text.compression import compression_of, packed
-from qcqpload.text.patch import patch
 from qcqpload.text.unpack import read_raw
-from qcqpload.text.worked_out import worked_out
 from qcqpload.validation import solvers_to_ask, validate
 
 
@@ -65,14 +60,20 @@ def check_file(
             if not job.fixing:
                 return validated(stream)
             file = cast(bytes, read_raw(stream, job.reading.max_size))
-        done = fixed(file, job.reading, selection.is_wanted, selection.read_comments, on_reading)
+        from qcqpload.cli import fixing  # a plain check does not wait for it
+
+        done = fixing.fixed(
+            file, job.reading, selection.is_wanted, selection.read_comments, on_reading
+        )
         result = validated(io.BytesIO(done.after))._replace(fixed=done.fixes)
-        if done.fixes and job.fixing == "show":
-            return result._replace(patch=patch(shown, done.before, done.after, done.origins))
         if not done.fixes:
             return result
-        changed = list(worked_out(done.before, done.after, done.origins))
-        return _written(result._replace(worked_out=changed), file, done.after)
+        if job.fixing == "show":
+            return fixing.with_patch(result, done)
+        try:
+            return fixing.written(result, done, file)
+        except OSError as error:
+            return failure(shown, "unreadable", f"cannot be fixed: {error.strerror or error}")
     except ModelError as error:
         return failure(shown, error.diagnostics[0].code, error.diagnostics[0].message)
     except OSError as error:
@@ -81,16 +82,6 @@ def check_file(
         return failure(shown, "limit", "there is not enough memory to check this file")
     except Exception as error:  # one file must never stop the rest
         return failure(shown, "internal", internal_error(error))
-
-
-def _written(result: FileResult, file: bytes, text: bytes) -> FileResult:
-    """Put the fixed text in the place of the file's content."""
-    try:
-        with replacing(result.path, expected=file) as stream:
-            stream.write(packed(text, compression_of(file)))
-    except OSError as error:
-        return failure(result.path, "unreadable", f"cannot be fixed: {error.strerror or error}")
-    return result
 
 
 def failure(path: str, code: str, message: str) -> FileResult:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from contextlib import closing, nullcontext
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from qcqpload import limits
 from qcqpload.diagnostics.report import Report
@@ -15,11 +16,13 @@ from qcqpload.parse.lp.keywords import OBJECTIVES, ROW_SECTIONS, SECTIONS
 from qcqpload.parse.lp.lexer import Lexer, between_statements
 from qcqpload.parse.lp.parsed import ENDS_TERM, Failure, Irregular, Parsed, ResumeAfter
 from qcqpload.parse.lp.patterns import patterns
-from qcqpload.parse.lp.recovery import Recovery
 from qcqpload.parse.lp.token import END_OF_FILE, Token
 from qcqpload.parse.lp.transformer import ToStatements
 from qcqpload.parse.statements import Heading, Statements
 from qcqpload.parse.symbols import one_by_one
+
+if TYPE_CHECKING:
+    from qcqpload.parse.lp.recovery import Recovery
 
 SMALLEST_FOR_BULK = 4096  # bytes; below, starting the scanner costs more than it saves
 _OPENS_SECTION = frozenset(SECTIONS)
@@ -69,7 +72,9 @@ class _Driver:
         self._resumed_at = -1
 
     @cached_property
-    def _recovery(self) -> Recovery:
+    def _recovery(self) -> "Recovery":
+        from qcqpload.parse.lp.recovery import Recovery  # a valid file does not wait for it
+
         return Recovery(self._lexer.text, self._lexer.patterns, self._report.room("syntax"))
 
     def read(self) -> int:
