@@ -2,8 +2,7 @@
 
 import io
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from typing import IO, Literal, cast
+from typing import IO, Literal, NamedTuple, cast
 
 from qcqpload.checks.solutions.source import solution_file
 from qcqpload.checks.suite import CheckOptions
@@ -20,8 +19,7 @@ from qcqpload.text.unpack import read_raw
 from qcqpload.validation import solvers_to_ask, validate
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """What is to be done with each file."""
 
     reading: ReadOptions

@@ -8,7 +8,6 @@ from types import ModuleType
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 from qcqpload.diagnostics.record import Diagnostic
-from qcqpload.formats.atomic import replacing
 from qcqpload.options import SOLVERS
 from qcqpload.text.compression import packed, without_suffix
 
@@ -75,6 +74,8 @@ def write(model: "ModelData", stream: IO[bytes], name: str, choices: Choices) ->
 
 
 def save(model: "ModelData", target: Target, choices: Choices) -> list[Diagnostic]:
+    from qcqpload.formats.atomic import replacing  # its shutil takes 3 ms, which `check` is spared
+
     # A signal during the import of orjson crashes Python, which would leave the temporary file.
     _writer(target.format)
     with replacing(target.path) as stream:
