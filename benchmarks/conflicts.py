@@ -1,148 +1,180 @@
-"""Measure the proofs of infeasibility, and print their tables for docs/performance.md.
+"""Measure `--feasibility`, and print its tables for docs/performance.md.
 
-python benchmarks/conflicts.py conflicts FOLDER   conflicts of infeasible LPs, beside Gurobi's
-python benchmarks/conflicts.py proofs FOLDER      what the quick proofs add to `check`
+python benchmarks/conflicts.py conflicts FOLDER...   conflicts, beside Gurobi's and Xpress's
+python benchmarks/conflicts.py found                 the share found of random infeasible models
+python benchmarks/conflicts.py convex                deciding, beside one plain solve by Clarabel
 """
 
 import argparse
 import math
-import statistics
 import subprocess
 import sys
 import tempfile
-import time
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from run import HERE, Table, compile_packages, figure, markdown, unpacked_files, update_page
+from readers import peak_megabytes, timed
+from run import HERE, Table, figure, print_table, unpacked_files
+from scipy import sparse
 
 import qcqpload
-from qcqpload.checks.feasibility.verdict import solved_findings
-from qcqpload.diagnostics.record import Conflict
-from qcqpload.limits import TIME_LIMIT
+from qcqpload.checks.feasibility import isolation
+from qcqpload.checks.suite import CheckOptions, check_model
 
-ROUNDS = 5
-# The command, in a process that prints the CPU seconds of the quick proofs, and of everything.
-TIMED_CHECK = """
-import sys, time
-import qcqpload.cli, qcqpload.reading
+sys.path.insert(0, str(HERE.parent / "tests" / "support"))
+import solvers
+from planted import KINDS, Planted
 
-began = time.process_time()
-from qcqpload.checks.feasibility import verdict
-spent, untimed = time.process_time() - began, verdict.quick_findings
-
-def timed(*arguments):
-    global spent
-    began = time.process_time()
-    found = untimed(*arguments)
-    spent += time.process_time() - began
-    return found
-
-verdict.quick_findings = timed
-qcqpload.cli.run(["check", "--isolated", sys.argv[1]])
-print(spent, time.process_time())
-"""
+SECONDS = 20  # for each solver and model
+RANDOM_MODELS = 200  # of each kind
+SIZES = {"risk": (70_000, 700_000), "tracking": (5_000, 50_000)}
+NO_ANSWER = math.nan, math.nan
 
 
-def median_seconds(action: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(ROUNDS):
-        began = time.process_time()
-        action()
-        seconds.append(time.process_time() - began)
-    return statistics.median(seconds)
+def decided(model: qcqpload.Model, seconds: float = SECONDS) -> list[qcqpload.Diagnostic]:
+    return qcqpload.check(model, feasibility=True, time_limit=seconds)
 
 
-def gurobi_conflict(path: Path) -> tuple[float, float, float]:
-    """Rows, bounds and seconds; NaN where the licence refuses the model or it is feasible."""
-    import gurobipy
+def our_conflict(path: Path) -> tuple[float, float]:
+    """Its rows, and the seconds without reading."""
+    seconds, found = timed(partial(decided, qcqpload.load(path)))
+    return min((len(x.conflict.rows) for x in found if x.conflict), default=math.nan), seconds
 
-    problem = gurobipy.read(str(path), gurobipy.Env(params={"OutputFlag": 0, "Threads": 1}))
+
+def gurobi_conflict(path: Path) -> tuple[float, float]:
+    problem = solvers.gurobi_problem(path)
+    problem.Params.Threads, problem.Params.TimeLimit = 1, SECONDS
+    seconds, _ = timed(problem.computeIIS)
+    rows = [*problem.getAttr("IISConstr"), *(row.IISQConstr for row in problem.getQConstrs())]
+    return sum(rows) + sum(row.IISGenConstr for row in problem.getGenConstrs()), seconds
+
+
+def xpress_conflict(path: Path) -> tuple[float, float]:
+    problem = qcqpload.load(path).to_xpress()
+    problem.setOutputEnabled(False)
+    problem.controls.threads, problem.controls.timelimit = 1, SECONDS
+    seconds, _ = timed(partial(problem.firstIIS, 1))
+    return (len(problem.getIISData(1)[0]), seconds) if problem.attributes.numiis else NO_ANSWER
+
+
+def unless_refused(find: Callable[[Path], tuple[float, float]], path: Path) -> tuple[float, float]:
+    """A free licence takes only small models."""
     try:
-        seconds = median_seconds(lambda: problem.copy().computeIIS())
-        problem.computeIIS()
-    except gurobipy.GurobiError:
-        return math.nan, math.nan, math.nan
-    return sum(problem.IISConstr), sum(problem.IISLB) + sum(problem.IISUB), seconds
-
-
-def is_confirmed(model: qcqpload.Model, conflict: Conflict) -> bool:
-    """Whether Gurobi finds no point for the conflict alone. That fits its free licence."""
-    import gurobipy
-
-    rows = np.flatnonzero(np.isin(model.rownames, conflict.rows))
-    matrix, (lower, upper) = model.linear_matrix().tocsr()[rows], model.column_bounds()
-    lower = np.where(np.isin(model.colnames, conflict.lower), lower, -np.inf)
-    upper = np.where(np.isin(model.colnames, conflict.upper), upper, np.inf)
-    used = np.union1d(matrix.indices, np.flatnonzero(np.isfinite(lower) | np.isfinite(upper)))
-    problem = gurobipy.Model("", gurobipy.Env(params={"OutputFlag": 0}))
-    types = np.where(model.integrality()[used] % 2, "I", "C")
-    x = problem.addMVar(len(used), lower[used], upper[used], vtype=types)
-    for sense, sides in zip("><", model.row_bounds(), strict=True):
-        finite = np.flatnonzero(np.isfinite(sides[rows]))
-        problem.addMConstr(matrix[finite][:, used], x, sense, sides[rows][finite])
-    problem.optimize()
-    return problem.Status in (gurobipy.GRB.INFEASIBLE, gurobipy.GRB.INF_OR_UNBD)
+        return find(path)
+    except Exception:
+        return NO_ANSWER
 
 
 def conflicts(files: list[Path]) -> Table:
-    own = "rows", "bounds", "ms"
-    yield "model", "model's rows", "quick proof", *own, *(f"Gurobi's {x}" for x in own), "confirmed"
+    theirs = (f"{name}'s {what}" for name in ("Gurobi", "Xpress") for what in ("rows", "s"))
+    yield "model", "class", "all rows", "rows", "s", *theirs
+    decided(qcqpload.load(HERE.parent / "samples" / "risk.lp"))  # starts the solvers' process
     for path in files:
-        model, solve = qcqpload.load(path), partial(qcqpload.check, path, feasibility=True)
-        quick, solved = (
-            [each.conflict for each in found if each.conflict]
-            for found in (qcqpload.check(path), solve())
-        )
-        ours = min(((len(c.rows), len(c.lower + c.upper)) for c in solved), default=("-", "-"))
-        seconds = median_seconds(partial(solved_findings, model, TIME_LIMIT))
-        rows, bounds, their_seconds = gurobi_conflict(path)
-        confirmed = sum(is_confirmed(model, conflict) for conflict in {*quick, *solved})
-        yield (
-            path.stem,
-            model.arguments.nrow,
-            "yes" if quick else "no",
-            *ours,
-            *(figure(value, 0) for value in (1000 * seconds, rows, bounds)),
-            figure(1000 * their_seconds, 1),
-            f"{confirmed} of {len({*quick, *solved})}",
-        )
+        model, answers = qcqpload.load(path), [our_conflict(path)]
+        answers += [unless_refused(find, path) for find in (gurobi_conflict, xpress_conflict)]
+        cells = (cell for rows, s in answers for cell in (figure(rows, 0), figure(s, 2)))
+        yield path.stem, model.problem_class, f"{model.arguments.nrow:,}", *cells
 
 
-def proofs(files: list[Path]) -> Table:
-    yield "file", "quick proofs, ms", "the rest of `check`, ms", "added"
-    for path in [HERE.parent / "samples" / "portfolio.lp", *files]:
-        words = [sys.executable, "-c", TIMED_CHECK, path]
-        outputs = [subprocess.check_output(words).splitlines()[-1] for _ in range(ROUNDS)]
-        spent, total = 1000 * np.median(
-            [list(map(float, line.split())) for line in outputs], axis=0
-        )
-        yield (
-            path.name,
-            figure(spent, 0),
-            figure(total - spent, 0),
-            f"{spent / (total - spent):.0%}",
-        )
+def xpress_status(model: qcqpload.Model) -> str:
+    problem = model.replace(obj=0, objective_matrix=None).to_xpress()
+    problem.setOutputEnabled(False)
+    problem.controls.timelimit = SECONDS
+    try:
+        problem.optimize()
+    except Exception:
+        return "REFUSED"
+    if problem.attributes.solstatus.name in ("OPTIMAL", "FEASIBLE"):
+        return "DOUBTFUL" if model.violations(problem.getSolution()) else "FEASIBLE"
+    return problem.attributes.solstatus.name
+
+
+def found() -> Table:
+    yield "models", "Xpress's answer", "all", "a conflict", "a verified point", "undecided"
+    for kind in KINDS:
+        counts = Counter()
+        for seed in range(RANDOM_MODELS):
+            model = qcqpload.loads(Planted(seed, kind, shift=2).text)
+            result = check_model(model, CheckOptions(time_limit=SECONDS), None)
+            counts[xpress_status(model), result.feasibility.is_feasible] += 1
+        for status in ("INFEASIBLE", "FEASIBLE"):
+            ours = [counts[status, is_feasible] for is_feasible in (False, True, None)]
+            yield kind, status.lower(), sum(ours), *ours
+
+
+def risk_model(size: int) -> qcqpload.Model:
+    """Assets in groups of 50 with a budget each, neighbours that correlate, and one risk limit."""
+    random = np.random.default_rng(size)
+    factor = sparse.diags_array([random.normal(size=size - k) for k in range(6)], offsets=range(6))
+    groups = sparse.kron(sparse.eye_array(size // 50), np.ones((1, 50)))
+    return qcqpload.from_matrices(
+        random.normal(size=size),
+        linear_matrix=sparse.vstack([groups, sparse.csr_array((1, size))]),
+        row_matrices={size // 50: factor.T @ factor + sparse.eye_array(size)},
+        row_bounds=([1] * (size // 50) + [-np.inf], [1] * (size // 50) + [size / 100]),
+        column_bounds=(None, None),
+    )
+
+
+def tracking_model(size: int) -> qcqpload.Model:
+    """A quadratic objective over a grid, whose cells must balance."""
+    side, random = round(size**0.5), np.random.default_rng(size)
+    line = sparse.diags_array([-1.0, 2.1, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    balances = sparse.hstack([sparse.kronsum(line, line), -sparse.eye_array(side**2)])
+    return qcqpload.from_matrices(
+        random.normal(size=2 * side**2),
+        objective_matrix=sparse.eye_array(2 * side**2),
+        linear_matrix=balances,
+        row_bounds=(1, 1),
+        column_bounds=(None, 2),
+    )
+
+
+SHAPES = {"risk": risk_model, "tracking": tracking_model}
+
+
+def measure_one(who: str, shape: str, size: int) -> tuple[float, float]:
+    """Seconds, and the peak megabytes of the process that solves."""
+    model = SHAPES[shape](size)
+    if who == "Clarabel":
+        (problem := model.to_cvxpy()).solve(solver="CLARABEL")
+        return problem.solver_stats.solve_time, peak_megabytes()
+    decided(qcqpload.load(HERE.parent / "samples" / "risk.lp"))
+    seconds, findings = timed(partial(decided, model, math.inf))
+    assert findings == [], findings
+    return seconds, peak_megabytes(isolation._idle[0]._child.pid)
+
+
+def convex() -> Table:
+    yield "model", "columns", "s", "Clarabel's s", "ratio", "MB", "Clarabel's MB"
+    for shape in SHAPES:
+        for size in SIZES[shape]:
+            script = "import conflicts; print(*conflicts.measure_one({!r}, {!r}, {}))".format
+            outputs = (
+                subprocess.check_output([sys.executable, "-c", script(who, shape, size)], cwd=HERE)
+                for who in ("qcqpload", "Clarabel")
+            )
+            (ours, memory), (plain, its_memory) = (map(float, each.split()) for each in outputs)
+            times = figure(ours, 1), figure(plain, 1), figure(ours / plain, 2)
+            columns = f"{SHAPES[shape](size).arguments.ncol:,}"
+            yield shape, columns, *times, figure(memory, 0), figure(its_memory, 0)
 
 
 def main() -> None:
-    tables = {"conflicts": conflicts, "proofs": proofs}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("table", choices=tables)
-    parser.add_argument("folder", type=Path, help="LP and MPS files, which may be compressed")
+    parser.add_argument("table", choices=["conflicts", "found", "convex"])
+    parser.add_argument("folders", type=Path, nargs="*", help="with infeasible LP and MPS files")
     parser.add_argument("--update", action="store_true", help="put the table into the manual")
     options = parser.parse_args()
-    compile_packages()
     with tempfile.TemporaryDirectory() as scratch:
-        files = unpacked_files(options.folder, Path(scratch))
-        text = "".join(markdown(tables[options.table](files)))
-    print(text, end="")
-    if options.update:
-        update_page(options.table, text)
+        files = [file for each in options.folders for file in unpacked_files(each, Path(scratch))]
+        tables = {"conflicts": partial(conflicts, files), "found": found, "convex": convex}
+        print_table(options.table, tables[options.table](), options.update)
 
 
 if __name__ == "__main__":

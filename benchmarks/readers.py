@@ -65,10 +65,10 @@ READERS = {"qcqpload": _qcqpload, "Xpress": _xpress, "Gurobi": _gurobi, "CPLEX":
 PACKAGES = {"Xpress": "xpress", "Gurobi": "gurobipy", "CPLEX": "cplex"}
 
 
-def peak_megabytes() -> float:
+def peak_megabytes(process: int | str = "self") -> float:
     """Not `getrusage`, whose peak a process inherits from its parent."""
     try:
-        with open("/proc/self/status") as status:
+        with open(f"/proc/{process}/status") as status:
             return next(int(line.split()[1]) / 1024 for line in status if line.startswith("VmHWM"))
     except OSError:
         return float("nan")

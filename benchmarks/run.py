@@ -32,26 +32,20 @@ from qcqpload.text.unpack import unpacked
 HERE = Path(__file__).parent
 PAGE = HERE.parent / "docs" / "performance.md"
 SOLVERS = [name for name, package in PACKAGES.items() if importlib.util.find_spec(package)]
-# Each table, and its rounds. On two idle cores, all together take about ten minutes.
+# Each table, and its rounds. The manual has the first four, and the rest are for finding slowdowns.
 ROUNDS = {
-    "files": 31,
-    "setup": 9,
+    "job": 7,
+    "files": 15,
+    "start": 7,
+    "machine": 1,
     "race": 7,
     "mps": 7,
     "styles": 7,
     "spellings": 7,
-    "start": 7,
     "writers": 1,
     "convexity": 1,
-    "machine": 1,
 }
-# What a process does once, in order, before it can read LP at full speed.
-SETUP = {
-    "importing numpy": "import numpy",
-    "the rest of `from qcqpload import load`": "from qcqpload import load, loads",
-    "importing the LP reader": "import qcqpload.lint.linter, qcqpload.parse.lp.bulk.scanner",
-    "compiling the lexer's patterns, for a tiny model": "loads('min\\nx\\nst\\nc: x >= 1\\nend')",
-}
+IN_THE_MANUAL = list(ROUNDS)[:4]
 Table = Iterator[Iterable[object]]
 
 
@@ -59,10 +53,10 @@ def seconds_of(action: Callable[[], object]) -> float:
     return timed(action)[0]
 
 
-def python(*words: object) -> Callable[[], float]:
+def python(*words: object, check: bool = False) -> Callable[[], float]:
     """A trial that times a whole process."""
     command = [sys.executable, *map(str, words)]
-    return partial(seconds_of, partial(subprocess.run, command, capture_output=True))
+    return partial(seconds_of, partial(subprocess.run, command, capture_output=True, check=check))
 
 
 def measured(reader: str, path: Path, twice: bool) -> Measurement:
@@ -127,22 +121,19 @@ class Bench:
                 *([over_least(*(each.second_read for each in results))] if twice else []),
             )
 
+    def job(self) -> Table:
+        """Seconds from a file to its arrays in Python, as a whole process"""
+        readers = ["qcqpload", *SOLVERS]
+        yield "file", "MB", *readers, "ratio"
+        small = HERE.parent / "samples" / "portfolio.lp"
+        for path in [small, *sorted(self.real, key=lambda each: each.stat().st_size)]:
+            trials = (python(HERE / "jobs.py", reader, path, check=True) for reader in readers)
+            seconds, size = self.medians(*trials), figure(path.stat().st_size / 1e6, 1)
+            yield path.name, size, *(figure(each, 2) for each in seconds), over_least(*seconds)
+
     def files(self) -> Table:
         """The LP and MPS files of --files: milliseconds of a first read, and ratios"""
         yield from self._race("file", ((path.name, path) for path in self.real), twice=True)
-
-    def setup(self) -> Table:
-        """Milliseconds of each step that a process takes only once"""
-        lap = "\nprint(time.perf_counter())\n"
-        script = lap.join(["import time", *SETUP.values(), ""])
-
-        def laps() -> np.ndarray:
-            output = subprocess.check_output([sys.executable, "-c", script])
-            return np.diff(list(map(float, output.split())))
-
-        yield "step", "ms"
-        for step, seconds in zip(SETUP, *self.medians(laps), strict=True):
-            yield step, figure(1000 * seconds, 0)
 
     def race(self) -> Table:
         """As `files`, for the generated models"""
@@ -187,7 +178,7 @@ class Bench:
         """Seconds for `check` of a small file, as a whole process"""
         imports = "import numpy, click"
         yield "file", "check", f"`{imports}`", "ratio"
-        for path in sorted((HERE.parent / "samples").glob("*.lp")):
+        for path in (HERE.parent / "samples" / name for name in ("portfolio.lp", "mistakes.lp")):
             trials = python("-m", "qcqpload", "check", path), python("-c", imports)
             ours, baseline = self.medians(*trials)
             yield path.name, f"{ours:.3f}", f"{baseline:.3f}", f"{ours / baseline:.2f}"
@@ -251,12 +242,22 @@ def markdown(table: Table) -> Iterator[str]:
             yield "|---" + "|--:" * (len(row) - 1) + "|\n"
 
 
-def update_page(name: str, table: str, page: Path = PAGE) -> None:
+def update_page(name: str, table: str, page: Path) -> None:
     """Replace the table that follows the comment `<!-- name -->`."""
     above, mark, below = page.read_text("utf-8").partition(f"<!-- {name} -->\n")
     if not mark:
         sys.exit(f"{page} has no comment <!-- {name} -->")
     page.write_text(above + mark + table + re.sub(r"\A(\|.*\n)*", "", below), "utf-8")
+
+
+def print_table(name: str, table: Table, updates: bool, page: Path = PAGE) -> None:
+    """Each row is printed once it is measured."""
+    text = ""
+    for line in markdown(table):
+        print(line, end="", flush=True)
+        text += line
+    if updates:
+        update_page(name, text, page)
 
 
 def compile_packages() -> None:
@@ -268,7 +269,9 @@ def compile_packages() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", help=f"any of: {', '.join(ROUNDS)}, all")
+    parser.add_argument(
+        "tables", nargs="*", help=f"any of: {', '.join(ROUNDS)}; all is the first four"
+    )
     parser.add_argument("--scale", type=float, default=1.0, help="size of the generated models")
     parser.add_argument("--repeats", type=int, help="rounds, whose median counts")
     parser.add_argument("--files", type=Path, help="a folder of LP and MPS files, to be timed")
@@ -279,7 +282,7 @@ def main() -> None:
         parser.error(f"no such table: {', '.join(sorted(unknown))}")
     names = options.tables or ["files" if options.files else "race"]
     if "all" in names:
-        names = [name for name in ROUNDS if options.files or name != "files"]
+        names = [name for name in IN_THE_MANUAL if options.files or name != "files"]
     if "files" in names and not options.files:
         parser.error("the table `files` needs --files FOLDER")
     compile_packages()
@@ -289,13 +292,9 @@ def main() -> None:
         real = unpacked_files(options.files, folder) if options.files else []
         for name in names:
             bench = Bench(folder, real, options.scale, options.repeats or ROUNDS[name])
-            table, text = getattr(bench, name), ""
+            table = getattr(bench, name)
             print(f"\n{name}: {table.__doc__}\n")
-            for line in markdown(table()):
-                print(line, end="", flush=True)
-                text += line
-            if options.update:
-                update_page(name, text)
+            print_table(name, table(), options.update and name in IN_THE_MANUAL)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from run import HERE, Table, markdown, seconds_of, unpacked_files, update_page
+from run import HERE, Table, print_table, seconds_of, unpacked_files
 
 import qcqpload
 from qcqpload.checks.solutions.files import read_solution
@@ -138,12 +138,7 @@ def main() -> None:
     if options.table == "times" and not options.folder:
         parser.error("the table `times` needs a FOLDER")
     table = rates(options.count) if options.table == "rates" else times(options.folder)
-    text = ""
-    for line in markdown(table):
-        print(line, end="", flush=True)
-        text += line
-    if options.update:
-        update_page(options.table, text, PAGE)
+    print_table(options.table, table, options.update, PAGE)
 
 
 if __name__ == "__main__":
