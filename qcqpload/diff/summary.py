@@ -127,7 +127,8 @@ def _spread(cases: Ints, before: Floats, after: Floats) -> _Spread | None:
     """How much the numbers of a group have changed; None unless several are comparable."""
     before, after = before[cases], after[cases]
     shares, steps = np.abs(after / before - 1), np.abs(after - before)
-    if (is_comparable := np.isfinite(shares) & (shares > 0) & (after != 0)).sum() < 2:
+    is_comparable = np.isfinite(steps) & (steps > 0) & (before != 0) & (after != 0)
+    if is_comparable.sum() < 2:
         return None
     # An entry near 0 changes by a huge share at every refresh. The usual step damps that.
     sizes = steps / (np.minimum(np.abs(before), np.abs(after)) + np.median(steps[is_comparable]))

@@ -212,6 +212,14 @@ def test_one_wrong_entry_among_refreshed_data_comes_first(tmp_path, factor):
     assert ("model convex" in command("diff", *paths[::-1]).out) == (factor < 1)
 
 
+@pytest.mark.parametrize("bounds", [(None, 100), (100, None)])
+def test_an_absent_bound_has_no_factor(tmp_path, bounds):
+    paths = tmp_path / "a.lp", tmp_path / "b.lp"
+    for path, upper in zip(paths, bounds, strict=True):
+        qcqpload.from_matrices(np.ones(24), column_bounds=(0, upper)).save(path)
+    assert command("diff", *paths).out.splitlines()[0] == "24 upper bounds  _C..."
+
+
 def test_small_numbers_need_a_relative_tolerance(tmp_path):
     daily = covariance(1, scale=0.01)
     paths = risk_model(daily, tmp_path / "a.lp"), risk_model(2 * daily, tmp_path / "b.lp")
