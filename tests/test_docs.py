@@ -43,8 +43,9 @@ def test_examples(page, tmp_path, monkeypatch):
         if language == "console":
             run_console(block)
         elif language == "python":
-            if "to_xpress" in block:
-                solvers.need("xpress")
+            for package in ("xpress", "cvxpy", "highspy", "osqp", "pandas"):
+                if package in block:
+                    solvers.need(package)
             exec(block, namespace)
         elif language == "toml":
             Path("qcqpload.toml").write_text(block)
