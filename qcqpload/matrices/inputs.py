@@ -22,6 +22,8 @@ from qcqpload.model.arguments import with_infinity
 from qcqpload.model.labels import as_name, axis_labels, labelled_values
 from qcqpload.model.names import repeated_names
 
+_MAX_LISTED = 5  # names in a hint
+
 
 @dataclass(frozen=True, kw_only=True)
 class Given:
@@ -72,9 +74,14 @@ class Axis:
     def _position_of_name(self, argument: str, name: str) -> int:
         if name not in self._positions:
             meant = nearest_name(name, list(self.names))
-            hint = f"did you mean {shown(meant)}?" if meant else None
+            hint = f"did you mean {shown(meant)}?" if meant else self._listing()
             raise refuse(f"{argument} has {shown(name)}, which is no {self.noun}", hint)
         return self._positions[name]
+
+    def _listing(self) -> str | None:
+        first = ", ".join(map(shown, self.names[:_MAX_LISTED]))
+        more = ", ..." if len(self) > _MAX_LISTED else ""
+        return f"the {self.noun}s are {first}{more}" if first else None
 
     def positions(self, argument: str, labels: list[str], may_lack: bool = False) -> Ints:
         """Of each label. Together they must be the names, in any order."""

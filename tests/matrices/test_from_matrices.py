@@ -168,3 +168,10 @@ def test_a_point_is_taken_by_its_labels():
     for wrong in (pd.Series({"x": 1, "z": 2}), pd.Series([1, 2, 3], ["x", "y", "x"])):
         with pytest.raises(ValueError, match="the point has"):
             model.objective_value(wrong)
+
+
+def test_a_name_that_resembles_none_gets_the_names_as_a_hint():
+    budget = pd.DataFrame([[1, 1]], ["budget"], ["gold", "oil"])
+    with pytest.raises(qcqpload.ModelError) as caught:
+        qcqpload.from_matrices([1, 2], linear_matrix=budget, row_matrices={"risk": np.eye(2)})
+    assert caught.value.diagnostics[0].hint == "the rows are 'budget'"

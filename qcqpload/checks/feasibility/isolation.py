@@ -2,7 +2,7 @@
 
 A solver may overrun its own time limit, ignore Ctrl-C, print, or crash. The process sends each
 decision as it improves, so the last one counts. It serves one model after another, since starting
-it takes half a second.
+it takes up to a second.
 """
 
 import atexit
