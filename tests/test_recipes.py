@@ -14,8 +14,10 @@ import qcqpload
 
 
 def recipe(heading):
-    page = (ROOT / "docs" / "library.md").read_text("utf-8")
-    return re.search(rf"### {heading}.*?```python\n(.*?)```", page, re.S)[1]
+    pages = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("library.md", "solvers.md")
+    )
+    return re.search(rf"## {heading}.*?```python\n(.*?)```", pages, re.S)[1]
 
 
 def function(heading, name):
@@ -53,16 +55,35 @@ def test_the_qp_recipe_maximises_too():
     solvers.need("highspy")
     objective = "6 x + 6 y - [ 2 x^2 + 2 x*y + 2 y^2 ] / 2"
     model = qcqpload.loads(lp("c: x <= 1", objective=objective, sense="Maximize"))
-    point = function("Solve a QP", "solve_qp")(model)
+    point = function("Solve a QP with HiGHS", "solve_qp")(model)
     assert point == pytest.approx({"x": 1, "y": 2.5}, abs=1e-5)
 
 
-@pytest.mark.parametrize("name", ["broken.mps", "broken.qps.gz"])
-def test_the_ci_recipe_fails_on_a_broken_mps_file(write, tmp_path, monkeypatch, name):
+def test_the_osqp_recipe_maximises_within_the_bounds():
+    solver = solvers.need("osqp").OSQP()
+    objective = "6 x + 6 y - [ 2 x^2 + 2 x*y + 2 y^2 ] / 2"
+    model = qcqpload.loads(lp("c: x + y >= 1", "Bounds\n x <= 1", objective, "Maximize"))
+    arguments = function("Solve a QP with OSQP", "osqp_arguments")(model)
+    solver.setup(*arguments, verbose=False, eps_abs=1e-8, eps_rel=1e-8)
+    assert solver.solve(raise_error=True).x == pytest.approx([1, 2.5], abs=1e-5)
+
+
+BROKEN_MPS = "NAME a\nROWS\n Q r\nCOLUMNS\nENDATA\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("broken.mps", BROKEN_MPS),
+        ("broken.qps.gz", BROKEN_MPS),
+        ("infeasible.lp", (SAMPLES / "infeasible.lp").read_text()),
+    ],
+)
+def test_the_ci_recipe_fails_on_a_bad_model(write, tmp_path, monkeypatch, name, text):
     monkeypatch.chdir(tmp_path)
     page = (ROOT / "docs" / "checking.md").read_text("utf-8")
     words = shlex.split(re.search(r"run: qcqpload (.*)", page)[1])
     write(lp(), "models/fine.lp")
     assert command(*words).status == 0
-    write("NAME a\nROWS\n Q r\nCOLUMNS\nENDATA\n", f"models/{name}")
+    write(text, f"models/{name}")
     assert command(*words).status == 1
