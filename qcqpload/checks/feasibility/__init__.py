@@ -10,6 +10,7 @@ decision, choice          the steps in their order; which solver is asked about 
 solvers/                  each solver behind one interface
 completion                whether a partial solution can be completed
 certificate               polishes and verifies multipliers
+clean_points              whether a point holds so well that no conflict need be sought
 shrinking, repair         a smaller conflict; the least change, by way of an `elastic` problem
 boundedness, recession    a limit of the objective, or a ray
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qcqpload.checks.feasibility import parts
+from qcqpload.checks.feasibility.clean_points import is_clean
 from qcqpload.checks.feasibility.proofs import NEEDS_SCIP, OUT_OF_TIME
 from qcqpload.checks.feasibility.solvers import clarabel, highs, milp
 from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline, Solver
@@ -55,7 +56,7 @@ def climb(problem: Problem, deadline: Deadline, has_scip: bool) -> Iterator[tupl
                 point = verified_point(problem, answer.point, deadline)
             else:
                 point = parts.tidied(problem, answer.point)
-            if point is not None and clarabel.is_clean(problem, point):
+            if point is not None and is_clean(problem, point):
                 rung, answer = rung._replace(is_whole=True), Answer(point)
             else:
                 answer = answer._replace(doubt=OUT_OF_TIME if has_scip else NEEDS_SCIP)

@@ -9,6 +9,7 @@ from qcqpload.arrays import Floats
 from qcqpload.checks.feasibility import parts, shrinking
 from qcqpload.checks.feasibility.boundedness import Boundedness
 from qcqpload.checks.feasibility.choice import Rung, climb
+from qcqpload.checks.feasibility.clean_points import is_clean
 from qcqpload.checks.feasibility.proofs import SHORT_CONFLICT, Decision, Question
 from qcqpload.checks.feasibility.repair import repair
 from qcqpload.checks.feasibility.solvers import clarabel, highs
@@ -103,7 +104,7 @@ def _shortcut(
     deadline = deadline.within(_SHORTCUT_SHARE * deadline.left())
     if boundedness and not boundedness.is_plain:
         best = boundedness.first_point()
-        if best is not None and clarabel.is_clean(problem, best):
+        if best is not None and is_clean(problem, best):
             return best
     return clarabel.first_point(parts.without_objective(convex), deadline)
 

@@ -9,9 +9,9 @@ import numpy as np
 from qcqpload.arrays import Floats, Ints
 from qcqpload.checks.feasibility import parts
 from qcqpload.checks.feasibility.choice import decided, ladder
+from qcqpload.checks.feasibility.clean_points import is_clean
 from qcqpload.checks.feasibility.elastic import elastic
 from qcqpload.checks.feasibility.proofs import CANCELLED, Movable, Move, Repair, interleaved
-from qcqpload.checks.feasibility.solvers import clarabel
 from qcqpload.checks.feasibility.solvers.interface import Answer, Deadline
 from qcqpload.limits import TOLERANCE
 from qcqpload.model.misses import bound_misses, row_misses, satisfies
@@ -143,7 +143,7 @@ def _applied(problem: Problem, moves: list[Move]) -> Problem:
 
 def _works(repaired: Problem, point: Floats, deadline: Deadline, has_scip: bool) -> bool:
     """The point shows that, unless it needs the tolerance or an equality was rounded."""
-    if satisfies(repaired, point) and clarabel.is_clean(parts.linear_rows(repaired), point):
+    if satisfies(repaired, point) and is_clean(parts.linear_rows(repaired), point):
         misses = row_misses(repaired, point)
         if (misses.amounts <= CANCELLED * misses.sizes)[repaired.quadratic_rows].all():
             return True
