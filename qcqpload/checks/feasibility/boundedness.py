@@ -58,7 +58,7 @@ class Boundedness:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether it shows without a solver: no cost pulls a column that nothing holds."""
+        """Whether a bound or a definite Q stops each column with a cost, so no solver is needed."""
         costs = self._problem.costs
         if not parts.has_objective(self._problem):
             return True
@@ -73,12 +73,12 @@ class Boundedness:
     def _convex_answers(self) -> Iterator[Answer]:
         """Clarabel's, if the convex relaxation is not linear. Each is worked out on demand."""
         convex = self._convex
-        if convex is None or not (len(convex.quadratic_rows) or len(convex.objective_q.values)):
+        if convex is None or not parts.is_quadratic(convex):
             return iter(())
         return clarabel.improving(convex, self._deadline, ANY_GAP)
 
     def first_point(self) -> Floats | None:
-        """Of the solve whose multipliers will give the bound."""
+        """The point of Clarabel's first solve. `decide` goes on with that solve's multipliers."""
         return next(self._convex_answers, Answer()).point
 
     def decide(self, decision: Decision, point: Floats | None) -> Decision:
@@ -147,7 +147,7 @@ class Boundedness:
 
     def _rays_from(self, point: Floats) -> Iterator[Floats]:
         problem, deadline = self._problem, self._deadline
-        is_linear = not (len(problem.quadratic_rows) or len(problem.objective_q.values))
+        is_linear = not parts.is_quadratic(problem)
         if is_linear and not problem.nsets and not len(problem.switches.rows):
             return  # then the point makes no difference
         chosen = parts.with_choices_of(problem, point, fixes_integers=False)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from qcqpload.arrays import distinct
-from qcqpload.checks.feasibility.citing import MAX_CITED, group, number
+from qcqpload.checks.feasibility.citing import listed_or_grouped, number
 from qcqpload.checks.feasibility.proofs import Move, Proof, Repair
 from qcqpload.diagnostics.record import Change, Diagnostic, listed, quoted, spelled
 from qcqpload.diagnostics.report import Finding, Report
@@ -94,5 +94,4 @@ def _rest(model: ModelData, conflict: Proof) -> str:
     search = f", as {conflict.searcher}'s search shows" if conflict.searcher else ""
     if conflict.searcher or not names:
         return f"the rest of it has no solution{search}"
-    rows = group(names, "row") if len(names) > MAX_CITED else listed([*map(quoted, names)])
-    return f"there is still a conflict in {rows}"
+    return f"there is still a conflict in {listed_or_grouped(names, 'row')}"

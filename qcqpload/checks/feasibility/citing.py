@@ -12,6 +12,7 @@ from qcqpload.model.families import Families
 from qcqpload.model.origin import BY_DEFAULT
 
 MAX_CITED = 6  # rows and bounds in one sentence; more are summarised by family
+MAX_RELATED = 1000  # lines of one finding
 _MAX_FAMILIES = 4
 _MAX_TERMS = 6  # of a row that is spelled out
 
@@ -100,7 +101,7 @@ class Citer:
     def default_hint(self, bounds: list[int]) -> str | None:
         if not (names := [self._colnames[b >> 1] for b in bounds if self._is_default(b)]):
             return None
-        who = group(names, "column") if len(names) > MAX_CITED else listed([*map(quoted, names)])
+        who = listed_or_grouped(names, "column")
         which = "it" if len(names) == 1 else "one of them"
         advice = f"if {which} may be negative, declare it `free` or give it a lower bound"
         return f"the lower bound of {who} is 0 by default; {advice}"
@@ -131,6 +132,10 @@ class Citer:
 
 def number(value: float, digits: int = 9) -> str:
     return f"{value + 0.0:.{digits}g}"
+
+
+def listed_or_grouped(names: list[str], noun: str) -> str:
+    return group(names, noun) if len(names) > MAX_CITED else listed([*map(quoted, names)])
 
 
 def group(names: list[str], noun: str) -> str:

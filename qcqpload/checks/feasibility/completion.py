@@ -7,7 +7,7 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.checks.feasibility import parts
-from qcqpload.checks.feasibility.citing import MAX_CITED, Citer, group, number
+from qcqpload.checks.feasibility.citing import MAX_CITED, MAX_RELATED, Citer, group, number
 from qcqpload.checks.feasibility.proofs import Proof, Question
 from qcqpload.checks.feasibility.quick import quick_proofs
 from qcqpload.checks.feasibility.relaxation import Relaxation
@@ -18,8 +18,6 @@ from qcqpload.model import values
 from qcqpload.model.data import ModelData, origin_of, problem_of
 from qcqpload.model.problem import Problem
 from qcqpload.parse import Progress
-
-_MAX_RELATED = 1000  # lines of the finding
 
 
 class Completion(NamedTuple):
@@ -87,7 +85,7 @@ def _conflict(model: ModelData, relaxation: Relaxation, proof: Proof, point: Flo
     message = f"within the bounds, no point satisfies {listed(members) or 'the model'}"
     message += f" where {_values(model, columns, point)}" if len(columns) else ""
     message += f"; this rests on {proof.searcher}'s search" if proof.searcher else ""
-    related = [cite.row(side) for side in sides[:_MAX_RELATED]]
+    related = [cite.row(side) for side in sides[:MAX_RELATED]]
     offset = related[-1][0] if related else origin.objective
     return Finding(offset, f"the solution cannot be completed: {message}", related=related)
 

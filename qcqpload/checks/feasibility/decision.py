@@ -95,8 +95,7 @@ def _shortcut(
     """
     if satisfies(problem, zero := parts.tidied(problem, np.zeros(problem.ncol)), tolerance=0):
         return zero
-    is_quadratic = len(problem.quadratic_rows) or len(problem.objective_q.values)
-    if not (is_quadratic and parts.is_continuous(problem)):
+    if not (parts.is_quadratic(problem) and parts.is_continuous(problem)):
         return None
     convex = boundedness.convex_rows if boundedness else parts.convex_rows(problem)
     if not parts.has_all_sides_of(convex, problem):

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from qcqpload.arrays import Floats, Ints
 from qcqpload.checks.feasibility import parts
+from qcqpload.checks.feasibility.proofs import interleaved
 from qcqpload.model.problem import Linear, Problem, types_of_sides
 
 
@@ -34,7 +35,7 @@ def elastic(problem: Problem, sides: Ints, bounds: Ints) -> Problem:
     problem, ncol, nrow = parts.without_objective(problem), problem.ncol, problem.nrow
     is_threshold = problem.is_semi()[bounds >> 1] & (bounds & 1 == 0)
     semis, bounds = bounds[is_threshold] >> 1, bounds[~is_threshold]
-    limits = np.column_stack([problem.lower, problem.upper]).ravel()
+    limits = interleaved(problem.lower, problem.upper)
     moved, is_upper = limits[bounds], bounds & 1 == 1
     # A binary stays within [0, 1], whatever its bounds say.
     limits[bounds] = np.where(

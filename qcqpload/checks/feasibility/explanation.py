@@ -6,7 +6,14 @@ import numpy as np
 
 from qcqpload.arrays import Ints, distinct
 from qcqpload.checks.feasibility import arithmetic
-from qcqpload.checks.feasibility.citing import MAX_CITED, Citer, group, number
+from qcqpload.checks.feasibility.citing import (
+    MAX_CITED,
+    MAX_RELATED,
+    Citer,
+    group,
+    listed_or_grouped,
+    number,
+)
 from qcqpload.checks.feasibility.parts import restricted, used_columns
 from qcqpload.checks.feasibility.proofs import Proof, Ray, Reach, interleaved
 from qcqpload.checks.feasibility.relaxation import Relaxation
@@ -16,7 +23,6 @@ from qcqpload.limits import KEPT
 from qcqpload.model.data import ModelData, origin_of
 
 _MAX_STEPS = 20  # of bound propagation that are worked out for the reader
-_MAX_RELATED = 1000  # lines of one finding
 
 
 class Explainer:
@@ -40,7 +46,7 @@ class Explainer:
             upper=tuple(model.colnames[bound >> 1] for bound in proof.bounds if bound & 1),
         ).with_sets(model.setnames[k] for k in proof.sets)
         bounds = self._notable(proof)
-        related = list(dict.fromkeys(cite.row(side) for side in sides[:_MAX_RELATED]))
+        related = list(dict.fromkeys(cite.row(side) for side in sides[:MAX_RELATED]))
         offset = self._offset(proof)
         if proof.reach:
             message = self._by_reach(proof, proof.reach)
@@ -57,9 +63,9 @@ class Explainer:
         excerpt = self._origin.source.excerpt(offset)
         if len(related) == 1 and excerpt and any(sign in excerpt.after for sign in "<=>"):
             related = []
-        related += cite.sides_apart(sides[:_MAX_RELATED])
-        related += [(int(self._origin.sets[k]), self._set(k)) for k in proof.sets[:_MAX_RELATED]]
-        for bound in bounds[:_MAX_RELATED].tolist():
+        related += cite.sides_apart(sides[:MAX_RELATED])
+        related += [(int(self._origin.sets[k]), self._set(k)) for k in proof.sets[:MAX_RELATED]]
+        for bound in bounds[:MAX_RELATED].tolist():
             related.append((cite.bound_offset(bound), cite.bound(bound) + cite.remark(bound)))
         message = "; ".join([message, *self._remarks(proof)])
         hint = cite.default_hint(bounds.tolist())
@@ -67,7 +73,7 @@ class Explainer:
             name = model.rownames[proof.reach.side >> 1]
             relax = f"{quoted('--relax ' + name)} finds the side that the whole model can meet"
             hint = f"{relax}; {hint}" if hint else relax
-        return Finding(offset, message, hint, related=related[:_MAX_RELATED], conflict=conflict)
+        return Finding(offset, message, hint, related=related[:MAX_RELATED], conflict=conflict)
 
     def _is_chain(self, proof: Proof) -> bool:
         is_quick = proof.weights is None and not proof.searcher and len(proof.steps) <= _MAX_STEPS
@@ -144,8 +150,7 @@ class Explainer:
             yield "the conflict may not be irreducible"
 
     def _columns(self, columns: Ints) -> str:
-        names = [self._model.colnames[j] for j in columns]
-        return group(names, "column") if len(names) > MAX_CITED else listed([*map(quoted, names)])
+        return listed_or_grouped([self._model.colnames[j] for j in columns], "column")
 
     def _ray(self, ray: Ray) -> Finding:
         names, steps = (
@@ -154,7 +159,7 @@ class Explainer:
         )
         moves = [
             f"{'raising' if bound & 1 else 'lowering'} {quoted(name)} by {number(step)}"
-            for name, bound, step in zip(names[:_MAX_RELATED], ray.bounds, steps, strict=False)
+            for name, bound, step in zip(names[:MAX_RELATED], ray.bounds, steps, strict=False)
         ]
         if len(names) == 1:
             how = moves[0].removesuffix(" by 1")

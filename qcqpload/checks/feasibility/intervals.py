@@ -7,6 +7,7 @@ import numpy as np
 
 from qcqpload.arrays import Floats, Ints, distinct
 from qcqpload.arrays.sorting import stable_order
+from qcqpload.checks.convexity.forms import span_of
 from qcqpload.checks.feasibility.proofs import Proof, Reach, interleaved
 from qcqpload.checks.feasibility.relaxation import ROUNDING
 from qcqpload.limits import TOLERANCE
@@ -103,7 +104,7 @@ def _unreachable_sides(problem: Problem, rows: Ints, is_upper: int) -> Iterator[
     sums = np.bincount(least.rows, least.values - ROUNDING * np.abs(least.values), problem.nrow)
     gaps = sums - sides - ROUNDING * np.abs(sides)
     for row in rows[gaps[rows] > TOLERANCE][:_MAX_ROWS].tolist():
-        own = slice(*terms.rows.searchsorted(np.array([row, row + 1], terms.rows.dtype)))
+        own = span_of(terms.rows, row)
         own_terms = _LinearTerms._make(field[own] for field in terms)
         bounds, value = _needed_bounds(problem, products.of_row(row), own_terms)
         side = 2 * row + is_upper

@@ -19,6 +19,10 @@ def has_objective(problem: Problem) -> bool:
     return bool(problem.costs.any() or len(problem.objective_q.values))
 
 
+def is_quadratic(problem: Problem) -> bool:
+    return bool(len(problem.quadratic_rows) or len(problem.objective_q.values))
+
+
 def is_continuous(problem: Problem) -> bool:
     is_discrete = problem.nsets or len(problem.switches.rows) or (problem.types != b"C").any()
     return not is_discrete

@@ -20,7 +20,7 @@ from qcqpload.checks.feasibility import parts
 from qcqpload.checks.feasibility.choice import scip
 from qcqpload.checks.feasibility.elastic import with_rows
 from qcqpload.checks.feasibility.least_squares import least_change
-from qcqpload.checks.feasibility.proofs import CANCELLED
+from qcqpload.checks.feasibility.proofs import CANCELLED, interleaved
 from qcqpload.checks.feasibility.solvers import clarabel, highs
 from qcqpload.checks.feasibility.solvers.interface import Deadline
 from qcqpload.model.problem import NO_QUADRATIC, Problem, Quadratic
@@ -98,9 +98,8 @@ def flat_rays(cone: Problem, deadline: Deadline) -> Iterator[Floats]:
     if not is_improving.any():
         return
     # Each open direction of a column is a variable: how far it moves that way.
-    bounds = np.flatnonzero(np.isinf(np.column_stack([cone.lower, cone.upper]).ravel()))
-    places = bounds >> 1, np.arange(len(bounds))
-    moves = sparse.csc_array((np.where(bounds & 1, 1.0, -1.0), places), (cone.ncol, len(bounds)))
+    bounds = np.flatnonzero(np.isinf(interleaved(cone.lower, cone.upper)))
+    moves = sparse.csc_array(highs.unit_steps(bounds, cone.ncol).T)
     rows, zeros = _improving(cone), np.zeros(len(bounds))
     steps = replace(
         with_rows(

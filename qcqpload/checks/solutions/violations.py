@@ -33,7 +33,7 @@ class _Cases(NamedTuple):
 class Violations:
     def __init__(self, model: ModelData, point: Floats, solution: Solution, tolerance: float):
         self._model, self._problem, self._origin = model, problem_of(model), origin_of(model)
-        self._given, self._is_open, self._tolerance = point, np.isnan(point), tolerance
+        self._is_open, self._tolerance = np.isnan(point), tolerance
         self._point = point = np.where(self._is_open, 0, point)
         self._is_partial = self._is_open.any()
         is_exact = values.must_be_whole(self._problem, point)

@@ -98,7 +98,7 @@ def conflict(problem: Problem, deadline: Deadline) -> Proof | None:
         sides = np.flatnonzero(np.isfinite(scaled.sides))
         bounds = np.flatnonzero(np.isfinite(scaled.limits))
         # Each side and each bound is a row of `system @ x >= floors`.
-        system = csr_array(vstack([_matrix(scaled, sides), -_moves(bounds, problem.ncol)]))
+        system = csr_array(vstack([_matrix(scaled, sides), -unit_steps(bounds, problem.ncol)]))
         floors = np.append(scaled.sides[sides], -scaled.limits[bounds])
         costs = np.append(np.ones(len(sides)), np.full(len(bounds), _BOUND_COST))
         for used, weights in _farkas_weights(system, floors, costs, deadline):
@@ -193,7 +193,7 @@ def _matrix(relaxation: Relaxation, sides: Ints) -> csr_array:
     return csr_array((terms.values(), places), (len(sides), relaxation.problem.ncol))
 
 
-def _moves(bounds: Ints, ncol: int) -> csr_array:
+def unit_steps(bounds: Ints, ncol: int) -> csr_array:
     """A row for each bound: a unit step of its column toward it."""
     places = np.arange(len(bounds), dtype=np.int32), (bounds >> 1).astype(np.int32)
     return csr_array((np.where(bounds & 1, 1.0, -1.0), places), (len(bounds), ncol))
